@@ -32,9 +32,9 @@ from tests.browser.driver import (  # noqa: E402
 )
 
 DESCRIBE = """
-import json, tpa.examples, tpa.paths
+import json, tpa.examples, tpa.system.paths
 examples = [[e.title, e.story, e.front() is not None] for e in tpa.examples.examples()]
-print(json.dumps([str(tpa.paths.app_folder()), examples]))
+print(json.dumps([str(tpa.system.paths.app_folder()), examples]))
 """
 
 

@@ -15,10 +15,10 @@ from pathlib import Path
 import psutil
 
 from tests.browser.driver import CORES, App, chromium, serve, wait_until
-from tpa import compiled
-from tpa.generate import generate
+from tpa.examples.generate import generate
 from tpa.runs import Store, Supervisor
 from tpa.search import Limits, Settings
+from tpa.system import compiled
 
 FRONT = ".st-key-run_front .marks"
 # The search time on the page changes with every refresh.

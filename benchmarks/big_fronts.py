@@ -16,10 +16,10 @@ import psutil
 from streamlit.testing.v1 import AppTest
 
 from tests.synthetic import plain_problem, sphere_front, store_front
-from tpa import compiled
-from tpa.paths import app_folder
 from tpa.runs import Store, shared_supervisor
 from tpa.runs.curves import run_curves
+from tpa.system import compiled
+from tpa.system.paths import app_folder
 
 REFRESHES = 5
 

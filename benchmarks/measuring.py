@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 import tpa
-from tpa import compiled
 from tpa.formats.front import read_front
 from tpa.search import Event, Finished, Limits, Settings, Step, search
+from tpa.system import compiled
 
 
 class Instance(NamedTuple):

@@ -15,8 +15,8 @@ from pathlib import Path
 
 import openpyxl
 
+from tpa.examples.generate import generate
 from tpa.formats import instance_json, lp_writer, read
-from tpa.generate import generate
 
 GOALS = {"maximize": ["f1", "f2", "f3"], "limits": ["weight<=1000"]}
 WORST_RATIO = 15

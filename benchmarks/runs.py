@@ -10,11 +10,11 @@ from statistics import median
 import numpy as np
 import psutil
 
-from tpa import compiled
-from tpa.generate import generate
+from tpa.examples.generate import generate
 from tpa.runs import Run, Store, Supervisor, journal, warm_up
 from tpa.runs.worker import SYNC_SECONDS
 from tpa.search import Bounds, Finished, Limits, Settings, Step, search
+from tpa.system import compiled
 
 SIZES = (3_000, 30_000, 300_000)
 REPEATS = 3

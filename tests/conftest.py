@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from tpa import compiled
+from tpa.system import compiled
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 

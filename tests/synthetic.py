@@ -3,7 +3,7 @@
 import moocore
 import numpy as np
 
-from tpa.problem import Objective, Problem, Terms, Variable
+from tpa.model.problem import Objective, Problem, Terms, Variable
 from tpa.search import Bounds, Finished, Step
 
 RADIUS = 10**8

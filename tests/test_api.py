@@ -5,10 +5,10 @@ from fractions import Fraction
 import pytest
 
 import tpa
-from tpa import exact
-from tpa.errors import TooManyDigitsError
 from tpa.metrics import proven
-from tpa.problem import Constraint, Objective, Problem, Terms, Variable
+from tpa.model import exact
+from tpa.model.problem import Constraint, Objective, Problem, Terms, Variable
+from tpa.system.errors import TooManyDigitsError
 
 PICKS = (Variable("tea", 0, 1), Variable("cake", 0, 1))
 JOY = Objective("joy", "max", Terms.dense([20, 60]), 5)

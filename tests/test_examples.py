@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-import tpa.examples
+import tpa.examples.__main__
 from tpa.examples import bundled_front, examples
 from tpa.formats.front import front_text
-from tpa.problem import Terms
+from tpa.model.problem import Terms
 
 BY_KEY = {example.key: example for example in examples()}
 
@@ -78,5 +78,5 @@ def test_the_command_writes_the_shipped_front(tmp_path, monkeypatch):
     (tmp_path / "instances").mkdir()
     (tmp_path / "instances" / example.path.name).write_bytes(example.path.read_bytes())
     monkeypatch.setattr(tpa.examples, "app_folder", lambda: tmp_path)
-    tpa.examples.main(["ap-small", "--solver", "glpk"])
+    tpa.examples.__main__.main(["ap-small", "--solver", "glpk"])
     assert (tmp_path / "instances" / "ap-small.front").read_text() == shipped

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from tpa.errors import InputError
-from tpa.generate import KINDS, generate, lowest_correlation
+from tpa.examples.generate import KINDS, generate, lowest_correlation
+from tpa.system.errors import InputError
 
 
 def matrix(problem, parts):

@@ -6,8 +6,8 @@ import pytest
 from pyomo.gdp import Disjunction
 
 from tests.formats.support import bounds, enumerated_front, limits, named
-from tpa.errors import InputError, TooManyDigitsError
-from tpa.problem import Problem
+from tpa.model.problem import Problem
+from tpa.system.errors import InputError, TooManyDigitsError
 
 
 @pytest.fixture

@@ -4,9 +4,9 @@ The names here are the whole public interface; every submodule is internal.
 """
 
 from tpa.api import Point, Proven, Result, solve, stream
-from tpa.errors import InputError, TpaError
 from tpa.formats import read
-from tpa.problem import Problem
+from tpa.model.problem import Problem
+from tpa.system.errors import InputError, TpaError
 
 __all__ = [
     "InputError",

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from tpa.errors import InputError, SolverError
-from tpa.exact import magnitude, plain
 from tpa.metrics.proven import Corners, prove
-from tpa.problem import Problem
+from tpa.model.exact import magnitude, plain
+from tpa.model.problem import Problem
 from tpa.search import Bounds, Event, Finished, Limits, Settings, Step, search
+from tpa.system.errors import InputError, SolverError
 
 if TYPE_CHECKING:
     import pandas as pd

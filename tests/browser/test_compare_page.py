@@ -9,8 +9,8 @@ from playwright.sync_api import expect
 from tests.browser.driver import wait_until
 from tests.study.cases import UNBOUNDED_LP, made_up_results
 from tests.synthetic import plain_problem, sphere_front, store_front
+from tpa.examples.generate import generate
 from tpa.formats import instance_json
-from tpa.generate import generate
 from tpa.runs import Store, available_cores
 from tpa.search import Settings
 

@@ -21,9 +21,9 @@ from tests.browser.explore import (
 )
 from tests.decision.cases import AWKWARD, enumerated, projects
 from tests.export.runs import stored_run
+from tpa.examples.generate import generate
 from tpa.export.report import report
 from tpa.export.snapshot import Snapshot
-from tpa.generate import generate
 from tpa.runs import Store, Supervisor
 from tpa.search import Limits, Settings
 

@@ -6,8 +6,8 @@ from playwright.sync_api import expect
 from tests.browser.driver import wait_until
 from tests.formats import samples
 from tests.formats.support import named
+from tpa.examples.generate import generate
 from tpa.formats import instance_json, lp
-from tpa.generate import generate
 from tpa.runs import Store
 
 pytestmark = pytest.mark.browser

@@ -10,8 +10,8 @@ import pytest
 
 from tests.runs.support import PATIENCE, add_run, alive, wait_until
 from tpa.cli import main
+from tpa.examples.generate import generate
 from tpa.formats import read
-from tpa.generate import generate
 from tpa.runs import Store
 
 

@@ -9,7 +9,7 @@ import pytest
 from tests.runs.support import KNAPSACK, SCRIPTED, add_run, true_front
 from tpa.cli import main, solve
 from tpa.formats import write
-from tpa.problem import Constraint, Objective, Problem, Terms, Variable
+from tpa.model.problem import Constraint, Objective, Problem, Terms, Variable
 from tpa.runs import Store, Supervisor
 from tpa.search import Limits, Settings
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from tpa.decision.options import Options
-from tpa.problem import Constraint, Objective, Problem, Terms, Variable
+from tpa.model.problem import Constraint, Objective, Problem, Terms, Variable
 
 AWKWARD = ["=1+1", "</script><img src=x onerror=alert(1)>", 'Café, "refit"', "*bold* $x$"]
 

@@ -5,7 +5,7 @@ import pytest
 
 from tests.decision.cases import enumerated, projects
 from tpa.decision.filters import Filter
-from tpa.errors import InputError
+from tpa.system.errors import InputError
 
 
 @pytest.mark.parametrize("seed", range(5))

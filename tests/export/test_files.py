@@ -12,14 +12,14 @@ from openpyxl.utils.escape import unescape
 from tests.decision.cases import AWKWARD, projects
 from tests.export.runs import stored_run
 from tpa.cli import main
-from tpa.exact import exact
 from tpa.export import workbook
 from tpa.export.files import FILE_KINDS
 from tpa.export.front_csv import front_csv
 from tpa.export.snapshot import Snapshot
 from tpa.formats.front import read_front
 from tpa.formats.source import Source
-from tpa.problem import Constraint, Objective, Problem, Terms, Variable
+from tpa.model.exact import exact
+from tpa.model.problem import Constraint, Objective, Problem, Terms, Variable
 
 
 def exported(store, run_id, extension, **limits):

@@ -8,17 +8,17 @@ import pytest
 
 from tests.export.runs import stored_run
 from tpa.cli import main
-from tpa.errors import InputError
-from tpa.exact import plain
 from tpa.export.files import FILE_KINDS
 from tpa.export.run_import import import_run
 from tpa.export.run_json import run_json
 from tpa.export.snapshot import Snapshot
 from tpa.formats.front import read_front
 from tpa.formats.source import Source
-from tpa.problem import Constraint, Objective, Problem, Terms, Variable
+from tpa.model.exact import plain
+from tpa.model.problem import Constraint, Objective, Problem, Terms, Variable
 from tpa.runs.curves import run_curves
 from tpa.search import Finished
+from tpa.system.errors import InputError
 
 
 @pytest.fixture

@@ -9,9 +9,9 @@ from fractions import Fraction
 import openpyxl
 import pytest
 
-from tpa.errors import InputError
 from tpa.formats import read
-from tpa.problem import Constraint, Objective, Problem, Terms, Variable
+from tpa.model.problem import Constraint, Objective, Problem, Terms, Variable
+from tpa.system.errors import InputError
 
 AWKWARD_NAMES = [
     *("x", "Café refit", "Cafe refit", "**bold**", "<b>&amp;", "a.b[1,2]", 'say "hi"', "it's"),

@@ -4,10 +4,10 @@ import pytest
 
 from tests.formats import samples
 from tests.formats.support import model, workbook
-from tpa.errors import InputError
 from tpa.export.front_csv import front_csv
 from tpa.formats.front import front_text, read_front
 from tpa.formats.source import Source
+from tpa.system.errors import InputError
 
 
 @pytest.fixture

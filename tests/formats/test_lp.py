@@ -12,8 +12,8 @@ from tests.formats.support import (
     random_problem,
     refusal,
 )
-from tpa.errors import InputError
 from tpa.formats import lp, lp_writer, read, write
+from tpa.system.errors import InputError
 
 
 def program(rows="", rest="", objectives="a: x + y\n b: x - y"):

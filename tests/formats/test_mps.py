@@ -4,7 +4,7 @@ import pytest
 
 from tests.formats import samples
 from tests.formats.support import bounds, enumerated_front, limits, model, named
-from tpa.errors import InputError
+from tpa.system.errors import InputError
 
 
 def ending(text):

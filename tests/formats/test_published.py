@@ -6,9 +6,9 @@ import pytest
 
 import tpa
 from tests.conftest import SHARED
-from tpa.errors import InputError
 from tpa.formats import read
 from tpa.formats.front import read_front
+from tpa.system.errors import InputError
 
 EXPECTED = SHARED / "formats" / "expected.json"
 FILES = json.loads(EXPECTED.read_text()) if EXPECTED.is_file() else {"absent": {}}

@@ -12,11 +12,11 @@ import pytest
 
 from tests.formats import samples
 from tests.formats.support import enumerated_front, model, refusal
-from tpa.errors import InputError, TooManyDigitsError
 from tpa.formats import draft, read, source, write
 from tpa.formats.front import read_front
 from tpa.formats.source import Source, decode
 from tpa.formats.tables import templates
+from tpa.system.errors import InputError, TooManyDigitsError
 
 TEXTS = {**samples.MODELS, "csv": samples.CSV}
 SAVED_AS = {

@@ -7,8 +7,8 @@ import pytest
 import tpa
 from tests.truth import KINDS, enumerated_front, internal, random_problem
 from tpa.api import result_of
+from tpa.examples.generate import generate
 from tpa.formats.front import read_front
-from tpa.generate import generate
 from tpa.metrics import proven
 from tpa.metrics.proven import Corners, hypervolume_bound, prove
 from tpa.search import ALGORITHMS, Bounds, Limits, Settings, Step, search

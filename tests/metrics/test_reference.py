@@ -10,7 +10,7 @@ from tpa.formats import read
 from tpa.formats.front import read_front
 from tpa.metrics.reference import Reference
 from tpa.metrics.spread import extreme_points
-from tpa.problem import Objective, Problem, Terms, Variable
+from tpa.model.problem import Objective, Problem, Terms, Variable
 
 STAIRS = [(0, 8), (1, 4), (4, 2), (6, 0)]
 

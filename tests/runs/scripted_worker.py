@@ -8,10 +8,10 @@ import subprocess
 import sys
 import time
 
-from tpa import compiled
-from tpa.errors import SolverError
 from tpa.runs import worker
 from tpa.search import Bounds, Finished, Progress, Step, loop, search
+from tpa.system import compiled
+from tpa.system.errors import SolverError
 
 
 def stall(problem, settings, limits, control, journal, *, seconds, solves):

@@ -8,8 +8,8 @@ from functools import cache
 import numpy as np
 import psutil
 
-from tpa.generate import generate
-from tpa.problem import Constraint, Objective, Problem, Terms, Variable
+from tpa.examples.generate import generate
+from tpa.model.problem import Constraint, Objective, Problem, Terms, Variable
 from tpa.search import Bounds, Finished, Step
 
 PATIENCE = 90

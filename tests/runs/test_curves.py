@@ -10,7 +10,7 @@ from tests.metrics import by_definition
 from tests.runs.support import KNAPSACK, true_front, wait_until
 from tests.synthetic import plain_problem, sphere_front, store_front
 from tpa.examples import examples
-from tpa.generate import generate
+from tpa.examples.generate import generate
 from tpa.metrics.curves import CurveBuilder, Trace, checkpoints
 from tpa.metrics.proven import Corners
 from tpa.metrics.reference import Reference

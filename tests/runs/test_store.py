@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 from tests.runs.support import KNAPSACK, add_run, made_up_journal
-from tpa.errors import InputError
-from tpa.generate import generate
-from tpa.problem import Problem
+from tpa.examples.generate import generate
+from tpa.model.problem import Problem
 from tpa.runs import Pin, Store, UnknownRunError, journal
 from tpa.search import Limits, Region, Settings, Step
+from tpa.system.errors import InputError
 
 
 @pytest.fixture

@@ -16,11 +16,11 @@ from tests.runs.support import (
     wait_until,
     workers,
 )
-from tpa.errors import InputError
 from tpa.runs import Store, Supervisor, available_cores, processes, shared_supervisor, warm_up
 from tpa.runs.lifecycle import Attempt
 from tpa.runs.recorder import Recorder
 from tpa.search import Limits, Progress, Region, Settings, Step
+from tpa.system.errors import InputError
 
 GLPK = Settings(solver="glpk")
 

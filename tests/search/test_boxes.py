@@ -3,12 +3,12 @@ import itertools
 import numpy as np
 import pytest
 
-from tpa import compiled
-from tpa.generate import generate
-from tpa.orthants import Zones
+from tpa.examples.generate import generate
+from tpa.geometry.orthants import Zones
 from tpa.search import ALGORITHMS, Bounds, Settings, Step, search
 from tpa.search.holzmann import Holzmann
 from tpa.search.tpa import Tpa
+from tpa.system import compiled
 
 FIGURE_1 = Bounds(0, (0, 0, 0), (20, 15, 10), (20, 15, 10), (0, 0, 0))
 

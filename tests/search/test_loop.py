@@ -5,8 +5,7 @@ import numpy as np
 import pytest
 
 from tests.truth import KINDS, check_run, enumerated_front, internal, random_problem
-from tpa.errors import InputError, SolverError
-from tpa.generate import generate
+from tpa.examples.generate import generate
 from tpa.metrics.reference import Reference
 from tpa.search import (
     ALGORITHMS,
@@ -21,6 +20,7 @@ from tpa.search import (
     search,
 )
 from tpa.solvers.checked import CheckedSolver
+from tpa.system.errors import InputError, SolverError
 
 
 def points(events):

@@ -9,10 +9,10 @@ import pytest
 
 import tpa
 from tests.truth import KINDS, check_run, knapsack, random_problem
-from tpa.errors import InputError
 from tpa.formats import lp
-from tpa.problem import Constraint, Objective, Problem, Terms, Variable
+from tpa.model.problem import Constraint, Objective, Problem, Terms, Variable
 from tpa.search import Bounds, Control, Limits, Settings, check_settings, search
+from tpa.system.errors import InputError
 
 SOLVERS = ["glpk", "native", "pyomo:glpk", "pyomo:highs", "pyomo:cplex"]
 

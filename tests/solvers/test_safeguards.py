@@ -5,8 +5,7 @@ import psutil
 import pytest
 
 from tests.truth import check_run, covering, general, knapsack, random_problem
-from tpa import compiled
-from tpa.generate import generate
+from tpa.examples.generate import generate
 from tpa.search import Progress, Settings, Step, loop, search
 from tpa.solvers import auto, glpk
 from tpa.solvers.checked import CheckedSolver
@@ -14,6 +13,7 @@ from tpa.solvers.contract import Answer
 from tpa.solvers.native import layout
 from tpa.solvers.native.solver import NativeSolver
 from tpa.solvers.subproblem import Outcome
+from tpa.system import compiled
 
 NATIVE, GLPK = Settings(solver="native"), Settings(solver="glpk")
 

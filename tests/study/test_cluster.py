@@ -15,13 +15,13 @@ import pytest
 
 from tests.study.cases import gone, saved_runs, wait_until, workers_of, write_instances
 from tpa.cli import main
-from tpa.errors import InputError, TpaError
-from tpa.generate import generate
+from tpa.examples.generate import generate
 from tpa.search import Settings
 from tpa.study import cluster
 from tpa.study.folder import StudyFolder
 from tpa.study.runner import TASK_FILE, TRACE_FILE
 from tpa.study.trace import Task, Trace
+from tpa.system.errors import InputError, TpaError
 
 pytest.importorskip("distributed")
 

@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 
-from tpa.errors import InputError
-from tpa.generate import generate
+from tpa.examples.generate import generate
 from tpa.study.conduct import Plan, Study
 from tpa.study.contenders import contender_of, settings_of
 from tpa.study.folder import open_folder
 from tpa.study.instances import Instance
 from tpa.study.trace import Trace
+from tpa.system.errors import InputError
 
 ONE_POINT = Trace("time_limit", "", 1.0, np.array([[1, 2]]), np.array([0.5]))
 

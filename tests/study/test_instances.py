@@ -2,8 +2,8 @@ import shutil
 
 from tests.study.cases import write_instances
 from tpa.examples import examples
+from tpa.examples.generate import generate
 from tpa.formats import write
-from tpa.generate import generate
 from tpa.study.instances import collect
 
 

@@ -8,7 +8,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from tpa.errors import InputError
 from tpa.formats.lp import parse
 from tpa.study import report
 from tpa.study.instances import Instance
@@ -16,6 +15,7 @@ from tpa.study.results import CutTimes, Results
 from tpa.study.scoring import score_instance
 from tpa.study.tables import Cell, Table
 from tpa.study.trace import Trace
+from tpa.system.errors import InputError
 
 PROBLEM = parse("""Minimize multi-objectives
  a: Priority=1

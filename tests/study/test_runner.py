@@ -8,7 +8,7 @@ from itertools import product
 import pytest
 
 from tests.study.cases import wait_until, workers_of
-from tpa.generate import generate
+from tpa.examples.generate import generate
 from tpa.search import Settings
 from tpa.study import runner
 from tpa.study.runner import Runner

@@ -5,11 +5,11 @@ import moocore
 import pytest
 
 from tests.synthetic import plain_problem, sphere_front, store_front
-from tpa.errors import InputError
 from tpa.runs import Store
 from tpa.runs.curves import run_curves
 from tpa.search import Settings
 from tpa.study.stored import analyse, entries_of, milestones
+from tpa.system.errors import InputError
 
 PROBLEM, OTHER = plain_problem(3), plain_problem(3, bound=10**9)
 FRONT = sphere_front(900, 3)

@@ -7,10 +7,10 @@ from streamlit.testing.v1 import AppTest
 
 from tests.decision.cases import projects
 from tests.export.runs import stored_run
-from tpa.paths import app_folder
-from tpa.problem import Constraint, Terms
+from tpa.model.problem import Constraint, Terms
 from tpa.runs import StoreError, shared_supervisor
 from tpa.search import Finished
+from tpa.system.paths import app_folder
 
 
 @pytest.fixture

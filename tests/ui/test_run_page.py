@@ -4,9 +4,9 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from tests.synthetic import plain_problem, sphere_front, store_front
-from tpa.paths import app_folder
 from tpa.runs import Store
 from tpa.runs.curves import run_curves
+from tpa.system.paths import app_folder
 
 
 def visit(script, **query):

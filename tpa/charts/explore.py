@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from tpa.charts import style
 from tpa.charts.thinning import thin
-from tpa.problem import Problem
+from tpa.model.problem import Problem
 
 MAX_DOTS = 2000
 _ASSETS = Path(__file__).with_name("assets")

@@ -6,9 +6,9 @@ from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
 
-from tpa.atomic import write_whole
-from tpa.errors import TpaError
-from tpa.paths import data_folder
+from tpa.system.atomic import write_whole
+from tpa.system.errors import TpaError
+from tpa.system.paths import data_folder
 
 _BUNDLE = "import sys, vl_convert; sys.stdout.buffer.write(vl_convert.javascript_bundle().encode())"
 _END = b"\n// end\n"

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from tpa.charts import style
 from tpa.charts.figure import Figure, framed, zoom
 from tpa.charts.thinning import MAX_DRAWN, thin, thinning_note
-from tpa.problem import Objective, Problem
+from tpa.model.problem import Objective, Problem
 
 _PADDING = 0.05
 _MOST_STRIPS = 1500

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from tpa.charts import style
 from tpa.charts.figure import Figure
 from tpa.charts.thinning import thin, thinning_note
-from tpa.problem import Objective, Problem
+from tpa.model.problem import Objective, Problem
 
 _MOST_LINES = 500
 _MOST_NAMES_IN_A_ROW = 6

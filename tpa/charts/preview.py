@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from tpa.charts import style
 from tpa.charts.figure import Figure
 from tpa.charts.thinning import thin
-from tpa.problem import Objective, Problem
+from tpa.model.problem import Objective, Problem
 
 _MOST_POINTS = 400
 

@@ -9,7 +9,7 @@ from importlib import import_module
 from typing import Any, NoReturn
 
 from tpa.cli.common import BAD_INPUT, FAILED, INTERRUPTED, say
-from tpa.errors import InputError, TpaError
+from tpa.system.errors import InputError, TpaError
 
 COMMANDS = [
     "app",

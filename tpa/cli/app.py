@@ -10,9 +10,9 @@ import time
 from argparse import Namespace
 
 from tpa.cli.common import Commands, add_command, say
-from tpa.compiled import prepare
-from tpa.errors import InputError
 from tpa.runs import shared_supervisor, warm_up
+from tpa.system.compiled import prepare
+from tpa.system.errors import InputError
 
 _DEFAULT_PORTS = range(8501, 8601)
 

@@ -8,8 +8,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from tpa.errors import InputError
-from tpa.names import printable
+from tpa.model.names import printable
+from tpa.system.errors import InputError
 
 Commands: TypeAlias = "argparse._SubParsersAction[Any]"
 

@@ -9,7 +9,7 @@ from tpa.cli.common import (
     check_writable,
     say,
 )
-from tpa.errors import InputError
+from tpa.system.errors import InputError
 
 
 def register(commands: Commands) -> None:

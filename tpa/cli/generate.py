@@ -8,8 +8,8 @@ from tpa.cli.common import (
     check_writable,
     say,
 )
+from tpa.examples.generate import generate
 from tpa.formats import write
-from tpa.generate import generate
 
 
 def register(commands: Commands) -> None:

@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 
 from tpa.cli.common import FAILED, NO_FRONT, print_table, say
 from tpa.decision.words import counted
-from tpa.exact import decimal_text
 from tpa.export.front_csv import front_csv
 from tpa.metrics.indicators import INDICATORS
-from tpa.names import printable
-from tpa.problem import Problem
+from tpa.model.exact import decimal_text
+from tpa.model.names import printable
+from tpa.model.problem import Problem
 from tpa.runs import Run, Store
 from tpa.runs.wording import STATUS_LABELS, quality_sentence
 

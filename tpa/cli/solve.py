@@ -13,11 +13,11 @@ from tpa.cli.common import (
 )
 from tpa.cli.progress import follow, stop_on_ctrl_c
 from tpa.cli.report import report
-from tpa.errors import InputError
 from tpa.formats import read
 from tpa.formats.front import read_front
 from tpa.runs import Store, Supervisor
 from tpa.search import Limits, Settings, check_settings
+from tpa.system.errors import InputError
 
 _EXPORT_SUFFIXES = (".xlsx", ".json", ".html")
 

@@ -21,8 +21,8 @@ from tpa.cli.common import (
     print_table,
     say,
 )
-from tpa.errors import InputError, TpaError
 from tpa.search import ALGORITHMS, Limits, Settings
+from tpa.system.errors import InputError, TpaError
 
 if TYPE_CHECKING:
     from tpa.study.conduct import Executor

@@ -7,8 +7,8 @@ import numpy as np
 
 from tpa.decision.options import Options, Rows
 from tpa.decision.words import decision_name, number
-from tpa.exact import plain
-from tpa.problem import Problem
+from tpa.model.exact import plain
+from tpa.model.problem import Problem
 
 
 class Decision(NamedTuple):

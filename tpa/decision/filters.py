@@ -10,9 +10,9 @@ import numpy as np
 
 from tpa.decision.options import Options, Rows
 from tpa.decision.words import listed, number
-from tpa.errors import InputError
-from tpa.exact import Number, decimal_text, exact
-from tpa.problem import Problem
+from tpa.model.exact import Number, decimal_text, exact
+from tpa.model.problem import Problem
+from tpa.system.errors import InputError
 
 Side = tuple[int | None, ...]
 # Beyond every internal value, yet safe to add to in an int64.

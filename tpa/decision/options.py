@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from tpa.exact import Number, plain
-from tpa.problem import Problem, Solution
+from tpa.model.exact import Number, plain
+from tpa.model.problem import Problem, Solution
 
 Rows = NDArray[np.intp]
 """Positions of options, in the order found."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from tpa.decision.agreement import differences
 from tpa.decision.options import Options, option_name
 from tpa.decision.words import number, trade
-from tpa.exact import Number
+from tpa.model.exact import Number
 
 
 class Entry(NamedTuple):

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from tpa.decision.options import Options, Rows
 from tpa.decision.words import listed, number
-from tpa.exact import Number, exact
+from tpa.model.exact import Number, exact
 
 _NOISE = 1e-9
 # Options are similar within this distance, each objective running from 0 to 1.

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from tpa.exact import Number, decimal_text, exact
-from tpa.problem import Objective, Problem
+from tpa.model.exact import Number, decimal_text, exact
+from tpa.model.problem import Objective, Problem
 
 
 def number(value: Number | float, unit: str = "") -> str:

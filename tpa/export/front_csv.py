@@ -5,9 +5,9 @@ import io
 import json
 from collections.abc import Iterable
 
-from tpa.exact import decimal_text, plain
-from tpa.names import told_apart
-from tpa.problem import Problem, Solution, Vector
+from tpa.model.exact import decimal_text, plain
+from tpa.model.names import told_apart
+from tpa.model.problem import Problem, Solution, Vector
 
 # Beyond this, a column for each variable would be nearly all zeros and too wide to open.
 MAX_VARIABLE_COLUMNS = 1000

@@ -14,9 +14,9 @@ from tpa.decision import suggestions
 from tpa.decision.explain import explain
 from tpa.decision.shortlist import compare
 from tpa.decision.words import counted, decision_name, number
-from tpa.exact import plain
 from tpa.export.snapshot import Snapshot
 from tpa.metrics.indicators import INDICATORS
+from tpa.model.exact import plain
 from tpa.runs.curves import run_curves
 
 _ASSETS = Path(__file__).with_name("assets")

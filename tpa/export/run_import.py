@@ -13,19 +13,19 @@ from typing import Any, cast, get_args
 import numpy as np
 
 from tpa.decision.words import number
-from tpa.dominance import first_dominated
-from tpa.errors import InputError
-from tpa.exact import Number, plain
 from tpa.export.run_json import FORMAT, VERSION
 from tpa.formats import instance_json, json_values
 from tpa.formats.draft import located
 from tpa.formats.json_values import Fields, as_number, as_text
 from tpa.formats.numbers import shown
 from tpa.formats.source import decode
-from tpa.problem import Problem, Solution, Vector
+from tpa.geometry.dominance import first_dominated
+from tpa.model.exact import Number, plain
+from tpa.model.problem import Problem, Solution, Vector
 from tpa.runs import Store
 from tpa.search.events import Bounds, Finished, Status, Step
 from tpa.search.options import Limits, Settings
+from tpa.system.errors import InputError
 
 _LARGEST = 2**62
 _LONGEST_SECONDS = 10**9

@@ -13,7 +13,7 @@ from tpa.api import Result, result_of
 from tpa.decision.filters import Filter
 from tpa.decision.options import Options, Rows
 from tpa.decision.words import counted, listed, number
-from tpa.problem import Problem
+from tpa.model.problem import Problem
 from tpa.runs import Run, Store
 from tpa.runs.watch import points_of
 from tpa.runs.wording import STATUS_LABELS, percent_down, quality_sentence

@@ -11,13 +11,13 @@ from openpyxl.styles import Alignment, Font
 from openpyxl.utils import get_column_letter
 
 from tpa.decision.shortlist import compare
-from tpa.errors import InputError
-from tpa.exact import Number, decimal_text, plain
 from tpa.export.front_csv import MAX_VARIABLE_COLUMNS
 from tpa.export.snapshot import Snapshot
 from tpa.formats.front import COMPLETE_LABEL
-from tpa.names import told_apart, with_unit
-from tpa.problem import Objective
+from tpa.model.exact import Number, decimal_text, plain
+from tpa.model.names import told_apart, with_unit
+from tpa.model.problem import Objective
+from tpa.system.errors import InputError
 
 # Excel's own limits.
 _MAX_ROWS = 2**20

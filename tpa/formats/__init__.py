@@ -4,14 +4,14 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from tpa.errors import InputError
 from tpa.formats import instance_json, lp_pair, lp_writer
 from tpa.formats.draft import located
 from tpa.formats.recognise import load
 from tpa.formats.source import Source
 from tpa.formats.tables.goals import Goals
 from tpa.formats.tables.workbook import Workbook
-from tpa.problem import Problem
+from tpa.model.problem import Problem
+from tpa.system.errors import InputError
 
 FilePath = str | os.PathLike[str]
 WRITERS = {".json": instance_json.dumps, ".lp": lp_writer.dumps}

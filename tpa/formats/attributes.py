@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 
-from tpa.exact import Number
 from tpa.formats.draft import Draft
-from tpa.problem import Sense
+from tpa.model.exact import Number
+from tpa.model.problem import Sense
 
 ATTRIBUTES = ("priority", "weight", "abstol", "reltol")
 

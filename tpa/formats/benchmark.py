@@ -12,7 +12,7 @@ from itertools import chain, repeat, zip_longest
 from tpa.formats import classes
 from tpa.formats.draft import MAX_CONSTRAINTS, Draft
 from tpa.formats.stream import NumberStream, without_comments, word_count
-from tpa.problem import MAX_VARIABLES, Kind
+from tpa.model.problem import MAX_VARIABLES, Kind
 
 _START = re.compile(r"\s*+[0-9]++(\.0*)?[\s,;]++[0-9]++(\.0*)?[\s,;]++[-+.0-9\[]")
 _BRACKETED_ROW = re.compile(r"\[[^\[\]]*+\]")

@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 
-from tpa.exact import Number
 from tpa.formats.draft import Draft
-from tpa.problem import Constraint, Objective, Sense, Terms, Variable
+from tpa.model.exact import Number
+from tpa.model.problem import Constraint, Objective, Sense, Terms, Variable
 
 Matrix = Sequence[Sequence[Number]]
 

@@ -8,10 +8,9 @@ from fractions import Fraction
 from numbers import Integral
 from typing import Any
 
-from tpa.errors import InputError, TooManyDigitsError
-from tpa.exact import Number, exact
 from tpa.formats.numbers import shown
-from tpa.problem import (
+from tpa.model.exact import Number, exact
+from tpa.model.problem import (
     MAX_NONZEROS,
     MAX_VARIABLES,
     Constraint,
@@ -21,6 +20,7 @@ from tpa.problem import (
     Terms,
     Variable,
 )
+from tpa.system.errors import InputError, TooManyDigitsError
 
 MAX_CONSTRAINTS = 1_000_000
 MAX_DECIMALS = 12

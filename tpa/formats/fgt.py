@@ -6,11 +6,11 @@ n lower bounds; n upper bounds. Every variable is an integer.
 
 import re
 
-from tpa.errors import InputError
 from tpa.formats.draft import MAX_CONSTRAINTS, Draft
 from tpa.formats.numbers import bound, lower_bound, shown, upper_bound
 from tpa.formats.stream import NumberStream, without_comments
-from tpa.problem import Constraint, Objective, Sense, Terms, Variable
+from tpa.model.problem import Constraint, Objective, Sense, Terms, Variable
+from tpa.system.errors import InputError
 
 _START = re.compile(r"(?:\s*+[0-9]++){3}\s++(?:max|min)[a-z]{3}\b", re.IGNORECASE)
 _SENSES: dict[str, Sense] = {"maxsum": "max", "minsum": "min"}

@@ -10,9 +10,6 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from tpa.dominance import first_dominated
-from tpa.errors import InputError
-from tpa.exact import Number, decimal_text, exact
 from tpa.formats import json_values
 from tpa.formats.draft import located
 from tpa.formats.json_values import Fields, as_number
@@ -20,7 +17,10 @@ from tpa.formats.numbers import shown
 from tpa.formats.source import Source, decode
 from tpa.formats.tables import sheets
 from tpa.formats.tables.table import has_numbers, label, matching, table_of
-from tpa.problem import Problem, Scale
+from tpa.geometry.dominance import first_dominated
+from tpa.model.exact import Number, decimal_text, exact
+from tpa.model.problem import Problem, Scale
+from tpa.system.errors import InputError
 
 COMPLETE_LABEL = "Complete front"
 """In an exported workbook, the cell beside this one says yes or no."""

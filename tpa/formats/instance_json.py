@@ -4,13 +4,13 @@ import json
 from collections.abc import Iterable
 from typing import Any, cast, get_args
 
-from tpa.errors import InputError
-from tpa.exact import Number, decimal_text
 from tpa.formats import json_values
 from tpa.formats.draft import Draft, located
 from tpa.formats.json_values import Fields, as_number, as_text
 from tpa.formats.numbers import shown
-from tpa.problem import Constraint, Kind, Objective, Problem, Sense, Terms, Variable
+from tpa.model.exact import Number, decimal_text
+from tpa.model.problem import Constraint, Kind, Objective, Problem, Sense, Terms, Variable
+from tpa.system.errors import InputError
 
 FORMAT = "tpa-instance"
 VERSION = 1

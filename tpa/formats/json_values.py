@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from tpa.errors import InputError
-from tpa.exact import Number, decimal_text
 from tpa.formats.numbers import number, shown
+from tpa.model.exact import Number, decimal_text
+from tpa.system.errors import InputError
 
 MAX_DEPTH = 32
 

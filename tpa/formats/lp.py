@@ -5,15 +5,15 @@ import re
 from dataclasses import replace
 from typing import NoReturn
 
-from tpa.errors import InputError
-from tpa.exact import Number, exact
 from tpa.formats import lp_tokens
 from tpa.formats.attributes import ATTRIBUTES, objective_sense
 from tpa.formats.draft import Draft
 from tpa.formats.json_values import as_text
 from tpa.formats.lp_pair import HalfOfPairError
 from tpa.formats.numbers import bound, lower_bound, number, shown, upper_bound
-from tpa.problem import MAX_OBJECTIVES, Constraint, Objective, Sense, Terms, Variable
+from tpa.model.exact import Number, exact
+from tpa.model.problem import MAX_OBJECTIVES, Constraint, Objective, Sense, Terms, Variable
+from tpa.system.errors import InputError
 
 _UNSUPPORTED = {
     "sos": "SOS constraints",

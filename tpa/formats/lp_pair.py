@@ -6,10 +6,10 @@ X_obj holds p; n m; and p × n coefficients.
 import re
 from dataclasses import replace
 
-from tpa.errors import InputError
 from tpa.formats.draft import MAX_CONSTRAINTS, Draft
 from tpa.formats.stream import NumberStream, without_comments
-from tpa.problem import Objective, Terms
+from tpa.model.problem import Objective, Terms
+from tpa.system.errors import InputError
 
 SUFFIX = "_obj"
 

@@ -5,9 +5,9 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 
-from tpa.exact import Number, decimal_text
 from tpa.formats.lp_tokens import is_keyword
-from tpa.problem import Constraint, Problem, Variable
+from tpa.model.exact import Number, decimal_text
+from tpa.model.problem import Constraint, Problem, Variable
 
 _WIDTH = 100
 _MAX_NAME = 200

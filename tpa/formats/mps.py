@@ -4,12 +4,20 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
-from tpa.errors import InputError
-from tpa.exact import Number, exact
 from tpa.formats.attributes import ATTRIBUTES, objective_sense
 from tpa.formats.draft import MAX_CONSTRAINTS, Draft
 from tpa.formats.numbers import INFINITY, bound, lower_bound, number, shown, upper_bound
-from tpa.problem import MAX_NONZEROS, MAX_OBJECTIVES, Constraint, Objective, Sense, Terms, Variable
+from tpa.model.exact import Number, exact
+from tpa.model.problem import (
+    MAX_NONZEROS,
+    MAX_OBJECTIVES,
+    Constraint,
+    Objective,
+    Sense,
+    Terms,
+    Variable,
+)
+from tpa.system.errors import InputError
 
 _START = re.compile(
     r"(?:\s*+\*.*+)*+\s*+(?:NAME\b[^,;\n]*+\n|NAME {2}|OBJSENSE\b|ROWS\s*\n)", re.IGNORECASE

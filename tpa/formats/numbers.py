@@ -3,8 +3,8 @@
 import re
 from functools import lru_cache
 
-from tpa.errors import InputError
-from tpa.exact import Number, exact
+from tpa.model.exact import Number, exact
+from tpa.system.errors import InputError
 
 UNSIGNED = r"(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?"
 # Solvers write "no bound" as 1e20 or 1e30.

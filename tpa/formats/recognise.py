@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 
-from tpa.errors import InputError
 from tpa.formats import benchmark, fgt, instance_json, json_values, lp, lp_pair, mof, mps
 from tpa.formats.draft import Draft, located
 from tpa.formats.source import Source, decode
 from tpa.formats.tables import sheets
 from tpa.formats.tables.workbook import Workbook
+from tpa.system.errors import InputError
 
 _HEAD = 2**20
 

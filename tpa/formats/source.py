@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
-from tpa.errors import InputError
+from tpa.system.errors import InputError
 
 MAX_BYTES = 50 * 2**20
 TOO_LARGE = f"the limit is {MAX_BYTES // 2**20} MB"

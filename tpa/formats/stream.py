@@ -5,10 +5,10 @@ from collections.abc import Callable
 from itertools import islice
 from typing import NoReturn
 
-from tpa.errors import InputError
-from tpa.exact import Number
 from tpa.formats.numbers import count, number
-from tpa.problem import MAX_NONZEROS, MAX_OBJECTIVES, MAX_VARIABLES, MIN_OBJECTIVES
+from tpa.model.exact import Number
+from tpa.model.problem import MAX_NONZEROS, MAX_OBJECTIVES, MAX_VARIABLES, MIN_OBJECTIVES
+from tpa.system.errors import InputError
 
 _WORD = re.compile(r"[^\s,;\[\]]+")
 _COMMENT = re.compile(r"(?:#|//).*")

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from tpa.orthants import Ints, Orthants, Zones
+from tpa.geometry.orthants import Ints, Orthants, Zones
 
 # With many objectives corners multiply without end. Ignoring further proofs loosens the bounds
 # but keeps them true.

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.spatial import KDTree
 
 from tpa.metrics.spread import Spacing, extreme_points, general_spread, spacing
-from tpa.problem import Problem
+from tpa.model.problem import Problem
 
 # The most points, by number of objectives, whose exact hypervolume takes about 0.1 s.
 _EXACT_HYPERVOLUME_POINTS = {2: math.inf, 3: math.inf, 4: 8000, 5: 1500, 6: 300, 7: 100, 8: 50}

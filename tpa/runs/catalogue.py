@@ -10,13 +10,13 @@ from dataclasses import asdict, fields
 from sqlite3 import Connection, Row
 from typing import Any
 
-from tpa.errors import InputError
 from tpa.formats import instance_json
-from tpa.names import printable
-from tpa.problem import Problem
+from tpa.model.names import printable
+from tpa.model.problem import Problem
 from tpa.runs import journal, packing
 from tpa.runs.records import Run, UnknownRunError
 from tpa.search.options import Limits, Region, Settings
+from tpa.system.errors import InputError
 
 MAX_NAME_LENGTH = 200
 # No look-alikes, as people read ids aloud and type them.

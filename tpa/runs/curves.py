@@ -10,13 +10,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from tpa import compiled
 from tpa.metrics.curves import CurveBuilder, Trace
 from tpa.metrics.proven import Corners, epsilon_bound, proven_ranges
 from tpa.metrics.reference import Reference
 from tpa.runs import Run, Store
 from tpa.runs.references import Basis, Evidence, basis_for, evidence_for
 from tpa.runs.watch import facts_of, points_of
+from tpa.system import compiled
 
 # How long a viewer who will not wait still does, so that small runs' curves never lag.
 _PATIENCE_SECONDS = 0.15

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, closing, contextmanager
 from pathlib import Path
 
-from tpa.errors import InputError
 from tpa.runs.packing import ChecksumError
 from tpa.runs.records import StoreError
 from tpa.runs.schema import APPLICATION_ID, MIGRATIONS
+from tpa.system.errors import InputError
 
 _BUSY_SECONDS = 30.0
 _MAX_IDLE_CONNECTIONS = 8

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tpa.errors import InputError
-from tpa.problem import Solution
+from tpa.model.problem import Solution
 from tpa.runs import packing
 from tpa.runs.records import Facts, Points, UnknownRunError
 from tpa.search.events import Bounds, Finished, Step
+from tpa.system.errors import InputError
 
 # Showing one solution unpacks its whole batch.
 _MAX_BATCH_STEPS = 1000

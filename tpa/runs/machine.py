@@ -6,7 +6,7 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-from tpa.errors import InputError
+from tpa.system.errors import InputError
 
 _LIBRARIES = (
     *("tpa", "numpy", "numba", "pyomo", "swiglpk", "moocore"),

@@ -6,10 +6,10 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tpa.errors import InputError, TpaError
-from tpa.problem import Kind
+from tpa.model.problem import Kind
 from tpa.search.events import Bounds, Status, Steering
 from tpa.search.options import Limits, Region, Settings
+from tpa.system.errors import InputError, TpaError
 
 RunStatus = Status | Literal["queued", "running", "interrupted"]
 

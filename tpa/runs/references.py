@@ -9,11 +9,11 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from tpa.dominance import non_dominated
 from tpa.examples import bundled_front
+from tpa.geometry.dominance import non_dominated
 from tpa.metrics.claims import contradiction
 from tpa.metrics.reference import Reference, distinct
-from tpa.problem import Problem
+from tpa.model.problem import Problem
 from tpa.runs import Run, Store
 from tpa.runs.watch import points_of
 

@@ -12,9 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tpa.api import Result, result_of
-from tpa.errors import InputError
-from tpa.paths import data_folder
-from tpa.problem import Problem, Solution
+from tpa.model.problem import Problem, Solution
 from tpa.runs import catalogue, journal, packing
 from tpa.runs.database import Database
 from tpa.runs.lifecycle import ACTIVE, Ending
@@ -23,6 +21,8 @@ from tpa.runs.owners import Owners
 from tpa.runs.records import Facts, Pin, Points, Run, Study
 from tpa.search.events import Bounds, Finished, Step
 from tpa.search.options import Limits, Region, Settings
+from tpa.system.errors import InputError
+from tpa.system.paths import data_folder
 
 FILE_NAME = "runs.sqlite3"
 _CACHED_PROBLEMS = 16

@@ -8,9 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Self, TypeVar
 
-from tpa.errors import InputError
-from tpa.paths import data_folder
-from tpa.problem import Problem
+from tpa.model.problem import Problem
 from tpa.runs import catalogue, lifecycle, owners
 from tpa.runs.lifecycle import Attempt, Ending
 from tpa.runs.machine import available_cores, library_versions
@@ -18,6 +16,8 @@ from tpa.runs.processes import WORKER, WorkerProcess, launch
 from tpa.runs.records import Run, StoreError
 from tpa.runs.store import Store
 from tpa.search import Limits, Settings, check_settings
+from tpa.system.errors import InputError
+from tpa.system.paths import data_folder
 
 _TICK_SECONDS = 0.05
 # How long a worker has to stop by itself. One whose solver cannot be interrupted is then killed.

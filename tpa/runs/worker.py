@@ -11,8 +11,6 @@ from collections.abc import Callable, Iterable
 from importlib import import_module
 from typing import NoReturn
 
-from tpa import compiled
-from tpa.errors import TpaError
 from tpa.runs import catalogue
 from tpa.runs.lifecycle import Attempt
 from tpa.runs.processes import EXPLAINED_FAILURE, PRELOAD_FLAG, await_assignment
@@ -20,6 +18,8 @@ from tpa.runs.recorder import Recorder
 from tpa.runs.store import Store
 from tpa.search import search
 from tpa.search.events import Event
+from tpa.system import compiled
+from tpa.system.errors import TpaError
 
 SYNC_SECONDS = 0.1
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from itertools import count
 from typing import ClassVar, NamedTuple
 
-from tpa.orthants import INFINITE, Orthants
-from tpa.problem import Vector
+from tpa.geometry.orthants import INFINITE, Orthants
+from tpa.model.problem import Vector
 from tpa.search.events import Bounds
 from tpa.search.options import Settings
 from tpa.solvers.contract import Answer, Query

@@ -1,10 +1,10 @@
 """The first box: the ideal point, and a bound on the worst value of each objective."""
 
-from tpa.errors import SolverError
-from tpa.orthants import INFINITE
-from tpa.problem import Problem
+from tpa.geometry.orthants import INFINITE
+from tpa.model.problem import Problem
 from tpa.search.events import Bounds
 from tpa.solvers.contract import LARGEST_EXACT, Check, Solver
+from tpa.system.errors import SolverError
 
 
 class UnboundedError(Exception):

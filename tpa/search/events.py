@@ -6,7 +6,7 @@ on from there.
 
 from typing import Literal, NamedTuple
 
-from tpa.problem import Solution, Vector
+from tpa.model.problem import Solution, Vector
 
 Status = Literal[
     "complete",
@@ -28,7 +28,7 @@ class Bounds(NamedTuple):
     seconds: float
     ideal: Vector
     upper: Vector
-    """`tpa.orthants.INFINITE` where an objective has no worst value."""
+    """`tpa.geometry.orthants.INFINITE` where an objective has no worst value."""
     horizon: Vector
     """`upper`, with a finite stand-in for each infinite entry."""
     attained: Vector

@@ -6,9 +6,7 @@ from contextlib import ExitStack, closing
 from queue import SimpleQueue
 from time import perf_counter
 
-from tpa import compiled
-from tpa.errors import SolverError
-from tpa.problem import Problem
+from tpa.model.problem import Problem
 from tpa.search.bounds import UnboundedError, initial_bounds
 from tpa.search.events import Bounds, Event, Finished, Progress, Status, Step
 from tpa.search.options import Control, Limits, Settings
@@ -16,6 +14,8 @@ from tpa.search.registry import ALGORITHMS, check_settings
 from tpa.search.state import Job, SearchState
 from tpa.solvers import open_solvers
 from tpa.solvers.contract import InfeasibleError, Solver
+from tpa.system import compiled
+from tpa.system.errors import SolverError
 
 _PROGRESS_INTERVAL = 0.2
 _BRIEF = 1000  # points or solves

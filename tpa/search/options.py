@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import NamedTuple
 
-from tpa.errors import InputError
+from tpa.system.errors import InputError
 
 MAX_WORKERS = 64
 

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from tpa.compiled import kernel
-from tpa.orthants import Ints, slots_at_least
+from tpa.geometry.orthants import Ints, slots_at_least
+from tpa.system.compiled import kernel
 
 VOLUME, THICKNESS = range(2)
 

@@ -7,8 +7,8 @@ It holds the points l <= y < u.
 import numpy as np
 from numpy.typing import NDArray
 
-from tpa.compiled import helper, inner, kernel
-from tpa.orthants import INFINITE, Ints, slots_at_least, strictly_below, weakly_below
+from tpa.geometry.orthants import INFINITE, Ints, slots_at_least, strictly_below, weakly_below
+from tpa.system.compiled import helper, inner, kernel
 
 Floats = NDArray[np.float64]
 

@@ -1,6 +1,5 @@
 """The algorithms, by the name that users give."""
 
-from tpa.errors import InputError
 from tpa.search.algorithm import Algorithm
 from tpa.search.ceyhan import Ceyhan
 from tpa.search.holzmann import Holzmann
@@ -8,6 +7,7 @@ from tpa.search.options import Settings
 from tpa.search.tpa import Tpa
 from tpa.search.widest_gap import WidestGap
 from tpa.solvers import check_solver
+from tpa.system.errors import InputError
 
 ALGORITHMS: dict[str, type[Algorithm]] = {
     "tpa": Tpa,

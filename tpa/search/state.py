@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tpa.errors import SolverError
+from tpa.geometry.orthants import INFINITE, Orthants
 from tpa.metrics.proven import OpenCorners, allowance, proven_ranges
-from tpa.orthants import INFINITE, Orthants
-from tpa.problem import Vector
+from tpa.model.problem import Vector
 from tpa.search.algorithm import Algorithm, Task
 from tpa.search.events import Bounds, Steering, Step
 from tpa.search.options import Region, Settings
 from tpa.search.tpa import Tpa
 from tpa.solvers.contract import Answer
+from tpa.system.errors import SolverError
 
 
 class Job(NamedTuple):

@@ -10,9 +10,9 @@ from heapq import heappop, heappush
 
 import numpy as np
 
+from tpa.geometry.orthants import INFINITE, Zones
 from tpa.metrics.proven import OpenCorners
-from tpa.orthants import INFINITE, Zones
-from tpa.problem import Vector
+from tpa.model.problem import Vector
 from tpa.search.algorithm import Algorithm, Task
 from tpa.search.events import Bounds
 from tpa.search.options import Settings

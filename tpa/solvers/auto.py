@@ -4,10 +4,10 @@ import threading
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from tpa import compiled
 from tpa.solvers.contract import Answer, Check, Extreme, Query, Solver
 from tpa.solvers.implied_bounds import implied_bounds
 from tpa.solvers.subproblem import Subproblem
+from tpa.system import compiled
 
 if TYPE_CHECKING:
     from tpa.solvers.native.layout import Model

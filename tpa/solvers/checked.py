@@ -6,7 +6,7 @@ Whatever the engine gets visibly wrong, or cannot be trusted with, goes to the e
 import math
 import operator
 
-from tpa.orthants import INFINITE
+from tpa.geometry.orthants import INFINITE
 from tpa.solvers.contract import Answer, Check, Extreme, InfeasibleError, Query
 from tpa.solvers.exact_tree import ExactTree, Found
 from tpa.solvers.integer_model import SAFE_VALUE

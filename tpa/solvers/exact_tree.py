@@ -12,13 +12,13 @@ from fractions import Fraction
 
 import swiglpk as glp
 
-from tpa.errors import SolverError
-from tpa.orthants import INFINITE
-from tpa.problem import Solution, Vector
+from tpa.geometry.orthants import INFINITE
+from tpa.model.problem import Solution, Vector
 from tpa.solvers.contract import LARGEST_EXACT, Answer, Check, Extreme, InfeasibleError, Query
 from tpa.solvers.glpk import GlpkModel
 from tpa.solvers.glpk_library import LOCK
 from tpa.solvers.subproblem import Programme, Subproblem
+from tpa.system.errors import SolverError
 
 Range = tuple[int | None, int | None]
 Node = dict[int, Range]

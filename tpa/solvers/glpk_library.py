@@ -15,8 +15,8 @@ from typing import Any
 
 import swiglpk as glp
 
-from tpa.errors import SolverError
 from tpa.solvers.contract import Check
+from tpa.system.errors import SolverError
 
 LOCK = threading.RLock()
 

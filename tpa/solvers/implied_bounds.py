@@ -4,7 +4,7 @@ import math
 
 import swiglpk as glp
 
-from tpa.orthants import INFINITE
+from tpa.geometry.orthants import INFINITE
 from tpa.solvers.contract import Check
 from tpa.solvers.glpk import GlpkModel
 from tpa.solvers.glpk_library import LOCK

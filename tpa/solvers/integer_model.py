@@ -6,10 +6,10 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
-from tpa.errors import SolverError
-from tpa.exact import Number, common_step
-from tpa.problem import Constraint, Problem, Solution, Terms, Vector
+from tpa.model.exact import Number, common_step
+from tpa.model.problem import Constraint, Problem, Solution, Terms, Vector
 from tpa.solvers.contract import LARGEST_EXACT, InfeasibleError
+from tpa.system.errors import SolverError
 
 # Beyond these, floating-point solvers' verdicts cannot be trusted. GLPK has been seen to call a
 # box empty that was not, in a model that mixed coefficients of 1 and 9,000.

@@ -3,9 +3,9 @@
 import logging
 from typing import Any
 
-from tpa.errors import SolverError
 from tpa.solvers.contract import Check
 from tpa.solvers.subproblem import Outcome, Programme, Subproblem
+from tpa.system.errors import SolverError
 
 # For each solver, Pyomo's interfaces to it in order of preference, and its zero-gap options.
 _KNOWN: dict[str, tuple[tuple[str, ...], dict[str, Any]]] = {

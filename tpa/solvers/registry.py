@@ -3,10 +3,10 @@
 from functools import cache, partial
 from typing import TYPE_CHECKING
 
-from tpa.errors import InputError
-from tpa.problem import Problem
+from tpa.model.problem import Problem
 from tpa.solvers.contract import Solver
 from tpa.solvers.integer_model import IntegerModel
+from tpa.system.errors import InputError
 
 if TYPE_CHECKING:
     from tpa.solvers.subproblem import Subproblem

@@ -16,9 +16,9 @@ from typing import IO, Any
 
 import psutil
 
-from tpa.errors import SolverError
 from tpa.solvers.contract import Answer, Check, Extreme, InfeasibleError, Query
 from tpa.solvers.integer_model import IntegerModel
+from tpa.system.errors import SolverError
 
 
 class RemoteSolver:

@@ -13,8 +13,8 @@ from typing import Any, Literal, NamedTuple, Protocol, Self
 import pyomo.core as pyo
 from pyomo.core.expr import LinearExpression
 
-from tpa.orthants import INFINITE
-from tpa.problem import Vector
+from tpa.geometry.orthants import INFINITE
+from tpa.model.problem import Vector
 from tpa.solvers.contract import Check, Query
 from tpa.solvers.integer_model import IntegerModel, Row
 

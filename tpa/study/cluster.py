@@ -10,10 +10,10 @@ from collections.abc import Callable, Generator, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
-from tpa.errors import InputError, TpaError
 from tpa.runs import library_versions
 from tpa.study.runner import Runner
 from tpa.study.trace import Task, Trace
+from tpa.system.errors import InputError, TpaError
 
 if TYPE_CHECKING:
     from distributed import Client, Future

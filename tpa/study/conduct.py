@@ -5,8 +5,6 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass
 
-from tpa.atomic import write_whole
-from tpa.errors import TpaError
 from tpa.search import Settings
 from tpa.study import report
 from tpa.study.contenders import contender_of
@@ -15,6 +13,8 @@ from tpa.study.instances import Instance
 from tpa.study.results import CutTimes, Results, all_scores
 from tpa.study.scoring import Scored, score_instance
 from tpa.study.trace import Task, Trace
+from tpa.system.atomic import write_whole
+from tpa.system.errors import TpaError
 
 Executor = Callable[[Sequence[Task]], Generator[tuple[Task, Trace], None, None]]
 

@@ -1,7 +1,7 @@
 """What is compared: an algorithm, perhaps with some of TPA's ideas switched off."""
 
-from tpa.errors import InputError
 from tpa.search import Settings, check_settings
+from tpa.system.errors import InputError
 
 SWITCHES = {
     "no-alternation": "alternation",

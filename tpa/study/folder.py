@@ -7,9 +7,9 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from tpa.atomic import write_whole
-from tpa.errors import InputError
 from tpa.study.trace import Trace
+from tpa.system.atomic import write_whole
+from tpa.system.errors import InputError
 
 FORMAT = "tpa-study"
 VERSION = 1

@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tpa.errors import InputError
 from tpa.examples import bundled_front
 from tpa.formats import read
 from tpa.formats.front import read_front
 from tpa.formats.source import Source
-from tpa.names import unused_name
-from tpa.problem import Problem
+from tpa.model.names import unused_name
+from tpa.model.problem import Problem
 from tpa.study.folder import PLAN_FILE
+from tpa.system.errors import InputError
 
 # What lies beside models: fronts, the objectives of an LP file, and notes.
 _COMPANION = re.compile(r"(?i)(\.front|_obj|\.md)$|^(readme|licen[cs]e)(\.txt|\.rst)?$")

@@ -10,12 +10,12 @@ from typing import NamedTuple, Self
 import numpy as np
 import pandas as pd
 
-from tpa.errors import InputError
 from tpa.metrics.indicators import INDICATORS
 from tpa.study import analysis
 from tpa.study.folder import VERSION, parse_document
 from tpa.study.scoring import BEST_KNOWN, Scored
 from tpa.study.significance import fewest_instances
+from tpa.system.errors import InputError
 
 FORMAT = "tpa-study-results"
 # The paper counts at 10, 60, 300 and 900 s of a 900 s run, and ranks at every tenth of it.

@@ -10,10 +10,10 @@ from pathlib import Path
 from queue import SimpleQueue
 from tempfile import TemporaryDirectory
 
-from tpa.atomic import write_whole
 from tpa.runs.lifecycle import Attempt
 from tpa.runs.processes import WorkerProcess
 from tpa.study.trace import Task, Trace
+from tpa.system.atomic import write_whole
 
 TASK_FILE = "task.pickle"
 TRACE_FILE = "trace.npz"

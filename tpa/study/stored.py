@@ -9,9 +9,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from tpa.errors import InputError
 from tpa.metrics.reference import Reference
-from tpa.names import unused_name
+from tpa.model.names import unused_name
 from tpa.runs import Run, Store
 from tpa.runs.curves import Curves, run_curves
 from tpa.runs.watch import points_of
@@ -21,6 +20,7 @@ from tpa.study.instances import Instance
 from tpa.study.results import CutTimes, Results
 from tpa.study.scoring import BEST_KNOWN, COMPLETE, Scored, score_instance
 from tpa.study.trace import Trace
+from tpa.system.errors import InputError
 
 MILESTONES = (0.9, 0.99)
 

@@ -9,7 +9,7 @@ from zipfile import BadZipFile
 import numpy as np
 from numpy.typing import NDArray
 
-from tpa.problem import Problem
+from tpa.model.problem import Problem
 from tpa.search import Settings
 
 

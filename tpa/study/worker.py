@@ -12,14 +12,14 @@ from pathlib import Path
 
 import numpy as np
 
-from tpa import compiled
-from tpa.atomic import write_whole
-from tpa.errors import TpaError
-from tpa.generate import generate
+from tpa.examples.generate import generate
 from tpa.runs.processes import await_assignment
 from tpa.search import Bounds, Finished, Limits, Settings, Step, search
 from tpa.study.runner import POLL_SECONDS, TASK_FILE, TRACE_FILE
 from tpa.study.trace import Task, Trace
+from tpa.system import compiled
+from tpa.system.atomic import write_whole
+from tpa.system.errors import TpaError
 
 
 def main() -> None:

@@ -2,7 +2,7 @@
 
 from streamlit.web.cli import main as streamlit
 
-from tpa.paths import app_folder
+from tpa.system.paths import app_folder
 
 
 def serve(host: str, port: int) -> None:

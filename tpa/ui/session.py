@@ -6,7 +6,7 @@ from datetime import datetime
 
 import streamlit as st
 
-from tpa.problem import Problem
+from tpa.model.problem import Problem
 from tpa.runs import Run, Store, UnknownRunError, shared_supervisor
 from tpa.search.options import Limits, Settings
 from tpa.ui.shell import link

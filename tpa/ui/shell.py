@@ -11,7 +11,7 @@ import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from tpa.charts.figure import ZOOM, Figure
-from tpa.errors import TpaError
+from tpa.system.errors import TpaError
 from tpa.ui.text import escape
 
 PageName = Literal["Home", "Instances", "Run", "Explore", "Compare", "History"]

@@ -6,9 +6,9 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
-from tpa.errors import InputError
-from tpa.exact import Number, exact
 from tpa.formats.numbers import number
+from tpa.model.exact import Number, exact
+from tpa.system.errors import InputError
 
 Cell = str | Number
 """Text (empty for an empty cell), or a number that a workbook stores as one."""

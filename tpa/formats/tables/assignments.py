@@ -4,8 +4,6 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
-from tpa.errors import InputError
-from tpa.exact import Number
 from tpa.formats.classes import pair_columns
 from tpa.formats.draft import Draft
 from tpa.formats.numbers import shown
@@ -13,7 +11,9 @@ from tpa.formats.tables import totals
 from tpa.formats.tables.goals import Goals, add_goals, split_sense
 from tpa.formats.tables.items import check_header
 from tpa.formats.tables.table import Column, Table, label, matching, same_name
-from tpa.problem import Constraint, Sense, Terms, Variable
+from tpa.model.exact import Number
+from tpa.model.problem import Constraint, Sense, Terms, Variable
+from tpa.system.errors import InputError
 
 _WITH_UNIT = re.compile(r"[-0-9.,]++ ?[^0-9]{0,12}")
 

@@ -5,13 +5,13 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
-from tpa.errors import InputError
-from tpa.exact import Number
 from tpa.formats.draft import Draft
 from tpa.formats.numbers import shown
 from tpa.formats.tables.amounts import amount
 from tpa.formats.tables.table import Column, ambiguity
-from tpa.problem import Constraint, Objective, Sense, Terms
+from tpa.model.exact import Number
+from tpa.model.problem import Constraint, Objective, Sense, Terms
+from tpa.system.errors import InputError
 
 _LIMIT = re.compile(r"(.*[^<>=])(<=|>=|==|=|≤|≥)([^<>=]+)", re.DOTALL)
 _SENSE_IN_TITLE = re.compile(r"(.*\S) ?[(\[（](max|min)(?:imi[sz]e)?[)\]）]", re.IGNORECASE)

@@ -3,14 +3,14 @@
 from collections import Counter
 from collections.abc import Collection
 
-from tpa.errors import InputError
 from tpa.formats.draft import Draft
 from tpa.formats.numbers import shown
 from tpa.formats.tables import totals
 from tpa.formats.tables.amounts import amount
 from tpa.formats.tables.goals import Goals, add_goals
 from tpa.formats.tables.table import Table, label
-from tpa.problem import Variable
+from tpa.model.problem import Variable
+from tpa.system.errors import InputError
 
 _NAME_TITLES = ("name", "item", "project", "product", "title")
 

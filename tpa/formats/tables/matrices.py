@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from tpa.errors import InputError
-from tpa.exact import Number
 from tpa.formats.draft import Draft
 from tpa.formats.numbers import shown
 from tpa.formats.tables import totals
@@ -12,6 +10,8 @@ from tpa.formats.tables.amounts import Cell, amount
 from tpa.formats.tables.assignments import assignment, choose_senses
 from tpa.formats.tables.goals import Goals
 from tpa.formats.tables.table import Column, Table, label, letters, matching, same_name
+from tpa.model.exact import Number
+from tpa.system.errors import InputError
 
 _FORBIDDEN = ("", "x", "X", "-", "–", "—")
 

@@ -11,11 +11,11 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
-from tpa.errors import InputError
-from tpa.exact import exact
 from tpa.formats.source import MAX_BYTES, TOO_LARGE
 from tpa.formats.tables.amounts import Cell, amount
-from tpa.problem import MAX_VARIABLES
+from tpa.model.exact import exact
+from tpa.model.problem import MAX_VARIABLES
+from tpa.system.errors import InputError
 
 MAX_CELLS = 10_000_000
 TOO_MANY_CELLS = f"too many cells; the limit is {MAX_CELLS:,}"

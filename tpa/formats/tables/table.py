@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple, NoReturn
 
-from tpa.errors import InputError
-from tpa.exact import Number, decimal_text
 from tpa.formats.numbers import shown
 from tpa.formats.tables.amounts import Amount, Cell, amount
 from tpa.formats.tables.sheets import MAX_CELLS, TOO_MANY_CELLS, Sheet, tidy
+from tpa.model.exact import Number, decimal_text
+from tpa.system.errors import InputError
 
 _SAMPLE = 500
 _UNIT = re.compile(r"\s*[(\[][^()\[\]]*[)\]]$")

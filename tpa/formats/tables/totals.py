@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from itertools import accumulate
 
-from tpa.exact import Number
 from tpa.formats.numbers import shown
 from tpa.formats.tables.table import Table, label
+from tpa.model.exact import Number
 
 _TOTAL = r"(?:sub-?|grand )?totals?|totaal|totale|totalt|totaux|gesamt(?:summe|ergebnis)?|итого"
 _OTHERS = r"sum|summe|summa|somme|suma|soma|razem|合計|合计|总计|average|mean|median|overall"

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from tpa.errors import InputError
 from tpa.formats.draft import Draft
 from tpa.formats.numbers import shown
 from tpa.formats.tables import assignments, items, matrices
 from tpa.formats.tables.goals import Goals
 from tpa.formats.tables.sheets import Sheet
 from tpa.formats.tables.table import Table, find_table, matching
+from tpa.system.errors import InputError
 
 
 @dataclass(frozen=True)

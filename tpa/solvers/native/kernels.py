@@ -4,8 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from tpa.compiled import helper, inner, kernel
-from tpa.orthants import slots_at_least
+from tpa.geometry.orthants import slots_at_least
 from tpa.solvers.native import layout
 from tpa.solvers.native.layout import (
     ANCHOR,
@@ -28,6 +27,7 @@ from tpa.solvers.native.proof import dual_bound, read_multipliers
 from tpa.solvers.native.simplex import OPTIMAL, aim_at, dual_simplex, reset
 from tpa.solvers.native.targets import at_most, corner_at, cut, forget_replaced, level_of, start
 from tpa.solvers.native.tree import grow, plant
+from tpa.system.compiled import helper, inner, kernel
 
 # Rounding errors build up in level 0, so it is rebuilt from the data after this many pivots.
 REBUILD_AFTER = 3000

@@ -7,9 +7,9 @@ weak, never wrong. So a corner c with λ·c < β is out of the node's reach.
 
 import numpy as np
 
-from tpa.compiled import inner
 from tpa.solvers.native.layout import Floats, Model, Stack
 from tpa.solvers.native.simd import add_scaled, dot
+from tpa.system.compiled import inner
 
 
 @inner

@@ -6,9 +6,9 @@ check against the original data. A tableau that drifts costs time, never a point
 
 import numpy as np
 
-from tpa.compiled import inner
 from tpa.solvers.native.layout import FIXED_WORK, PIVOTS, WORK, Floats, Model, Stack
 from tpa.solvers.native.simd import add_scaled, copy_scaled, dot
+from tpa.system.compiled import inner
 
 OPTIMAL, CUT_OFF, INFEASIBLE, STALLED = range(4)
 

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from tpa.compiled import inner
 from tpa.solvers.native.layout import (
     ANCHOR,
     CORNERS,
@@ -16,6 +15,7 @@ from tpa.solvers.native.layout import (
     Floats,
     Targets,
 )
+from tpa.system.compiled import inner
 
 
 @inner

@@ -6,7 +6,6 @@ variables are fixed and its one solution has been checked.
 
 import numpy as np
 
-from tpa.compiled import inner
 from tpa.solvers.native.layout import (
     BLIND_BRANCHES,
     FIXED_WORK,
@@ -36,6 +35,7 @@ from tpa.solvers.native.simplex import (
     set_bounds,
 )
 from tpa.solvers.native.targets import catch_up, keep_reachable, record
+from tpa.system.compiled import inner
 
 PAUSED, DONE, GAVE_UP = range(3)
 

@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from tpa.errors import InputError, TpaError
 from tpa.examples import examples
+from tpa.examples.generate import KINDS, MAX_SIZES, MIN_SIZE, generate
 from tpa.formats.draft import located
 from tpa.formats.recognise import load
 from tpa.formats.source import Source
 from tpa.formats.tables.workbook import Workbook
-from tpa.generate import KINDS, MAX_SIZES, MIN_SIZE, generate
-from tpa.names import unused_name
-from tpa.problem import MAX_OBJECTIVES, MIN_OBJECTIVES, Problem
+from tpa.model.names import unused_name
+from tpa.model.problem import MAX_OBJECTIVES, MIN_OBJECTIVES, Problem
+from tpa.system.errors import InputError, TpaError
 from tpa.ui import session
 from tpa.ui.compare.selection import MOST_RUNS
 from tpa.ui.shell import show_error

@@ -15,7 +15,7 @@ from tpa.charts import style
 from tpa.charts.compare import fronts_figure, overlay_figure
 from tpa.decision.words import counted
 from tpa.metrics.indicators import INDICATORS
-from tpa.names import told_apart
+from tpa.model.names import told_apart
 from tpa.runs import Run, UnknownRunError
 from tpa.runs.curves import Curves, run_curves
 from tpa.runs.watch import points_of

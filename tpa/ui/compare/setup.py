@@ -6,13 +6,13 @@ from itertools import product
 
 import streamlit as st
 
-from tpa import compiled
 from tpa.decision.words import counted
-from tpa.problem import Problem
+from tpa.model.problem import Problem
 from tpa.runs import shared_supervisor
 from tpa.search import ALGORITHMS, Limits, Settings
 from tpa.solvers import installed_solvers
 from tpa.study.contenders import SWITCHES, settings_of
+from tpa.system import compiled
 from tpa.ui import session
 from tpa.ui.compare import selection
 from tpa.ui.compare.entrants import ask_instances

@@ -4,7 +4,7 @@ import streamlit as st
 
 from tpa.charts.style import label
 from tpa.decision.words import number
-from tpa.exact import plain
+from tpa.model.exact import plain
 from tpa.ui.explore.state import View
 from tpa.ui.text import escape
 

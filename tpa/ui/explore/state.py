@@ -12,9 +12,9 @@ import streamlit as st
 from tpa.decision.filters import Filter
 from tpa.decision.options import Options, Rows, option_name
 from tpa.decision.suggestions import balanced
-from tpa.errors import InputError, TpaError
 from tpa.export.snapshot import stored_options
 from tpa.runs import Run
+from tpa.system.errors import InputError, TpaError
 from tpa.ui.session import store
 from tpa.ui.shell import show_error
 from tpa.ui.text import escape

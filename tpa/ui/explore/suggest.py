@@ -6,8 +6,8 @@ from tpa.charts.style import direction, label
 from tpa.decision import suggestions
 from tpa.decision.suggestions import Suggestion
 from tpa.decision.words import number
-from tpa.errors import InputError
-from tpa.exact import exact
+from tpa.model.exact import exact
+from tpa.system.errors import InputError
 from tpa.ui.explore.state import View, select
 from tpa.ui.text import escape
 

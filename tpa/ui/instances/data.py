@@ -7,9 +7,9 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from tpa.exact import Number, decimal_places, decimal_text
-from tpa.names import with_unit
-from tpa.problem import Constraint, Objective, Problem, Terms
+from tpa.model.exact import Number, decimal_places, decimal_text
+from tpa.model.names import with_unit
+from tpa.model.problem import Constraint, Objective, Problem, Terms
 from tpa.ui.instances.words import allowed, variable_noun
 
 _MOST_ROWS = 2_500

@@ -6,9 +6,9 @@ from itertools import islice
 import pandas as pd
 import streamlit as st
 
-from tpa.errors import InputError
 from tpa.formats.tables.sheets import tidy
 from tpa.formats.tables.table import Table, label, letters
+from tpa.system.errors import InputError
 
 _MOST_CELLS = 200_000
 _ROW_HEIGHT = 30

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from tpa.errors import InputError
+from tpa.system.errors import InputError
 from tpa.ui import session
 from tpa.ui.instances import ready_made, upload
 from tpa.ui.instances.data import show_data

@@ -6,13 +6,13 @@ from typing import Any, Literal, NamedTuple
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from tpa.errors import InputError
-from tpa.exact import exact
 from tpa.formats.draft import Draft
 from tpa.formats.tables import assignments, items, matrices
 from tpa.formats.tables.goals import Goals, Limit, split_sense
 from tpa.formats.tables.table import Table
 from tpa.formats.tables.workbook import Workbook
+from tpa.model.exact import exact
+from tpa.system.errors import InputError
 from tpa.ui.instances.grid import Grid
 from tpa.ui.text import escape
 

@@ -5,14 +5,14 @@ from functools import partial
 import streamlit as st
 
 from tpa.decision.words import counted
-from tpa.errors import InputError
 from tpa.examples import bundled_front
+from tpa.examples.generate import KINDS
 from tpa.formats import WRITERS
 from tpa.formats.front import front_text, read_front
-from tpa.generate import KINDS
-from tpa.names import with_unit
-from tpa.problem import Problem
+from tpa.model.names import with_unit
+from tpa.model.problem import Problem
 from tpa.runs import warm_up
+from tpa.system.errors import InputError
 from tpa.ui import session
 from tpa.ui.instances.drop_zone import take_files
 from tpa.ui.instances.words import aim, allowed, variable_noun

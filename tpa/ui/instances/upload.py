@@ -8,14 +8,14 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from tpa.decision.words import counted
-from tpa.errors import InputError, TooManyDigitsError
 from tpa.formats.draft import MAX_DECIMALS, ROUNDING_OFFER, Draft
 from tpa.formats.lp_pair import HalfOfPairError
 from tpa.formats.recognise import load
 from tpa.formats.source import Source
 from tpa.formats.tables import templates
 from tpa.formats.tables.workbook import Workbook
-from tpa.problem import Problem
+from tpa.model.problem import Problem
+from tpa.system.errors import InputError, TooManyDigitsError
 from tpa.ui.instances.drop_zone import take_files
 from tpa.ui.instances.spreadsheet import Spreadsheet
 from tpa.ui.shell import show_error

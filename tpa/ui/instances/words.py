@@ -1,8 +1,8 @@
 """What the page calls the parts of a model."""
 
 from tpa.decision.words import number
-from tpa.exact import Number
-from tpa.problem import Objective, Problem
+from tpa.model.exact import Number
+from tpa.model.problem import Objective, Problem
 
 KIND_MEANINGS = {
     "kp": "Choose which items to take, within a limit.",

@@ -11,7 +11,7 @@ from tpa.charts.front import Axes, scatter_figure
 from tpa.charts.parallel import parallel_figure
 from tpa.charts.style import shorten
 from tpa.metrics.open_regions import open_strips
-from tpa.problem import Problem
+from tpa.model.problem import Problem
 from tpa.runs import Run
 from tpa.runs.watch import facts_of, points_of
 from tpa.ui import session

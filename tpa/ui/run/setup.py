@@ -8,7 +8,7 @@ from streamlit.delta_generator import DeltaGenerator
 from tpa.charts.style import shorten
 from tpa.decision.words import counted
 from tpa.examples import examples
-from tpa.problem import Problem
+from tpa.model.problem import Problem
 from tpa.runs import available_cores, warm_up
 from tpa.search import ALGORITHMS, Limits, Settings
 from tpa.search.options import MAX_WORKERS

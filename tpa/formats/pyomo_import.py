@@ -8,10 +8,10 @@ from pyomo.core.base.block import BlockData
 from pyomo.core.base.component import ActiveComponent
 from pyomo.repn import generate_standard_repn
 
-from tpa.errors import InputError
-from tpa.exact import Number, exact
 from tpa.formats.draft import Draft, located
-from tpa.problem import Constraint, Objective, Problem, Terms, Variable
+from tpa.model.exact import Number, exact
+from tpa.model.problem import Constraint, Objective, Problem, Terms, Variable
+from tpa.system.errors import InputError
 
 _UNDERSTOOD = (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix)
 

@@ -3,7 +3,6 @@
 `python -m tpa.examples [KEY ...]` computes the fronts again.
 """
 
-import argparse
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -11,11 +10,11 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from tpa.examples.generate import KINDS
 from tpa.formats import read
-from tpa.formats.front import front_text, read_front
-from tpa.generate import KINDS
-from tpa.paths import app_folder
-from tpa.problem import Problem
+from tpa.formats.front import read_front
+from tpa.model.problem import Problem
+from tpa.system.paths import app_folder
 
 _STORIES = {
     "city-climate-budget": "City climate budget",
@@ -24,7 +23,7 @@ _STORIES = {
 }
 _SIZES = ("small", "medium", "large")
 # A front names the numbers that it was computed for, so an edited instance cannot keep it.
-_HEADING = "# The complete front of the model with fingerprint {}\n"
+FRONT_HEADING = "# The complete front of the model with fingerprint {}\n"
 
 _fronts: dict[Path, NDArray[np.int64]] = {}
 
@@ -63,7 +62,7 @@ def examples() -> list[Example]:
 
 def bundled_front(problem: Problem) -> NDArray[np.int64] | None:
     """The complete front, if the problem has the same numbers as an example."""
-    path = _fronts_by_heading().get(_HEADING.format(problem.fingerprint))
+    path = _fronts_by_heading().get(FRONT_HEADING.format(problem.fingerprint))
     if path is None:
         return None
     if path not in _fronts:
@@ -83,36 +82,3 @@ def _fronts_by_heading() -> dict[str, Path]:
         with path.open(encoding="utf-8") as file:
             fronts[file.readline()] = path
     return fronts
-
-
-def _recompute(example: Example, solver: str) -> None:
-    from tpa.search import Settings, search
-    from tpa.search.events import Finished, Step
-
-    problem = example.problem()
-    points = []
-    for event in search(problem, Settings(solver=solver)):
-        if isinstance(event, Step) and event.values is not None:
-            points.append(event.values)
-        elif isinstance(event, Finished):
-            if event.status != "complete":
-                raise SystemExit(f"{example.key}: {event.status} {event.message}")
-            text = _HEADING.format(problem.fingerprint) + front_text(problem, points)
-            example.path.with_suffix(".front").write_text(text, encoding="utf-8", newline="\n")
-            print(f"{example.key}: {len(points):,} points in {event.seconds:.1f} s", flush=True)
-
-
-def main(words: list[str] | None = None) -> None:
-    by_key = {example.key: example for example in examples()}
-    parser = argparse.ArgumentParser("python -m tpa.examples", description="Recompute the fronts.")
-    parser.add_argument("keys", nargs="*", metavar="KEY", help=f"of {', '.join(by_key)}")
-    parser.add_argument("--solver", default="auto")
-    arguments = parser.parse_args(words)
-    if unknown := set(arguments.keys) - set(by_key):
-        parser.error(f"there is no example {min(unknown)!r}")
-    for key in arguments.keys or by_key:
-        _recompute(by_key[key], arguments.solver)
-
-
-if __name__ == "__main__":
-    main()

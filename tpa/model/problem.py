@@ -15,8 +15,16 @@ from typing import Any, Literal, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from tpa.errors import InputError, TooManyDigitsError
-from tpa.exact import Number, common_step, decimal_places, decimal_text, exact, magnitude, plain
+from tpa.model.exact import (
+    Number,
+    common_step,
+    decimal_places,
+    decimal_text,
+    exact,
+    magnitude,
+    plain,
+)
+from tpa.system.errors import InputError, TooManyDigitsError
 
 MIN_OBJECTIVES = 2
 MAX_OBJECTIVES = 10
@@ -143,7 +151,7 @@ class Problem:
 
         `decimals` rounds coefficients that have too many digits to be handled exactly.
         """
-        from tpa.pyomo_import import from_pyomo  # Pyomo is slow to import
+        from tpa.formats.pyomo_import import from_pyomo  # Pyomo is slow to import
 
         return from_pyomo(model, decimals=decimals)
 

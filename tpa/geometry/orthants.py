@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from tpa.compiled import helper, inner, kernel
+from tpa.system.compiled import helper, inner, kernel
 
 Ints = NDArray[np.int64]
 

@@ -6,10 +6,10 @@ from collections.abc import Callable
 from numbers import Integral, Real
 from statistics import NormalDist
 
-from tpa.errors import InputError
 from tpa.formats import classes
 from tpa.formats.draft import Draft
-from tpa.problem import MAX_OBJECTIVES, MIN_OBJECTIVES, Problem
+from tpa.model.problem import MAX_OBJECTIVES, MIN_OBJECTIVES, Problem
+from tpa.system.errors import InputError
 
 KINDS = {"kp": "knapsack", "ap": "assignment", "ilp": "integer program"}
 MIN_SIZE = 2

@@ -6,7 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 from numbers import Integral
 
-from tpa.errors import InputError
+from tpa.system.errors import InputError
 
 Number = int | Fraction
 

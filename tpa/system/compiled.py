@@ -20,11 +20,11 @@ from typing import Any, TypeVar
 
 from platformdirs import user_cache_path
 
-_PACKAGE = Path(__file__).resolve().parent
+_PACKAGE = Path(__file__).resolve().parents[1]
 _MODULES = ("tpa.search.partition", "tpa.search.pairs", "tpa.solvers.native.kernels")
 _SOURCES = (
-    "compiled.py",
-    "orthants.py",
+    "system/compiled.py",
+    "geometry/orthants.py",
     "search/partition.py",
     "search/pairs.py",
     *(
@@ -116,7 +116,7 @@ def _built() -> bool:
 def _start_compiler() -> subprocess.Popen[bytes]:
     # It may outlive a short run; otherwise a user of short runs would never get the code.
     return subprocess.Popen(
-        [sys.executable, "-c", "from tpa.compiled import build; build()"],
+        [sys.executable, "-c", "from tpa.system.compiled import build; build()"],
         cwd=_PACKAGE.parent,
         stdin=subprocess.DEVNULL,
         stdout=subprocess.DEVNULL,

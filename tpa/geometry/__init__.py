@@ -1,0 +1,1 @@
+"""Sets of vectors in objective space: dominance, orthants and the p-split."""

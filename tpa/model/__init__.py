@@ -1,0 +1,1 @@
+"""The validated, immutable model, its exact numbers and its names."""

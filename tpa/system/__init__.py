@@ -1,0 +1,1 @@
+"""The machine: errors, paths, whole-file writes, compiled code and child processes."""
