@@ -16,7 +16,7 @@ import numpy as np
 
 from tests.browser.driver import App, chromium, serve
 from tests.synthetic import RADIUS, plain_problem, sphere_front
-from tpa.model.problem import Variable
+from tpa.model.parts import Variable
 from tpa.runs import Store
 from tpa.search import Bounds, Finished, Step
 

@@ -3,7 +3,8 @@
 import moocore
 import numpy as np
 
-from tpa.model.problem import Objective, Problem, Terms, Variable
+from tpa.model.parts import Objective, Terms, Variable
+from tpa.model.problem import Problem
 from tpa.search import Bounds, Finished, Step
 
 RADIUS = 10**8

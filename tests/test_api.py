@@ -7,7 +7,8 @@ import pytest
 import tpa
 from tpa.metrics import proven
 from tpa.model import exact
-from tpa.model.problem import Constraint, Objective, Problem, Terms, Variable
+from tpa.model.parts import Constraint, Objective, Terms, Variable
+from tpa.model.problem import Problem
 from tpa.system.errors import TooManyDigitsError
 
 PICKS = (Variable("tea", 0, 1), Variable("cake", 0, 1))

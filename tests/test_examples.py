@@ -9,7 +9,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 import tpa.examples.__main__
 from tpa.examples import bundled_front, examples
 from tpa.formats.front import front_text
-from tpa.model.problem import Terms
+from tpa.model.parts import Terms
 
 BY_KEY = {example.key: example for example in examples()}
 

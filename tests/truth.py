@@ -10,7 +10,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from tpa.model.problem import Constraint, Objective, Problem, Terms, Variable
+from tpa.model.parts import Constraint, Objective, Terms, Variable
+from tpa.model.problem import Problem
 
 # In a covering model no non-dominated solution needs more of one variable than this.
 COVERING_REACH = 7

@@ -9,7 +9,8 @@ import pytest
 from tests.runs.support import KNAPSACK, SCRIPTED, add_run, true_front
 from tpa.cli import main, solve
 from tpa.formats import write
-from tpa.model.problem import Constraint, Objective, Problem, Terms, Variable
+from tpa.model.parts import Constraint, Objective, Terms, Variable
+from tpa.model.problem import Problem
 from tpa.runs import Store, Supervisor
 from tpa.search import Limits, Settings
 

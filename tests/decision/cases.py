@@ -8,7 +8,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from tpa.decision.options import Options
-from tpa.model.problem import Constraint, Objective, Problem, Terms, Variable
+from tpa.model.parts import Constraint, Objective, Terms, Variable
+from tpa.model.problem import Problem
 
 AWKWARD = ["=1+1", "</script><img src=x onerror=alert(1)>", 'Café, "refit"', "*bold* $x$"]
 

@@ -4,7 +4,8 @@ import pytest
 from tests.decision.cases import enumerated, options_of, projects
 from tpa.decision.agreement import agreement, differences
 from tpa.decision.explain import Usage, explain
-from tpa.model.problem import Constraint, Objective, Problem, Terms, Variable
+from tpa.model.parts import Constraint, Objective, Terms, Variable
+from tpa.model.problem import Problem
 
 
 def objectives(first, second):

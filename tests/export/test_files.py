@@ -19,7 +19,8 @@ from tpa.export.snapshot import Snapshot
 from tpa.formats.front import read_front
 from tpa.formats.source import Source
 from tpa.model.exact import exact
-from tpa.model.problem import Constraint, Objective, Problem, Terms, Variable
+from tpa.model.parts import Constraint, Objective, Terms, Variable
+from tpa.model.problem import Problem
 
 
 def exported(store, run_id, extension, **limits):

@@ -15,7 +15,8 @@ from tpa.export.snapshot import Snapshot
 from tpa.formats.front import read_front
 from tpa.formats.source import Source
 from tpa.model.exact import plain
-from tpa.model.problem import Constraint, Objective, Problem, Terms, Variable
+from tpa.model.parts import Constraint, Objective, Terms, Variable
+from tpa.model.problem import Problem
 from tpa.runs.curves import run_curves
 from tpa.search import Finished
 from tpa.system.errors import InputError

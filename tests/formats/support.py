@@ -10,7 +10,8 @@ import openpyxl
 import pytest
 
 from tpa.formats import read
-from tpa.model.problem import Constraint, Objective, Problem, Terms, Variable
+from tpa.model.parts import Constraint, Objective, Terms, Variable
+from tpa.model.problem import Problem
 from tpa.system.errors import InputError
 
 AWKWARD_NAMES = [

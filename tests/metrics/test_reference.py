@@ -10,7 +10,8 @@ from tpa.formats import read
 from tpa.formats.front import read_front
 from tpa.metrics.reference import Reference
 from tpa.metrics.spread import extreme_points
-from tpa.model.problem import Objective, Problem, Terms, Variable
+from tpa.model.parts import Objective, Terms, Variable
+from tpa.model.problem import Problem
 
 STAIRS = [(0, 8), (1, 4), (4, 2), (6, 0)]
 

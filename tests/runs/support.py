@@ -9,7 +9,8 @@ import numpy as np
 import psutil
 
 from tpa.examples.generate import generate
-from tpa.model.problem import Constraint, Objective, Problem, Terms, Variable
+from tpa.model.parts import Constraint, Objective, Terms, Variable
+from tpa.model.problem import Problem
 from tpa.search import Bounds, Finished, Step
 
 PATIENCE = 90

@@ -10,7 +10,8 @@ import pytest
 import tpa
 from tests.truth import KINDS, check_run, knapsack, random_problem
 from tpa.formats import lp
-from tpa.model.problem import Constraint, Objective, Problem, Terms, Variable
+from tpa.model.parts import Constraint, Objective, Terms, Variable
+from tpa.model.problem import Problem
 from tpa.search import Bounds, Control, Limits, Settings, check_settings, search
 from tpa.system.errors import InputError
 

@@ -7,7 +7,7 @@ from streamlit.testing.v1 import AppTest
 
 from tests.decision.cases import projects
 from tests.export.runs import stored_run
-from tpa.model.problem import Constraint, Terms
+from tpa.model.parts import Constraint, Terms
 from tpa.runs import StoreError, shared_supervisor
 from tpa.search import Finished
 from tpa.system.paths import app_folder

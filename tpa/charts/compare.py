@@ -12,7 +12,8 @@ from tpa.charts.figure import Figure, framed, zoom
 from tpa.charts.thinning import thin
 from tpa.metrics.indicators import Indicator
 from tpa.metrics.reference import Reference
-from tpa.model.problem import Objective, Problem
+from tpa.model.parts import Objective
+from tpa.model.problem import Problem
 
 # Each with the characters that stand for it in a legend.
 DASHES = (

@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 from tpa.charts import style
 from tpa.charts.figure import Figure, framed, zoom
 from tpa.charts.thinning import MAX_DRAWN, thin, thinning_note
-from tpa.model.problem import Objective, Problem
+from tpa.model.parts import Objective
+from tpa.model.problem import Problem
 
 _PADDING = 0.05
 _MOST_STRIPS = 1500

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 from tpa.charts import style
 from tpa.charts.figure import Figure
 from tpa.charts.thinning import thin, thinning_note
-from tpa.model.problem import Objective, Problem
+from tpa.model.parts import Objective
+from tpa.model.problem import Problem
 
 _MOST_LINES = 500
 _MOST_NAMES_IN_A_ROW = 6

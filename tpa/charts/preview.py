@@ -6,7 +6,8 @@ from numpy.typing import ArrayLike
 from tpa.charts import style
 from tpa.charts.figure import Figure
 from tpa.charts.thinning import thin
-from tpa.model.problem import Objective, Problem
+from tpa.model.parts import Objective
+from tpa.model.problem import Problem
 
 _MOST_POINTS = 400
 

@@ -11,7 +11,8 @@ import altair as alt
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from tpa.model.problem import Objective, Problem, Terms
+from tpa.model.parts import Objective, Terms
+from tpa.model.problem import Problem
 
 # After Okabe and Ito's palette for colour-blind viewers; legible on white and on near-black.
 PALETTE = ("#2b83d6", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#8c7ae6", "#8a8f98")

@@ -6,14 +6,13 @@ from pathlib import Path
 from tpa.cli.common import (
     Commands,
     add_command,
-    add_decimals,
     add_solver,
     check_writable,
     say,
 )
 from tpa.cli.progress import follow, stop_on_ctrl_c
+from tpa.cli.reading import add_model_arguments, read_model
 from tpa.cli.report import report
-from tpa.formats import read
 from tpa.formats.front import read_front
 from tpa.runs import Store, Supervisor
 from tpa.search import Limits, Settings, check_settings
@@ -26,8 +25,6 @@ def register(commands: Commands) -> None:
     parser = add_command(
         commands, "solve", "find the front of a model", "Ctrl-C stops and prints the front so far."
     )
-    parser.add_argument("file", metavar="FILE", help="the model, in any supported format")
-    parser.add_argument("second", metavar="FILE2", nargs="?", help="its second file, if it has one")
     add = parser.add_argument_group("search").add_argument
     add("--algorithm", default="tpa", help="tpa (default), holzmann, ceyhan or widest-gap")
     add_solver(add)
@@ -37,14 +34,7 @@ def register(commands: Commands) -> None:
     add("--reference", metavar="FRONT", help="the known front: keep it and score the run by it")
     add("--out", metavar="FRONT.csv", help="write the points and their solutions as CSV")
     add("--json", action="store_true", help="print the result as one JSON object")
-    add = parser.add_argument_group("reading the model").add_argument
-    for flag, metavar, meaning in (
-        ("--maximize", "COLUMN", "a column to maximise"),
-        ("--minimize", "COLUMN", "a column to minimise"),
-        ("--limit", "'COLUMN<=N'", "a limit on a column's total"),
-    ):
-        add(flag, action="append", default=[], metavar=metavar, help=f"item tables: {meaning}")
-    add_decimals(add)
+    add_model_arguments(parser)
     parser.set_defaults(run=_solve)
 
     parser = add_command(
@@ -74,15 +64,8 @@ def _solve(options: Namespace) -> int:
     check_settings(settings)
     out = None if options.out is None else Path(options.out)
     if out:
-        _check_out(out, [options.file, options.second, options.reference])
-    problem = read(
-        options.file,
-        options.second,
-        maximize=options.maximize,
-        minimize=options.minimize,
-        limits=options.limit,
-        decimals=options.decimals,
-    )
+        _check_out(out, [*options.files, options.reference])
+    problem = read_model(options)
     reference = None if options.reference is None else read_front(options.reference, problem)
     for note in problem.notes:
         say(f"Note: {note}")

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 from tpa.decision.words import counted, decision_name, number
 from tpa.model.exact import Number, exact, plain
-from tpa.model.problem import Constraint, Problem, Solution, Terms
+from tpa.model.parts import Constraint, Solution, Terms
+from tpa.model.problem import Problem
 
 # Continuous values are stored as doubles, so they sit on a bound only to within rounding.
 _ROUNDING = 1e-9

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from tpa.model.exact import Number, plain
-from tpa.model.problem import Problem, Solution
+from tpa.model.parts import Solution
+from tpa.model.problem import Problem
 
 Rows = NDArray[np.intp]
 """Positions of options, in the order found."""

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from tpa.model.exact import Number, decimal_text, exact
-from tpa.model.problem import Objective, Problem
+from tpa.model.parts import Objective
+from tpa.model.problem import Problem
 
 
 def number(value: Number | float, unit: str = "") -> str:

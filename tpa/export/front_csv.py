@@ -7,7 +7,8 @@ from collections.abc import Iterable
 
 from tpa.model.exact import decimal_text, plain
 from tpa.model.names import told_apart
-from tpa.model.problem import Problem, Solution, Vector
+from tpa.model.parts import Solution, Vector
+from tpa.model.problem import Problem
 
 # Beyond this, a column for each variable would be nearly all zeros and too wide to open.
 MAX_VARIABLE_COLUMNS = 1000

@@ -21,7 +21,8 @@ from tpa.formats.numbers import shown
 from tpa.formats.source import decode
 from tpa.geometry.dominance import first_dominated
 from tpa.model.exact import Number, plain
-from tpa.model.problem import Problem, Solution, Vector
+from tpa.model.parts import Solution, Vector
+from tpa.model.problem import Problem
 from tpa.runs import Store
 from tpa.search.events import Bounds, Finished, Status, Step
 from tpa.search.options import Limits, Settings

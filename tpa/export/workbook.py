@@ -16,7 +16,7 @@ from tpa.export.snapshot import Snapshot
 from tpa.formats.front import COMPLETE_LABEL
 from tpa.model.exact import Number, decimal_text, plain
 from tpa.model.names import told_apart, with_unit
-from tpa.model.problem import Objective
+from tpa.model.parts import Objective
 from tpa.system.errors import InputError
 
 # Excel's own limits.

@@ -4,10 +4,10 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from tpa.formats import instance_json, lp_pair, lp_writer
+from tpa.formats import instance_json, lp_writer
+from tpa.formats.chosen_objectives import with_objectives
 from tpa.formats.draft import located
-from tpa.formats.recognise import load
-from tpa.formats.source import Source
+from tpa.formats.recognise import load_files
 from tpa.formats.tables.goals import Goals
 from tpa.formats.tables.workbook import Workbook
 from tpa.model.problem import Problem
@@ -20,7 +20,7 @@ WRITERS = {".json": instance_json.dumps, ".lp": lp_writer.dumps}
 def read(
     path: FilePath,
     second: FilePath | None = None,
-    *,
+    *more: FilePath,
     maximize: Sequence[str] = (),
     minimize: Sequence[str] = (),
     limits: Sequence[str] = (),
@@ -33,22 +33,13 @@ def read(
     coefficients that have too many digits to be handled exactly.
     """
     goals = Goals.parse(maximize, minimize, limits)
-    source = Source.open(path)
-    try:
-        content = load(source, None if second is None else Source.open(second))
-    except lp_pair.HalfOfPairError:
-        beside = Path(path).with_name(source.stem + lp_pair.SUFFIX)
-        if source.stem.endswith(lp_pair.SUFFIX) or not beside.is_file():
-            raise
-        content = load(source, Source.open(beside))
-    with located(source.name):
+    content = load_files([path, *([] if second is None else [second]), *more])
+    with located(Path(path).name):
         if isinstance(content, Workbook):
             return content.draft(goals).build(decimals)
-        if goals:
-            raise InputError(
-                "--maximize, --minimize and --limit are for tables; this file is a whole model"
-            )
-        return content.build(decimals)
+        if limits:
+            raise InputError("--limit is for tables; this file is a whole model")
+        return with_objectives(content, maximize, minimize).build(decimals)
 
 
 def write(problem: Problem, path: FilePath) -> None:

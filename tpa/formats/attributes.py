@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from tpa.formats.draft import Draft
 from tpa.model.exact import Number
-from tpa.model.problem import Sense
+from tpa.model.parts import Sense
 
 ATTRIBUTES = ("priority", "weight", "abstol", "reltol")
 

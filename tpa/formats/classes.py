@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from tpa.formats.draft import Draft
 from tpa.model.exact import Number
-from tpa.model.problem import Constraint, Objective, Sense, Terms, Variable
+from tpa.model.parts import Constraint, Objective, Sense, Terms, Variable
 
 Matrix = Sequence[Sequence[Number]]
 

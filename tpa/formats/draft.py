@@ -10,16 +10,8 @@ from typing import Any
 
 from tpa.formats.numbers import shown
 from tpa.model.exact import Number, exact
-from tpa.model.problem import (
-    MAX_NONZEROS,
-    MAX_VARIABLES,
-    Constraint,
-    Kind,
-    Objective,
-    Problem,
-    Terms,
-    Variable,
-)
+from tpa.model.parts import Constraint, Objective, Terms, Variable
+from tpa.model.problem import MAX_NONZEROS, MAX_VARIABLES, Kind, Problem
 from tpa.system.errors import InputError, TooManyDigitsError
 
 MAX_CONSTRAINTS = 1_000_000

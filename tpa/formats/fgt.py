@@ -9,7 +9,7 @@ import re
 from tpa.formats.draft import MAX_CONSTRAINTS, Draft
 from tpa.formats.numbers import bound, lower_bound, shown, upper_bound
 from tpa.formats.stream import NumberStream, without_comments
-from tpa.model.problem import Constraint, Objective, Sense, Terms, Variable
+from tpa.model.parts import Constraint, Objective, Sense, Terms, Variable
 from tpa.system.errors import InputError
 
 _START = re.compile(r"(?:\s*+[0-9]++){3}\s++(?:max|min)[a-z]{3}\b", re.IGNORECASE)

@@ -19,7 +19,8 @@ from tpa.formats.tables import sheets
 from tpa.formats.tables.table import has_numbers, label, matching, table_of
 from tpa.geometry.dominance import first_dominated
 from tpa.model.exact import Number, decimal_text, exact
-from tpa.model.problem import Problem, Scale
+from tpa.model.problem import Problem
+from tpa.model.scales import Scale
 from tpa.system.errors import InputError
 
 COMPLETE_LABEL = "Complete front"

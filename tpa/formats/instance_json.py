@@ -9,7 +9,8 @@ from tpa.formats.draft import Draft, located
 from tpa.formats.json_values import Fields, as_number, as_text
 from tpa.formats.numbers import shown
 from tpa.model.exact import Number, decimal_text
-from tpa.model.problem import Constraint, Kind, Objective, Problem, Sense, Terms, Variable
+from tpa.model.parts import Constraint, Objective, Sense, Terms, Variable
+from tpa.model.problem import Kind, Problem
 from tpa.system.errors import InputError
 
 FORMAT = "tpa-instance"
@@ -52,6 +53,7 @@ def dumps(problem: Problem) -> str:
     constraints = (
         _object(
             name=_text(c.name),
+            rule=c.rule and _text(c.rule),
             unit=c.unit and _text(c.unit),
             lower="" if c.lower is None else _number(c.lower),
             upper="" if c.upper is None else _number(c.upper),
@@ -118,11 +120,12 @@ def _add_objective(draft: Draft, item: Any) -> None:
 
 
 def _add_constraint(draft: Draft, item: Any) -> None:
-    fields = Fields(item, ("name", "unit", "lower", "upper", "terms"))
+    fields = Fields(item, ("name", "rule", "unit", "lower", "upper", "terms"))
     lower = fields.bound("lower", -1, None)
     upper = fields.bound("upper", 1, None)
     terms = _terms(draft, fields)
-    draft.constrain(Constraint(fields.text("name"), terms, lower, upper, fields.text("unit", "")))
+    unit, rule = fields.text("unit", ""), fields.text("rule", "")
+    draft.constrain(Constraint(fields.text("name"), terms, lower, upper, unit, rule))
 
 
 def _terms(draft: Draft, fields: Fields) -> Terms:

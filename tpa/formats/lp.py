@@ -12,7 +12,8 @@ from tpa.formats.json_values import as_text
 from tpa.formats.lp_pair import HalfOfPairError
 from tpa.formats.numbers import bound, lower_bound, number, shown, upper_bound
 from tpa.model.exact import Number, exact
-from tpa.model.problem import MAX_OBJECTIVES, Constraint, Objective, Sense, Terms, Variable
+from tpa.model.parts import Constraint, Objective, Sense, Terms, Variable
+from tpa.model.problem import MAX_OBJECTIVES
 from tpa.system.errors import InputError
 
 _UNSUPPORTED = {

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from tpa.formats.draft import MAX_CONSTRAINTS, Draft
 from tpa.formats.stream import NumberStream, without_comments
-from tpa.model.problem import Objective, Terms
+from tpa.model.parts import Objective, Terms
 from tpa.system.errors import InputError
 
 SUFFIX = "_obj"

@@ -7,7 +7,8 @@ from collections.abc import Iterable, Iterator
 
 from tpa.formats.lp_tokens import is_keyword
 from tpa.model.exact import Number, decimal_text
-from tpa.model.problem import Constraint, Problem, Variable
+from tpa.model.parts import Constraint, Variable
+from tpa.model.problem import Problem
 
 _WIDTH = 100
 _MAX_NAME = 200

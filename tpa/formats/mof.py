@@ -6,7 +6,7 @@ from tpa.formats.draft import Draft, located
 from tpa.formats.json_values import Fields, as_number, as_text
 from tpa.formats.numbers import shown
 from tpa.model.exact import Number, exact
-from tpa.model.problem import Constraint, Objective, Terms, Variable
+from tpa.model.parts import Constraint, Objective, Terms, Variable
 from tpa.system.errors import InputError
 
 _DEFAULT_NAME = "MathOptFormat Model"

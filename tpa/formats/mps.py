@@ -8,15 +8,8 @@ from tpa.formats.attributes import ATTRIBUTES, objective_sense
 from tpa.formats.draft import MAX_CONSTRAINTS, Draft
 from tpa.formats.numbers import INFINITY, bound, lower_bound, number, shown, upper_bound
 from tpa.model.exact import Number, exact
-from tpa.model.problem import (
-    MAX_NONZEROS,
-    MAX_OBJECTIVES,
-    Constraint,
-    Objective,
-    Sense,
-    Terms,
-    Variable,
-)
+from tpa.model.parts import Constraint, Objective, Sense, Terms, Variable
+from tpa.model.problem import MAX_NONZEROS, MAX_OBJECTIVES
 from tpa.system.errors import InputError
 
 _START = re.compile(

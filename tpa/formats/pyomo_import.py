@@ -10,7 +10,8 @@ from pyomo.repn import generate_standard_repn
 
 from tpa.formats.draft import Draft, located
 from tpa.model.exact import Number, exact
-from tpa.model.problem import Constraint, Objective, Problem, Terms, Variable
+from tpa.model.parts import Constraint, Objective, Terms, Variable
+from tpa.model.problem import Problem
 from tpa.system.errors import InputError
 
 _UNDERSTOOD = (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix)

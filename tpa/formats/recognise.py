@@ -1,6 +1,8 @@
 """The one place that tells which format a file is in. A new format is one line of `_READERS`."""
 
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Sequence
+from pathlib import Path
 
 from tpa.formats import benchmark, fgt, instance_json, json_values, lp, lp_pair, mof, mps
 from tpa.formats.draft import Draft, located
@@ -36,6 +38,20 @@ _READERS: tuple[tuple[Callable[[str], bool], Callable[[str], Draft], tuple[str, 
     (fgt.recognises, fgt.parse, (".fgt",)),
     (benchmark.recognises, benchmark.parse, (".dat",)),
 )
+
+
+def load_files(paths: Sequence[str | os.PathLike[str]]) -> Draft | Workbook:
+    """As `load`, and an X.lp finds the X_obj beside it."""
+    if len(paths) > 2:
+        raise InputError("a model is one file, or an X.lp with its X_obj")
+    sources = [Source.open(path) for path in paths]
+    try:
+        return load(*sources)
+    except lp_pair.HalfOfPairError:
+        beside = Path(paths[0]).with_name(sources[0].stem + lp_pair.SUFFIX)
+        if sources[0].stem.endswith(lp_pair.SUFFIX) or not beside.is_file():
+            raise
+        return load(sources[0], Source.open(beside))
 
 
 def load(source: Source, second: Source | None = None) -> Draft | Workbook:

@@ -6,11 +6,11 @@ integer to minimise (its *internal* value), and back.
 
 import hashlib
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, Literal, Self
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -18,12 +18,14 @@ from numpy.typing import ArrayLike, NDArray
 from tpa.model.exact import (
     Number,
     common_step,
-    decimal_places,
     decimal_text,
     exact,
     magnitude,
     plain,
 )
+from tpa.model.feasibility import violation
+from tpa.model.parts import Constraint, Objective, Solution, Terms, Variable, Vector
+from tpa.model.scales import Scale, check_finite_front, scale_of, user_array
 from tpa.system.errors import InputError, TooManyDigitsError
 
 MIN_OBJECTIVES = 2
@@ -32,85 +34,8 @@ MAX_VARIABLES = 200_000
 MAX_NONZEROS = 5_000_000
 # Sums of scaled coefficients must stay whole numbers in a double, which holds 2**53.
 MAX_SCALED_COEFFICIENT = 10**12
-# Continuous values are stored as doubles, so only they are checked with a tolerance.
-_CONTINUOUS_TOLERANCE = Fraction(1, 10**9)
 
-Sense = Literal["min", "max"]
 Kind = Literal["kp", "ap", "ilp"]
-Vector = tuple[int, ...]
-Solution = Mapping[int, int | float]
-"""The non-zero variables, by position."""
-
-
-@dataclass(frozen=True, slots=True)
-class Terms:
-    """A sparse linear expression: ascending variable positions and non-zero coefficients."""
-
-    columns: tuple[int, ...] = ()
-    coefficients: tuple[Number, ...] = ()
-
-    @classmethod
-    def of(cls, by_column: Mapping[int, Any]) -> Self:
-        pairs = [(j, c) for j in sorted(by_column) if (c := exact(by_column[j]))]
-        return cls(tuple(j for j, _ in pairs), tuple(c for _, c in pairs))
-
-    @classmethod
-    def dense(cls, coefficients: Iterable[Any]) -> Self:
-        return cls.of(dict(enumerate(coefficients)))
-
-    def __iter__(self) -> Iterator[tuple[int, Number]]:
-        return zip(self.columns, self.coefficients, strict=True)
-
-    def __len__(self) -> int:
-        return len(self.columns)
-
-    def value(self, solution: Solution) -> Number:
-        return exact(sum(c * exact(solution[j]) for j, c in self if j in solution))
-
-
-@dataclass(frozen=True, slots=True)
-class Variable:
-    """A decision. `None` means no bound."""
-
-    name: str
-    lower: Number | None = 0
-    upper: Number | None = None
-    integer: bool = True
-
-    @property
-    def fixed(self) -> bool:
-        return self.lower is not None and self.lower == self.upper
-
-
-@dataclass(frozen=True, slots=True)
-class Objective:
-    name: str
-    sense: Sense
-    terms: Terms
-    constant: Number = 0
-    unit: str = ""
-
-
-@dataclass(frozen=True, slots=True)
-class Constraint:
-    """lower <= terms <= upper. `None` means no bound."""
-
-    name: str
-    terms: Terms
-    lower: Number | None = None
-    upper: Number | None = None
-    unit: str = ""
-
-
-@dataclass(frozen=True, slots=True)
-class Scale:
-    """user value = offset + step × internal value. `step` is negative when maximising."""
-
-    offset: Number
-    step: Number
-    decimals: int
-    terms: Terms
-    """Whole coefficients, to be minimised."""
 
 
 @dataclass(frozen=True)
@@ -127,6 +52,8 @@ class Problem:
     """What the reader of the file ignored or assumed."""
     pairs: tuple[tuple[str, str], ...] = ()
     """For an assignment, each variable's agent and task."""
+    approximate: bool = False
+    """Computed numbers were rounded on reading, so no run on it can claim to be exact."""
 
     def __post_init__(self) -> None:
         _check_sizes(self)
@@ -157,7 +84,7 @@ class Problem:
 
     @cached_property
     def scales(self) -> tuple[Scale, ...]:
-        return tuple(_scale(objective, self.variables) for objective in self.objectives)
+        return tuple(scale_of(o, self.variables, self.constraints) for o in self.objectives)
 
     @cached_property
     def fingerprint(self) -> str:
@@ -189,11 +116,7 @@ class Problem:
 
     def to_user_array(self, internal: ArrayLike) -> NDArray[np.float64]:
         """Many points (one a row) in the user's units, each the double nearest its decimal."""
-        shift = np.array([10**s.decimals for s in self.scales], dtype=object)
-        steps = (np.array([s.step for s in self.scales], dtype=object) * shift).astype(float)
-        offsets = (np.array([s.offset for s in self.scales], dtype=object) * shift).astype(float)
-        points = np.asarray(internal, dtype=float).reshape(-1, len(self.scales))
-        return (offsets + steps * points) / shift.astype(float)
+        return user_array(self.scales, internal)
 
     def to_internal(self, values: Sequence[Any]) -> tuple[Number, ...]:
         """The inverse of `to_user`. A fraction marks a value that no solution can have."""
@@ -204,47 +127,18 @@ class Problem:
 
     def evaluate(self, solution: Solution) -> Vector:
         """The internal objective values of a solution."""
-        return tuple(int(scale.terms.value(solution)) for scale in self.scales)
+        return tuple(round(scale.terms.value(solution)) for scale in self.scales)
 
     def named(self, solution: Solution) -> dict[str, int | float]:
         return {self.variables[j].name: plain(value) for j, value in sorted(solution.items())}
 
     def violation(self, solution: Solution) -> str | None:
         """The first thing that makes a solution infeasible, in words, or `None`."""
-        for j, v in enumerate(self.variables):
-            value = exact(solution.get(j, 0))
-            if v.integer and value.denominator != 1:
-                return f"variable {v.name!r} is not a whole number"
-            slack = 0 if v.integer else _CONTINUOUS_TOLERANCE * (1 + magnitude(value))
-            if not _within(value, v.lower, v.upper, slack):
-                return f"variable {v.name!r} is outside its bounds"
-        continuous = {j: exact(x) for j, x in solution.items() if not self.variables[j].integer}
-        for c in self.constraints:
-            size = sum(magnitude(a * continuous[j]) for j, a in c.terms if j in continuous)
-            if not _within(c.terms.value(solution), c.lower, c.upper, _CONTINUOUS_TOLERANCE * size):
-                return f"constraint {c.name!r} is broken"
-        return None
-
-
-def _within(value: Number, lower: Number | None, upper: Number | None, slack: Number) -> bool:
-    return (lower is None or value >= lower - slack) and (upper is None or value <= upper + slack)
+        return violation(self.variables, self.constraints, solution)
 
 
 def _terms_text(terms: Terms) -> str:
     return " ".join(f"{j}:{c}" for j, c in terms)
-
-
-def _scale(objective: Objective, variables: Sequence[Variable]) -> Scale:
-    offset = objective.constant
-    free: dict[int, Number] = {}
-    for j, c in objective.terms:
-        if variables[j].integer:
-            free[j] = c
-        else:
-            offset += c * (variables[j].lower or 0)
-    step = common_step(free.values()) * (1 if objective.sense == "min" else -1)
-    decimals = max(decimal_places(step), decimal_places(offset))
-    return Scale(exact(offset), step, decimals, Terms.of({j: c // step for j, c in free.items()}))
 
 
 def _check_sizes(problem: Problem) -> None:
@@ -292,10 +186,4 @@ def _check_terms(place: str, terms: Terms, problem: Problem) -> None:
 def _check_objective(objective: Objective, problem: Problem) -> None:
     if objective.sense not in ("min", "max"):
         raise InputError(f"objective {objective.name!r} must be 'min' or 'max'")
-    for j in objective.terms.columns:
-        variable = problem.variables[j]
-        if not variable.integer and not variable.fixed:
-            raise InputError(
-                f"continuous variable {variable.name!r} is in objective {objective.name!r}, so "
-                "the front would not be a finite set of points; make it integer or fix it"
-            )
+    check_finite_front(objective, problem.variables)

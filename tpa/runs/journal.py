@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tpa.model.problem import Solution
+from tpa.model.parts import Solution
 from tpa.runs import packing
 from tpa.runs.records import Facts, Points, UnknownRunError
 from tpa.search.events import Bounds, Finished, Step

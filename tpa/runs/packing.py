@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tpa.model.problem import Solution
+from tpa.model.parts import Solution
 from tpa.search.events import Step
 
 _SECTION = struct.Struct("<cI")

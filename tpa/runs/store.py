@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tpa.api import Result, result_of
-from tpa.model.problem import Problem, Solution
+from tpa.model.parts import Solution
+from tpa.model.problem import Problem
 from tpa.runs import catalogue, journal, packing
 from tpa.runs.database import Database
 from tpa.runs.lifecycle import ACTIVE, Ending

@@ -6,7 +6,7 @@ from itertools import count
 from typing import ClassVar, NamedTuple
 
 from tpa.geometry.orthants import INFINITE, Orthants
-from tpa.model.problem import Vector
+from tpa.model.parts import Vector
 from tpa.search.events import Bounds
 from tpa.search.options import Settings
 from tpa.solvers.contract import Answer, Query

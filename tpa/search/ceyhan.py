@@ -10,7 +10,7 @@ from heapq import heappop, heappush
 import numpy as np
 
 from tpa.geometry.orthants import Zones
-from tpa.model.problem import Vector
+from tpa.model.parts import Vector
 from tpa.search.algorithm import Algorithm, Task
 from tpa.search.events import Bounds
 from tpa.search.options import Settings

@@ -6,7 +6,7 @@ on from there.
 
 from typing import Literal, NamedTuple
 
-from tpa.model.problem import Solution, Vector
+from tpa.model.parts import Solution, Vector
 
 Status = Literal[
     "complete",

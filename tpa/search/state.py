@@ -7,7 +7,7 @@ import numpy as np
 
 from tpa.geometry.orthants import INFINITE, Orthants
 from tpa.metrics.proven import OpenCorners, allowance, proven_ranges
-from tpa.model.problem import Vector
+from tpa.model.parts import Vector
 from tpa.search.algorithm import Algorithm, Task
 from tpa.search.events import Bounds, Steering, Step
 from tpa.search.options import Region, Settings

@@ -11,7 +11,7 @@ from operator import sub
 import numpy as np
 
 from tpa.geometry.orthants import Orthants
-from tpa.model.problem import Vector
+from tpa.model.parts import Vector
 from tpa.search.algorithm import Algorithm, Task
 from tpa.search.events import Bounds
 from tpa.search.options import Settings

@@ -12,7 +12,7 @@ import numpy as np
 
 from tpa.geometry.orthants import INFINITE, Zones
 from tpa.metrics.proven import OpenCorners
-from tpa.model.problem import Vector
+from tpa.model.parts import Vector
 from tpa.search.algorithm import Algorithm, Task
 from tpa.search.events import Bounds
 from tpa.search.options import Settings

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
-from tpa.model.problem import Solution, Vector
+from tpa.model.parts import Solution, Vector
 
 LARGEST_EXACT = 2**49
 """Solvers work in doubles, which must hold the sum of ten objectives as a whole number."""

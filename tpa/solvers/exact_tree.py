@@ -13,7 +13,7 @@ from fractions import Fraction
 import swiglpk as glp
 
 from tpa.geometry.orthants import INFINITE
-from tpa.model.problem import Solution, Vector
+from tpa.model.parts import Solution, Vector
 from tpa.solvers.contract import LARGEST_EXACT, Answer, Check, Extreme, InfeasibleError, Query
 from tpa.solvers.glpk import GlpkModel
 from tpa.solvers.glpk_library import LOCK

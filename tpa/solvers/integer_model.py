@@ -7,7 +7,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 from tpa.model.exact import Number, common_step
-from tpa.model.problem import Constraint, Problem, Solution, Terms, Vector
+from tpa.model.parts import Constraint, Solution, Terms, Vector
+from tpa.model.problem import Problem
 from tpa.solvers.contract import LARGEST_EXACT, InfeasibleError
 from tpa.system.errors import SolverError
 

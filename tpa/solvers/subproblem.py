@@ -14,7 +14,7 @@ import pyomo.core as pyo
 from pyomo.core.expr import LinearExpression
 
 from tpa.geometry.orthants import INFINITE
-from tpa.model.problem import Vector
+from tpa.model.parts import Vector
 from tpa.solvers.contract import Check, Query
 from tpa.solvers.integer_model import IntegerModel, Row
 

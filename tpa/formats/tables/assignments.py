@@ -12,7 +12,7 @@ from tpa.formats.tables.goals import Goals, add_goals, split_sense
 from tpa.formats.tables.items import check_header
 from tpa.formats.tables.table import Column, Table, label, matching, same_name
 from tpa.model.exact import Number
-from tpa.model.problem import Constraint, Sense, Terms, Variable
+from tpa.model.parts import Constraint, Sense, Terms, Variable
 from tpa.system.errors import InputError
 
 _WITH_UNIT = re.compile(r"[-0-9.,]++ ?[^0-9]{0,12}")

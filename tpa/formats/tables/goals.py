@@ -10,7 +10,7 @@ from tpa.formats.numbers import shown
 from tpa.formats.tables.amounts import amount
 from tpa.formats.tables.table import Column, ambiguity
 from tpa.model.exact import Number
-from tpa.model.problem import Constraint, Objective, Sense, Terms
+from tpa.model.parts import Constraint, Objective, Sense, Terms
 from tpa.system.errors import InputError
 
 _LIMIT = re.compile(r"(.*[^<>=])(<=|>=|==|=|≤|≥)([^<>=]+)", re.DOTALL)

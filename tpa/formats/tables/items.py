@@ -9,7 +9,7 @@ from tpa.formats.tables import totals
 from tpa.formats.tables.amounts import amount
 from tpa.formats.tables.goals import Goals, add_goals
 from tpa.formats.tables.table import Table, label
-from tpa.model.problem import Variable
+from tpa.model.parts import Variable
 from tpa.system.errors import InputError
 
 _NAME_TITLES = ("name", "item", "project", "product", "title")

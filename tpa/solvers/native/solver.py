@@ -7,7 +7,7 @@ from operator import neg
 import numpy as np
 
 from tpa.geometry.orthants import Orthants
-from tpa.model.problem import Solution, Vector
+from tpa.model.parts import Solution, Vector
 from tpa.solvers.contract import Answer, Check, Query
 from tpa.solvers.native import kernels, layout, tree
 from tpa.solvers.native.layout import (

@@ -9,7 +9,8 @@ import streamlit as st
 
 from tpa.model.exact import Number, decimal_places, decimal_text
 from tpa.model.names import with_unit
-from tpa.model.problem import Constraint, Objective, Problem, Terms
+from tpa.model.parts import Constraint, Objective, Terms
+from tpa.model.problem import Problem
 from tpa.ui.instances.words import allowed, variable_noun
 
 _MOST_ROWS = 2_500

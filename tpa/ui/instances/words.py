@@ -2,7 +2,8 @@
 
 from tpa.decision.words import number
 from tpa.model.exact import Number
-from tpa.model.problem import Objective, Problem
+from tpa.model.parts import Objective
+from tpa.model.problem import Problem
 
 KIND_MEANINGS = {
     "kp": "Choose which items to take, within a limit.",

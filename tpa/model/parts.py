@@ -1,0 +1,74 @@
+"""What a model is made of: variables, objectives and constraints, in exact numbers."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal, Self
+
+from tpa.model.exact import Number, exact
+
+Sense = Literal["min", "max"]
+Vector = tuple[int, ...]
+Solution = Mapping[int, int | float]
+"""The non-zero variables, by position."""
+
+
+@dataclass(frozen=True, slots=True)
+class Terms:
+    """A sparse linear expression: ascending variable positions and non-zero coefficients."""
+
+    columns: tuple[int, ...] = ()
+    coefficients: tuple[Number, ...] = ()
+
+    @classmethod
+    def of(cls, by_column: Mapping[int, Any]) -> Self:
+        pairs = [(j, c) for j in sorted(by_column) if (c := exact(by_column[j]))]
+        return cls(tuple(j for j, _ in pairs), tuple(c for _, c in pairs))
+
+    @classmethod
+    def dense(cls, coefficients: Iterable[Any]) -> Self:
+        return cls.of(dict(enumerate(coefficients)))
+
+    def __iter__(self) -> Iterator[tuple[int, Number]]:
+        return zip(self.columns, self.coefficients, strict=True)
+
+    def __len__(self) -> int:
+        return len(self.columns)
+
+    def value(self, solution: Solution) -> Number:
+        return exact(sum(c * exact(solution[j]) for j, c in self if j in solution))
+
+
+@dataclass(frozen=True, slots=True)
+class Variable:
+    """A decision. `None` means no bound."""
+
+    name: str
+    lower: Number | None = 0
+    upper: Number | None = None
+    integer: bool = True
+
+    @property
+    def fixed(self) -> bool:
+        return self.lower is not None and self.lower == self.upper
+
+
+@dataclass(frozen=True, slots=True)
+class Objective:
+    name: str
+    sense: Sense
+    terms: Terms
+    constant: Number = 0
+    unit: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Constraint:
+    """lower <= terms <= upper. `None` means no bound."""
+
+    name: str
+    terms: Terms
+    lower: Number | None = None
+    upper: Number | None = None
+    unit: str = ""
+    rule: str = ""
+    """The user's rule in plain words, where its numbers would say nothing: "A needs B"."""

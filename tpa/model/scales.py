@@ -1,0 +1,64 @@
+"""Each objective as an integer to minimise (its *internal* value), and the way back."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from tpa.model.exact import Number, common_step, decimal_places, exact
+from tpa.model.parts import Constraint, Objective, Terms, Variable
+from tpa.system.errors import InputError
+
+
+@dataclass(frozen=True, slots=True)
+class Scale:
+    """user value = offset + step × internal value. `step` is negative when maximising."""
+
+    offset: Number
+    step: Number
+    decimals: int
+    terms: Terms
+    """Whole coefficients, to be minimised."""
+
+
+def scale_of(
+    objective: Objective, variables: Sequence[Variable], constraints: Sequence[Constraint]
+) -> Scale:
+    offset = objective.constant
+    free: dict[int, Number] = {}
+    for j, c in objective.terms:
+        if variables[j].integer:
+            free[j] = c
+        else:
+            offset += c * (variables[j].lower or 0)
+    step = common_step(free.values()) * (1 if objective.sense == "min" else -1)
+    decimals = max(_shown_places(step), _shown_places(offset))
+    return Scale(exact(offset), step, decimals, Terms.of({j: c // step for j, c in free.items()}))
+
+
+def user_array(scales: Sequence[Scale], internal: ArrayLike) -> NDArray[np.float64]:
+    """Whole numbers over a common denominator, so that only the last division rounds."""
+    shifts = [math.lcm(s.step.denominator, s.offset.denominator) for s in scales]
+    steps = np.array([float(s.step * k) for s, k in zip(scales, shifts, strict=True)])
+    offsets = np.array([float(s.offset * k) for s, k in zip(scales, shifts, strict=True)])
+    points = np.asarray(internal, dtype=float).reshape(-1, len(scales))
+    return (offsets + steps * points) / np.array(shifts, float)
+
+
+def _shown_places(value: Number) -> int:
+    """For a fraction that never ends, three more than it takes to tell its multiples apart."""
+    if 10 ** value.denominator.bit_length() % value.denominator == 0:
+        return decimal_places(value)
+    return len(str(value.denominator)) + 3
+
+
+def check_finite_front(objective: Objective, variables: Sequence[Variable]) -> None:
+    for j in objective.terms.columns:
+        variable = variables[j]
+        if not variable.integer and not variable.fixed:
+            raise InputError(
+                f"continuous variable {variable.name!r} is in objective {objective.name!r}, so "
+                "the front would not be a finite set of points; make it integer or fix it"
+            )
