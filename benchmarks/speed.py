@@ -17,7 +17,7 @@ from time import perf_counter
 from unittest.mock import patch
 
 from benchmarks.measuring import Instance, geometric_mean, heading, instance, measure, row
-from tpa.api import result_of
+from tpa.api.result import result_of
 from tpa.search import Limits, Settings
 from tpa.search.state import SearchState
 from tpa.solvers import installed_solvers

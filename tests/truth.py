@@ -214,11 +214,13 @@ def feasible_points(problem):
 
 
 def enumerated_front(problem):
+    return non_dominated(problem, feasible_points(problem))
+
+
+def non_dominated(problem, points):
     signs = [1 if objective.sense == "min" else -1 for objective in problem.objectives]
     front = []
-    for point in sorted(
-        tuple(s * v for s, v in zip(signs, p, strict=True)) for p in feasible_points(problem)
-    ):
+    for point in sorted(tuple(s * v for s, v in zip(signs, p, strict=True)) for p in points):
         if not any(all(a <= b for a, b in zip(kept, point, strict=True)) for kept in front):
             front.append(point)
     return {tuple(s * v for s, v in zip(signs, point, strict=True)) for point in front}
@@ -235,7 +237,7 @@ def check_run(problem, events, front=None):
     found = [step for step in steps if step.values is not None]
     assert events[-1].status == ("complete" if front else "infeasible"), (problem.name, events[-1])
     assert sorted(problem.to_user(step.values) for step in found) == sorted(front), problem.name
-    for step in found:
+    for step in [event for event in events if getattr(event, "solution", None) is not None]:
         assert problem.violation(step.solution) is None, problem.name
         assert problem.evaluate(step.solution) == step.values, problem.name
     if front:

@@ -3,7 +3,8 @@
 The names here are the whole public interface; every submodule is internal.
 """
 
-from tpa.api import Point, Proven, Result, solve, stream
+from tpa.api.result import Point, Proven, Result
+from tpa.api.solving import solve, stream
 from tpa.formats import read
 from tpa.model.problem import Problem
 from tpa.system.errors import InputError, TpaError

@@ -6,11 +6,11 @@ import pytest
 
 import tpa
 from tests.truth import KINDS, enumerated_front, internal, random_problem
-from tpa.api import result_of
+from tpa.api.result import result_of
 from tpa.examples.generate import generate
 from tpa.formats.front import read_front
 from tpa.metrics import proven
-from tpa.metrics.proven import Corners, hypervolume_bound, prove
+from tpa.metrics.proven import Corners, Proofs, hypervolume_bound
 from tpa.search import ALGORITHMS, Bounds, Limits, Settings, Step, search
 
 
@@ -19,21 +19,25 @@ def true_epsilon(found, front, ranges):
 
 
 def assert_bounds_hold_at_every_step(problem, front, events):
-    found = []
+    found, proofs = [], []
     for event in events:
         if isinstance(event, Bounds):
-            bounds, corners = event, Corners(event.ideal, event.upper)
+            bounds = event
         if not isinstance(event, Step):
             continue
-        corners.exclude(event.empty_below)
+        proofs.append(event.empty_below)
         found += [event.values] if event.values else []
         if found:
             points = np.array(found)
-            proof = prove(points, corners.points, bounds.attained, problem.reference_margin)
+            known, margin = (
+                Proofs(*bounds[1:3], *bounds[4:], np.array(proofs)),
+                problem.reference_margin,
+            )
+            proof = known.quality(points, points[:0], margin, "stopped")
             assert (proof.ranges <= np.maximum(1, np.ptp(front, axis=0))).all()
             assert true_epsilon(points, front, proof.ranges) <= proof.epsilon + 1e-9
             volumes = [
-                moocore.hypervolume(a - proof.reference_point, ref=0) for a in (points, front)
+                moocore.hypervolume(a - points.max(axis=0) - margin, ref=0) for a in (points, front)
             ]
             assert proof.hypervolume_ratio <= volumes[0] / volumes[1] + 1e-9
     return proof
@@ -62,14 +66,17 @@ def test_a_bound_worked_out_by_hand():
     corners = Corners((0, 0), (11, 11))
     corners.exclude([(4, 11), (11, 2), (7, 6)])
     assert sorted(corners.points.tolist()) == [[4, 6], [7, 2]]
-    proof = prove(np.array([[4, 10], [10, 2]]), corners.points, (4, 2), (1, 1))
+    points = np.array([[4, 10], [10, 2]])
+    proofs = Proofs((0, 0), (11, 11), (4, 2), (), np.array([(4, 11), (11, 2), (7, 6)]))
+    proof = proofs.quality(points, points[:0], (1, 1), "stopped")
     # (4, 6) is 4 of 8 from the first point; the found volume is 15 and could be 35 + 16.
-    assert proof == (0.5, (6, 8), pytest.approx(15 / 51), (11, 11))
+    assert proof == (0.5, (6, 8), pytest.approx(15 / 51))
 
 
 def test_coarsening_and_capping_only_loosen_the_bound(monkeypatch):
     problem = generate("kp", 4, 20, seed=3)
-    _, bounds, *rest = search(problem, limits=Limits(max_solves=60))
+    rest = list(search(problem, limits=Limits(max_solves=60)))
+    bounds = next(event for event in rest if isinstance(event, Bounds))
     steps = [event for event in rest if isinstance(event, Step)]
     found = np.array([step.values for step in steps if step.values])
 

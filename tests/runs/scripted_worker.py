@@ -26,7 +26,7 @@ def stall(problem, settings, limits, control, journal, *, seconds, solves):
     while not control.stop:
         if control.region != region:
             region = control.region
-            yield Progress(seconds, 1, region.highest[0], 0.5, "scripted", "exhausted")
+            yield Progress(seconds, 1, region.highest[0], 0.5, "search", "exhausted")
         time.sleep(0.01)
     yield Finished(seconds + 1, 1, "stopped")
 

@@ -95,7 +95,7 @@ def test_an_old_regions_exhaustion_is_not_claimed_for_the_new_one(store, monkeyp
         db.execute("UPDATE runs SET status = 'running'")
     monkeypatch.setattr(store.owners, "end_abandoned", dict)
     recorder = Recorder(store.database, Attempt(run_id, 0))
-    exhausted = Progress(2.0, 31, 5, 0.5, "glpk", "exhausted")
+    exhausted = Progress(2.0, 31, 5, 0.5, "search", "exhausted")
     read = store.database.read
 
     def read_while_the_search_reports():

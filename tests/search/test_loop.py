@@ -12,14 +12,13 @@ from tpa.search import (
     Bounds,
     Control,
     Limits,
-    Progress,
     Region,
     Settings,
     Step,
     loop,
     search,
 )
-from tpa.solvers.checked import CheckedSolver
+from tpa.solvers.solver import Solver
 from tpa.system.errors import InputError, SolverError
 
 
@@ -107,20 +106,20 @@ def test_resuming_anywhere_gives_the_same_front_and_repeats_no_finished_box(smal
             assert step.seconds >= whole[cut - 1].seconds
             if step.values is None and algorithm != "ceyhan":  # it asks open zones again
                 assert not (proved >= step.empty_below).all(axis=1).any()
-    assert len(rest) == 1
+    assert not journal(rest)
 
 
 @pytest.mark.parametrize("calls", [0, 3, 20])
 def test_a_failing_solver_leaves_its_box_open(monkeypatch, small, calls):
     problem, front = small
-    solve, count = CheckedSolver.solve, itertools.count()
+    solve, count = Solver.solve, itertools.count()
 
-    def failing(self, query, check):
+    def failing(self, query, attempt):
         if next(count) == calls:
             raise SolverError("out of luck")
-        return solve(self, query, check)
+        return solve(self, query, attempt)
 
-    monkeypatch.setattr(CheckedSolver, "solve", failing)
+    monkeypatch.setattr(Solver, "solve", failing)
     events = list(search(problem, Settings(solver="glpk")))
     assert events[-1][1:] == (calls, "failed", "out of luck")
     check_run(problem, events + list(search(problem, journal=journal(events))), front)
@@ -157,7 +156,7 @@ def test_steering_fills_the_region_first_and_still_completes(
     control, events = Control(), []
     for event in search(problem, Settings(algorithm, "native"), control=control):
         events.append(event)
-        if isinstance(event, Step) and len(points(events[:200])) == 20:
+        if control.region is None and len(points(events)) == 20:
             control.region = Region((low if two_sided else None, None, None), (high, None, None))
     inside = [low <= z[0] <= high for z in points(events)]
     assert np.mean(inside[21:71]) >= 0.8
@@ -174,7 +173,7 @@ def test_steering_fills_the_region_first_and_still_completes(
 def test_a_region_outside_the_model_is_exhausted_at_once(small):
     control = Control(region=Region((None,) * 3, (-(10**9), None, None)))
     events = list(search(small[0], control=control))
-    assert {event.steering for event in events[1:] if isinstance(event, Progress)} == {"exhausted"}
+    assert {e.steering for e in events if getattr(e, "phase", "") == "search"} == {"exhausted"}
     check_run(small[0], events, small[1])
 
 

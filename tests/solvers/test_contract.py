@@ -9,13 +9,14 @@ import pytest
 
 import tpa
 from tests.truth import KINDS, check_run, knapsack, random_problem
+from tests.truth_with_helpers import WHOLE_KINDS, helper_problem
 from tpa.formats import lp
 from tpa.model.parts import Constraint, Objective, Terms, Variable
 from tpa.model.problem import Problem
 from tpa.search import Bounds, Control, Limits, Settings, check_settings, search
 from tpa.system.errors import InputError
 
-SOLVERS = ["glpk", "native", "pyomo:glpk", "pyomo:highs", "pyomo:cplex"]
+SOLVERS = ["auto", "glpk", "native", "highs", "cpsat", "pyomo:glpk", "pyomo:highs", "pyomo:cplex"]
 
 
 @pytest.fixture(params=SOLVERS)
@@ -49,11 +50,28 @@ def market_split(scale=1):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize(("name", "seeds"), [("native", 24), ("glpk", 8)])
+@pytest.mark.parametrize(
+    ("name", "seeds"), [("native", 24), ("glpk", 8), ("highs", 4), ("cpsat", 4)]
+)
 def test_fronts_agree_with_enumeration(kind, name, seeds):
     for seed in range(seeds):
         problem = random_problem(kind, seed)
         check_run(problem, list(search(problem, Settings(solver=name))))
+
+
+@pytest.mark.parametrize("kind", WHOLE_KINDS)
+@pytest.mark.parametrize("name", ["auto", "glpk", "highs", "cpsat"])
+def test_fronts_with_helper_variables_agree_with_enumeration(kind, name):
+    for seed in range(5):
+        problem, front = helper_problem(kind, seed)
+        check_run(problem, list(search(problem, Settings(solver=name))), front)
+
+
+@pytest.mark.parametrize("name", ["highs", "cpsat"])
+def test_fronts_agree_without_shortcuts(name):
+    for kind in KINDS:
+        problem = random_problem(kind, 9)
+        check_run(problem, list(search(problem, Settings(solver=name, shortcuts=False))))
 
 
 def test_every_solver_agrees_with_enumeration(solver):
@@ -122,8 +140,9 @@ def test_variables_that_run_off_together_do_not_stall_the_search(objectives, row
     assert sorted(point.values for point in result.points) == [(k, -k) for k in front]
 
 
-def test_ctrl_c_gets_through_glpk():
-    events = search(market_split(), Settings(solver="glpk"), Limits(60))
+@pytest.mark.parametrize("name", ["glpk", "highs", "cpsat"])
+def test_ctrl_c_gets_through_a_library(name):
+    events = search(market_split(), Settings(solver=name), Limits(60))
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         with pytest.raises(KeyboardInterrupt):
@@ -152,7 +171,7 @@ def test_the_time_limit_cuts_into_an_exact_solve():
     assert tpa.solve(market_split(10**6), solver="glpk", time_limit=0.5).status == "time_limit"
 
 
-@pytest.mark.parametrize("name", ["glpk", "native"])
+@pytest.mark.parametrize("name", ["glpk", "native", "highs", "cpsat"])
 @pytest.mark.parametrize("workers", [1, 2])
 def test_stop_cuts_into_a_solve(name, workers):
     control = Control()
@@ -184,7 +203,7 @@ def test_an_unknown_solver_is_refused(name):
         tpa.solve(random_problem(knapsack, 0), solver=name)
 
 
-@pytest.mark.parametrize("name", ["glpk", "native"])
+@pytest.mark.parametrize("name", ["auto", "glpk", "native", "highs", "cpsat"])
 def test_awkward_cases(shared, name):
     for file, expected in json.loads((shared / "cases/expected.json").read_text()).items():
         if "refused" in expected:
@@ -200,6 +219,8 @@ def test_awkward_cases(shared, name):
         ("glpk", "AP_p-3_n-10_ins-1"),
         ("glpk", "ILP_p-4_n-10_m-5_ins-1"),
         ("glpk", "KP_p-3_n-30_ins-1"),
+        ("highs", "KP_p-3_n-20_ins-1"),
+        ("cpsat", "ILP_p-3_n-10_m-5_ins-1"),
         ("native", "KP_p-3_n-100_ins-1"),
         ("native", "KP_p-5_n-20_ins-1"),
         ("native", "AP_p-3_n-20_ins-1"),

@@ -4,109 +4,136 @@ import numpy as np
 import psutil
 import pytest
 
-from tests.truth import check_run, covering, general, knapsack, random_problem
+import tpa
+from tests.truth import check_run, general, knapsack, random_problem
 from tpa.examples.generate import generate
-from tpa.search import Progress, Settings, Step, loop, search
-from tpa.solvers import auto, glpk
-from tpa.solvers.checked import CheckedSolver
-from tpa.solvers.contract import Answer
+from tpa.search import Bounds, Candidate, Method, Settings, Step, search
+from tpa.solvers.libraries.glpk import GlpkIntegerSolver
+from tpa.solvers.libraries.highs import HighsIntegerSolver, HighsLinearSolver
+from tpa.solvers.libraries.programme import Outcome, Relaxed
 from tpa.solvers.native import layout
-from tpa.solvers.native.solver import NativeSolver
-from tpa.solvers.subproblem import Outcome
+from tpa.solvers.native.engine import NativeEngine
 from tpa.system import compiled
 
-NATIVE, GLPK = Settings(solver="native"), Settings(solver="glpk")
+NATIVE, GLPK, HIGHS = (Settings(solver=name) for name in ("native", "glpk", "highs"))
 
 
-@pytest.fixture(autouse=True)
-def progress_at_every_step(monkeypatch):
-    monkeypatch.setattr(loop, "_PROGRESS_INTERVAL", 0)
-
-
-def engines(events):
-    return [event.engine for event in events if isinstance(event, Progress)]
+def method(events):
+    return [event for event in events if isinstance(event, Method)][-1]
 
 
 def front(problem, settings):
-    return {
-        problem.to_user(e.values)
-        for e in search(problem, settings)
-        if isinstance(e, Step) and e.values
-    }
+    steps = (event for event in search(problem, settings) if isinstance(event, Step))
+    return {problem.to_user(step.values) for step in steps if step.values}
 
 
 @pytest.mark.parametrize("noise", [1e-6, 1e-2, 1.0, np.nan])
 def test_a_corrupted_tableau_changes_no_answer(monkeypatch, noise):
-    rng, grow = np.random.default_rng(0), NativeSolver._grow
+    rng, grow = np.random.default_rng(0), NativeEngine._grow
 
-    def corrupt_then_grow(self, check, budget):
+    def corrupt_then_grow(self, effort, budget):
         for array in (self._stack.tableau[0], self._stack.value[0]):
             array += noise * rng.normal(size=array.shape)
-        return grow(self, check, budget)
+        return grow(self, effort, budget)
 
-    monkeypatch.setattr(NativeSolver, "_grow", corrupt_then_grow)
+    monkeypatch.setattr(NativeEngine, "_grow", corrupt_then_grow)
     for seed in range(8):
         for kind in (knapsack, general):
             problem = random_problem(kind, seed)
             check_run(problem, list(search(problem, NATIVE)))
 
 
+@pytest.mark.parametrize("fault", ["duals", "infeasible", "unbounded"])
+def test_a_wrong_relaxation_changes_no_answer(monkeypatch, fault):
+    """An ideal point that was too high would hide most of the front."""
+    rng, solve = np.random.default_rng(0), HighsLinearSolver.solve
+
+    def lie(self, effort):
+        true = solve(self, effort)
+        if fault != "duals":
+            return Relaxed(fault)
+        return Relaxed("optimal", true.x / 2, 100 * rng.normal(size=len(true.duals)))
+
+    monkeypatch.setattr(HighsLinearSolver, "solve", lie)
+    for seed in range(6):
+        for name in ("native", "cpsat"):
+            problem = random_problem(knapsack, seed)
+            events = list(search(problem, Settings(solver=name)))
+            check_run(problem, events)
+            assert method(events).certainty == "exact"
+
+
 @pytest.mark.parametrize(
     ("limit", "size"),
     [("MAX_TARGETS", 9), ("MAX_LIVE_TARGETS", 4), ("MAX_FOUND", 2), ("_STACK_BYTES", 1)],
 )
-def test_boxes_that_overflow_the_arrays_go_to_glpk(monkeypatch, limit, size):
-    problem = generate("kp", 3, 22, seed=1)
+def test_boxes_that_overflow_the_arrays_are_handed_over(monkeypatch, limit, size):
+    problem = generate("kp", 3, 18, seed=1)
     expected = front(problem, GLPK)
     monkeypatch.setattr(layout, limit, size)
     events = list(search(problem, NATIVE))
     check_run(problem, events, expected)
-    assert "glpk" in engines(events)[2:]
+    assert "from the compiled solver to CP-SAT" in method(events).plan[-1]
+    assert method(events).certainty == "exact"
 
 
-def test_unbounded_variables_go_to_glpk():
-    events = list(search(random_problem(covering, 1), NATIVE))
-    assert all(engine.startswith("glpk") for engine in engines(events))
-
-
-def test_auto_starts_on_glpk_and_hands_over_when_the_code_is_ready(monkeypatch):
+def test_auto_starts_without_the_compiled_code_and_takes_it_up_when_it_is_ready(monkeypatch):
     compiled.prepare(wait=True)
-    asked = iter(range(10**6))
-    monkeypatch.setattr(auto.compiled, "loaded", lambda: next(asked) >= 5)
-    problem = generate("kp", 3, 16, seed=1)
-    events = list(search(problem))
-    assert engines(events)[:7] == ["glpk"] * 7
-    assert set(engines(events)[7:]) == {"native"}
+    problem, events = generate("kp", 3, 22, seed=1), []
+    monkeypatch.setattr(compiled, "loaded", lambda: len(events) > 15)
+    for event in search(problem):
+        events.append(event)
+    first = next(event for event in events if isinstance(event, Method))
+    assert (first.engine, method(events).engine) == ("cpsat", "native")
+    assert "still being built" in first.plan[-1]
     check_run(problem, events, front(problem, GLPK))
 
 
 @pytest.mark.parametrize("kind", ["kp", "ap", "ilp"])
-def test_native_and_glpk_agree_beyond_enumeration(kind):
+def test_engines_agree_beyond_enumeration(kind):
     for seed in range(3):
         problem = generate(kind, 2 + seed, {"kp": 16, "ap": 5, "ilp": 8}[kind], seed=seed)
-        check_run(problem, list(search(problem, NATIVE)), front(problem, GLPK))
+        expected = front(problem, GLPK)
+        for name in ("native", "cpsat"):
+            check_run(problem, list(search(problem, Settings(solver=name))), expected)
 
 
-@pytest.mark.parametrize("lie", [Outcome("unsure"), Outcome("optimal", [1.0] * 10)])
-def test_an_engine_s_bad_verdict_is_solved_again_exactly(monkeypatch, lie):
+@pytest.mark.parametrize("lie", ["unsure", "optimal"])
+def test_a_bad_verdict_is_handed_over_and_the_plan_says_so(monkeypatch, lie):
     problem = random_problem(knapsack, 5)
-    lie = lie._replace(x=lie.x and lie.x[: len(problem.variables)])
-    monkeypatch.setattr(glpk.GlpkEngine, "minimise", lambda *_: lie)
+    monkeypatch.setattr(
+        GlpkIntegerSolver, "minimise", lambda self, *_: Outcome(lie, [np.ones(self._size)], 0)
+    )
     events = list(search(problem, GLPK))
     check_run(problem, events)
-    assert engines(events)[-1] == "glpk-exact"
+    assert method(events).engine == "native"
+    assert any("from GLPK to the compiled solver, because" in line for line in method(events).plan)
 
 
 def test_a_solver_that_calls_every_box_empty_is_not_believed(monkeypatch):
-    monkeypatch.setattr(CheckedSolver, "solve", lambda _, query, check: Answer(query.upper))
-    *_, end = search(random_problem(knapsack, 5), GLPK)
-    assert end.status == "failed"
-    assert "missed a point" in end.message
+    monkeypatch.setattr(HighsIntegerSolver, "minimise", lambda *_: Outcome("infeasible"))
+    problem = generate("kp", 2, 12, seed=4)
+    result = tpa.solve(problem, solver="highs")
+    assert "HiGHS to the compiled solver" in " ".join(result.plan)
+    true = front(problem, NATIVE)
+    assert {point.values for point in result.points} <= true
+
+
+def test_a_contradicted_proof_never_ends_in_complete_even_when_resumed():
+    problem = generate("kp", 2, 14, seed=3)
+    events = list(search(problem, HIGHS))
+    bounds = next(event for event in events if isinstance(event, Bounds))
+    points = [event for event in events if isinstance(event, Step) and event.values]
+    false_proof = Step(0, 1, tuple(v + 1 for v in points[0].values))
+    for journal in ([bounds, false_proof], [bounds, false_proof, Candidate(0, *points[0][3:])]):
+        *_, end = search(problem, HIGHS, journal=journal, certainty="tolerance")
+        assert end.status == "failed"
+        assert "contradicts" in end.message
 
 
 def test_a_crashed_solver_process_fails_the_run():
     before = set(psutil.Process().children())
-    for event in search(generate("kp", 3, 30), Settings(solver="glpk", workers=2)):
+    for event in search(generate("kp", 3, 40), Settings(solver="glpk", workers=2)):
         for child in set(psutil.Process().children()) - before if isinstance(event, Step) else ():
             child.kill()
             before.add(child)

@@ -36,16 +36,22 @@ def scatter_figure(
     strips: NDArray[np.int64] | None = None,
     window: Mapping[str, Sequence[float]] | None = None,
     compact: bool = False,
+    candidates: NDArray[np.int64] | None = None,
+    joins: NDArray[np.intp] | None = None,
 ) -> Figure:
     """Points in the order found, with the last `newest` highlighted.
 
     The axes also span the points of `extent`. `strips` are `open_strips` to shade. A big front is
     thinned within `window`, the zoomed range of each field, so zooming in shows every point.
+    `candidates` are drawn hollow. With `joins`, those pairs of points get a line between them, in
+    place of the staircase.
     """
     points = style.objective_frame(problem, internal)
     points["number"] = np.arange(1.0, len(points) + 1)
     fields = [style.field(i) for i in range(len(problem.objectives))]
-    frame = _frame(problem, internal, extent, padded=(axes.x, axes.y))
+    hollow = np.empty((0, len(fields)), np.int64) if candidates is None else candidates
+    everything = np.vstack([np.reshape(internal, (-1, len(fields))), hollow])
+    frame = _frame(problem, everything, extent, padded=(axes.x, axes.y))
 
     in_view = points
     if window and len(points) > MAX_DRAWN:
@@ -56,13 +62,21 @@ def scatter_figure(
     if note and compact:
         note = f"{len(drawn):,} of {len(in_view):,} points"
     data = {
-        "points": drawn.assign(size=_dot_size(len(drawn)) * (0.5 if compact else 1)),
+        "points": drawn.assign(
+            size=_dot_size(len(drawn)) * (0.5 if compact or joins is not None else 1)
+        ),
+        "candidates": style.objective_frame(problem, hollow).assign(
+            size=_dot_size(len(drawn) + len(hollow)) * (0.4 if compact else 0.75)
+        ),
         "newest": points.tail(newest),
         "frame": frame.assign(note=[note, ""]),
     }
     if len(fields) == 2:
         data["open"] = _strip_frame(problem, strips)
-    return Figure(_scatter, (style.headings(problem), axes, compact), data)
+    if joins is not None:
+        starts, ends = (points[fields].iloc[rows].reset_index(drop=True) for rows in joins.T)
+        data["joins"] = starts.join(ends.add_suffix("_end"))
+    return Figure(_scatter, (style.headings(problem), axes, compact, joins is not None), data)
 
 
 def _dot_size(count: int) -> float:
@@ -93,7 +107,9 @@ def _strip_frame(problem: Problem, strips: NDArray[np.int64] | None) -> pd.DataF
     return start.join(style.objective_frame(problem, strips[:, [1, 3]] - 0.5).add_suffix("_end"))
 
 
-def _scatter(objectives: tuple[Objective, ...], axes: Axes, compact: bool) -> alt.TopLevelMixin:
+def _scatter(
+    objectives: tuple[Objective, ...], axes: Axes, compact: bool, joined: bool
+) -> alt.TopLevelMixin:
     def axis(index: int) -> alt.Axis:
         objective = objectives[index]
         if not compact:
@@ -115,10 +131,20 @@ def _scatter(objectives: tuple[Objective, ...], axes: Axes, compact: bool) -> al
         .mark_circle(color=style.POINT, opacity=0.9, clip=True, aria=False)
         .encode(tooltip=tooltip, size=alt.Size("size:Q", scale=None))
     )
+    hollow = (
+        on("candidates")
+        .transform_calculate(standing="'may yet be beaten'")
+        .mark_point(color=style.POINT, strokeWidth=1.5, opacity=0.9, clip=True, aria=False)
+        .encode(
+            tooltip=[*style.tooltips(objectives), alt.Tooltip("standing:N", title="candidate")],
+            size=alt.Size("size:Q", scale=None),
+        )
+    )
     if axes.colour is not None:
         # Spanning the frame keeps a dot's colour from drifting as others arrive.
         span = framed(style.field(axes.colour)).domain
-        dots = dots.encode(color=style.objective_colour(objectives, axes.colour, domain=span))
+        colour = style.objective_colour(objectives, axes.colour, domain=span)
+        dots, hollow = dots.encode(color=colour), hollow.encode(color=colour)
     newest = (
         on("newest")
         .mark_point(
@@ -142,12 +168,16 @@ def _scatter(objectives: tuple[Objective, ...], axes: Axes, compact: bool) -> al
             on("open")
             .mark_rect(color=style.BOUND, opacity=0.2, clip=True, aria=False)
             .encode(x2=f"{x}_end:Q", y2=f"{y}_end:Q"),
-            on("points")
+            on("joins")
+            .mark_rule(color=style.POINT, strokeWidth=2.5, clip=True, aria=False)
+            .encode(x2=f"{x}_end:Q", y2=f"{y}_end:Q")
+            if joined
+            else on("points")
             .mark_line(
                 interpolate="step-after", color=style.POINT, strokeWidth=1.3, clip=True, aria=False
             )
             .encode(order=best_first),
         ]
-    return alt.layer(*layers, dots, newest, style.note_layer("frame", dy=-4)).properties(
+    return alt.layer(*layers, hollow, dots, newest, style.note_layer("frame", dy=-4)).properties(
         padding={"left": 0, "right": 4, "top": 0, "bottom": 4}
     )

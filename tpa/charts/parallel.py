@@ -24,10 +24,12 @@ def parallel_figure(
     colour: int = 0,
     newest: int = 0,
     extent: ArrayLike | None = None,
+    candidates: ArrayLike = (),
 ) -> Figure:
     """Points in the order found, with the last `newest` highlighted; axes also span `extent`."""
     count = len(problem.objectives)
-    points = np.reshape(internal, (-1, count))
+    found = len(np.reshape(internal, (-1, count)))
+    points = np.vstack([np.reshape(part, (-1, count)) for part in (internal, candidates)])
     spanned = points if extent is None else np.concatenate([points, np.asarray(extent)])
     best, worst = spanned.min(axis=0), spanned.max(axis=0)
 
@@ -36,7 +38,7 @@ def parallel_figure(
         table = style.objective_frame(problem, points[rows]).assign(number=rows + 1.0)
         return table.assign(**{f"h{i}": heights[:, i] for i in range(count)})
 
-    drawn = thin(points, _MOST_LINES)
+    drawn = thin(points[:found], _MOST_LINES)
     ends = problem.to_user_array([best, worst])
     axes = pd.DataFrame(
         {
@@ -45,12 +47,13 @@ def parallel_figure(
             "better": [style.direction(objective) for objective in problem.objectives],
             "best": ends[0],
             "worst": ends[1],
-            "note": [thinning_note(len(drawn), len(points))] + [""] * (count - 1),
+            "note": [thinning_note(len(drawn), found)] + [""] * (count - 1),
         }
     )
     data = {
         "points": lines(drawn).assign(opacity=np.clip(7 / np.sqrt(len(drawn) + 1), 0.3, 0.85)),
-        "newest": lines(np.arange(len(points) - newest, len(points))),
+        "newest": lines(np.arange(found - newest, found)),
+        "candidates": lines(found + thin(points[found:], _MOST_LINES)),
         "axes": axes,
     }
     return Figure(_parallel, (style.headings(problem), colour), data)
@@ -91,6 +94,9 @@ def _parallel(objectives: tuple[Objective, ...], colour: int) -> alt.TopLevelMix
             for row, dy in enumerate((30, 46))
         ]
     return alt.layer(
+        lines("candidates")
+        .mark_line(strokeWidth=1.2, strokeDash=[4, 3], opacity=0.6, aria=False)
+        .encode(color=style.objective_colour(objectives, colour).legend(None)),
         lines("points")
         .mark_line(strokeWidth=1.2, aria=False)
         .encode(

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import altair as alt
+import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
@@ -27,6 +28,7 @@ RAMP = ("#5b45c2", "#2f7fc1", "#1fa58f", "#74c94f", "#e6c619")
 # Thousands separators and no exponent, however many digits a value has.
 NUMBER_FORMAT = ",.15~r"
 _LONGEST_NAME = 40
+_CONTINUOUS_DIGITS = 6
 
 
 def field(index: int) -> str:
@@ -37,6 +39,9 @@ def field(index: int) -> str:
 def objective_frame(problem: Problem, internal: ArrayLike) -> pd.DataFrame:
     """Points in the user's units, one `field` an objective."""
     values = problem.to_user_array(internal)
+    for i, scale in enumerate(problem.scales):
+        if scale.continuous and (size := abs(values[:, i]).max(initial=0)):
+            values[:, i] = values[:, i].round(max(2, _CONTINUOUS_DIGITS - 1 - int(np.log10(size))))
     return pd.DataFrame(values, columns=[field(i) for i in range(values.shape[1])])
 
 

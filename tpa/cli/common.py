@@ -28,8 +28,17 @@ def add_command(
     return commands.add_parser(name, help=summary, description=description)
 
 
-def add_solver(add: Callable[..., object]) -> None:
-    add("--solver", default="auto", help="auto (default), glpk, native or pyomo:NAME")
+def add_solver(add: Callable[..., object], default: str | None = "auto") -> None:
+    unless = default or "the run's own"
+    add(
+        "--solver",
+        default=default,
+        help=f"auto, native, cpsat, highs, glpk or pyomo:NAME (default: {unless})",
+    )
+
+
+def add_candidates(add: Callable[..., object]) -> None:
+    add("--candidates", action="store_true", help="put the candidates in the CSV too, marked")
 
 
 def add_decimals(add: Callable[..., object]) -> None:

@@ -5,10 +5,12 @@ from pathlib import Path
 
 from tpa.cli.common import (
     Commands,
+    add_candidates,
     add_command,
     check_writable,
     say,
 )
+from tpa.decision.words import counted
 from tpa.system.errors import InputError
 
 
@@ -18,6 +20,7 @@ def register(commands: Commands) -> None:
     parser.add_argument(
         "--out", required=True, type=Path, metavar="FILE", help="a .csv, .xlsx, .json or .html file"
     )
+    add_candidates(parser.add_argument)
     parser.set_defaults(run=_export)
 
     parser = add_command(commands, "import", "check and store a run that was exported as JSON")
@@ -36,9 +39,13 @@ def _export(args: Namespace) -> int:
         raise InputError(f"cannot write {args.out}: the name must end in one of {endings}")
     check_writable(args.out)
     with Store() as store:
-        snapshot = Snapshot.take(store, args.run_id)
+        snapshot = Snapshot.take(store, args.run_id, candidates=args.candidates)
         args.out.write_bytes(kind.write(snapshot))
-    say(f"Wrote {snapshot.contents} to {args.out}")
+    options = snapshot.options
+    if args.out.suffix.lower() == ".csv" and options.candidates and not snapshot.listing_candidates:
+        say(f"Wrote {counted(options.points, 'point')} to {args.out}; --candidates adds the rest")
+    else:
+        say(f"Wrote {snapshot.contents} to {args.out}")
     return 0
 
 

@@ -12,6 +12,7 @@ from tqdm import tqdm
 
 from tpa.cli.common import LOG_SECONDS, say
 from tpa.runs import Run, StoreError, Supervisor
+from tpa.search.advice import PHASES
 
 _REDRAW_SECONDS = 0.1
 
@@ -73,6 +74,7 @@ def _share_done(run: Run) -> float:
 def _state(run: Run) -> str:
     if run.status == "queued":
         return f"waiting for a free core (number {run.queue_position} in the queue)"
-    if run.bounds is None:
-        return f"finding each objective's range, {run.seconds:,.1f} s"
-    return f"{run.points:,} points, {run.solves:,} solves, {run.seconds:,.1f} s"
+    if run.phase != "search":
+        return f"{PHASES[run.phase]}, {run.seconds:,.1f} s"
+    candidates = f", {run.candidates:,} candidates met" if run.candidates and not run.points else ""
+    return f"{run.points:,} points{candidates}, {run.solves:,} solves, {run.seconds:,.1f} s"

@@ -8,15 +8,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from tpa.api.result import Proven
 from tpa.cli.common import FAILED, NO_FRONT, print_table, say
 from tpa.decision.words import counted
 from tpa.export.front_csv import front_csv
 from tpa.metrics.indicators import INDICATORS
-from tpa.model.exact import decimal_text
+from tpa.model.exact import decimal_text, exact
 from tpa.model.names import printable
 from tpa.model.problem import Problem
+from tpa.model.scales import shown_decimals
 from tpa.runs import Run, Store
-from tpa.runs.wording import STATUS_LABELS, quality_sentence
+from tpa.runs.watch import candidates_of, standing
+from tpa.runs.wording import STATUS_LABELS, certainty_sentence, quality_sentence, run_quality
+from tpa.search import Candidate
 
 _EXIT_CODES = {
     "failed": FAILED,
@@ -33,20 +37,29 @@ def report(
     as_json: bool,
     out: Path | None = None,
     reference: NDArray[np.int64] | None = None,
+    candidates: bool = False,
 ) -> int:
     """Print the run, write its CSV if asked, and return the command's exit code."""
     problem, found = store.problem(run.id), store.points(run.id).values[: run.points]
-    result = {"run": run.id, **store.result(run.id).to_dict()}
+    outcome = store.result(run.id)
+    # Naming every decision of a large model takes a while, and only the JSON shows them.
+    result: dict[str, Any] = {"run": run.id, **(outcome.to_dict() if as_json else {})}
+    unproven = standing(store, run).tolist()
+    others = candidates_of(store, run).values[unproven]
     if run.status == "interrupted":
         result["status"] = "failed"  # only a list tells the two apart
-    summary = _summary(run, result)
+    summary = _summary(run, outcome.proven_with_candidates, len(others))
     if reference is not None:
         result["metrics"], remark = _score(problem, run, found, reference)
         summary.append(remark)
     code = _EXIT_CODES.get(run.status, 0)
     if out:
         solutions = store.solutions(run.id)
-        text = front_csv(problem, zip(map(tuple, found.tolist()), solutions, strict=False))
+        listed = None
+        if candidates or run.limits.within:
+            journal = [entry for entry in store.journal(run.id) if isinstance(entry, Candidate)]
+            listed = [journal[number][1:] for number in unproven]
+        text = front_csv(problem, zip(map(tuple, found.tolist()), solutions, strict=False), listed)
         try:
             out.write_bytes(text.encode())
             summary.append(f"Wrote {out}")
@@ -60,30 +73,48 @@ def report(
         for line in summary:
             say(line)
     else:
-        if len(found) and not out:
-            _print_front(problem, found)
+        # Beside enough points, a handful of candidates would only be clutter.
+        wanted = candidates or run.limits.within or not len(found)
+        if run.has_options and not out:
+            _print_front(problem, run, found, others if wanted else others[:0])
         print("\n".join(map(printable, summary)))
     if run.status in ("failed", "interrupted"):
         say(f"tpa: error: {run.message}")
     return code
 
 
-def _print_front(problem: Problem, found: NDArray[np.int64]) -> None:
+def _print_front(
+    problem: Problem, run: Run, found: NDArray[np.int64], candidates: NDArray[np.int64]
+) -> None:
     headings = [f"{o.name} ({o.sense}{', ' if o.unit else ''}{o.unit})" for o in problem.objectives]
-    rows = [list(map(decimal_text, problem.to_user(point))) for point in found.tolist()]
-    print_table([headings, *rows], right=range(len(headings)))
+    internal = np.vstack([found, candidates])
+    decimals = shown_decimals(problem.scales, internal, run.bounds.resolution if run.bounds else ())
+    rows = [
+        [decimal_text(exact(round(v, places))) for v, places in zip(values, decimals, strict=True)]
+        for values in map(problem.to_user, internal.tolist())
+    ]
+    marks = [""] * (1 + len(found)) + ["candidate"] * len(candidates)
+    lines = [[*line, mark] for line, mark in zip([headings, *rows], marks, strict=True)]
+    print_table(lines, right=range(len(headings)))
     print()
 
 
-def _summary(run: Run, result: dict[str, Any]) -> list[str]:
+def _summary(run: Run, proven: Proven | None, candidates: int) -> list[str]:
     label = STATUS_LABELS[run.status]
     if run.status in ("infeasible", "unbounded"):
         return [f"{label}: {run.message or quality_sentence(run.status, None)}"]
-    work = f"{counted(run.points, 'point')}, {counted(run.solves, 'solve')}, {run.seconds:,.2f} s"
-    lines = [f"{label}: {work}."]
-    if run.points:
-        lines.append(quality_sentence(run.status, (result["proven"] or {}).get("epsilon")))
-    return lines
+    found = counted(run.points, "point")
+    found += f", {counted(candidates, 'candidate')}" if candidates else ""
+    lines = [f"{label}: {found}, {counted(run.solves, 'solve')}, {run.seconds:,.2f} s."]
+    if run.has_options:
+        lines.append(run_quality(run, proven.epsilon if proven else None, candidates))
+    elif run.status not in ("failed", "interrupted") and run.message:
+        lines.append(run.message)
+    if candidates:
+        lines.append("A candidate meets every constraint, but may yet be beaten.")
+    if run.plan:
+        lines.append(f"Solver: {' '.join(run.plan)}")
+    return [*lines, certainty_sentence(run)] if run.has_options and not run.imported else lines
 
 
 def _score(

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from tpa.cli.common import (
     Commands,
+    add_candidates,
     add_command,
     add_solver,
     check_writable,
@@ -29,10 +30,16 @@ def register(commands: Commands) -> None:
     add("--algorithm", default="tpa", help="tpa (default), holzmann, ceyhan or widest-gap")
     add_solver(add)
     add("--workers", type=int, default=1, metavar="N", help="cores to search with (default: 1)")
+    add(
+        "--no-shortcuts",
+        action="store_true",
+        help="find exactly the points that the algorithm asks for",
+    )
     _add_limits(parser, "limits")
     add = parser.add_argument_group("output").add_argument
     add("--reference", metavar="FRONT", help="the known front: keep it and score the run by it")
     add("--out", metavar="FRONT.csv", help="write the points and their solutions as CSV")
+    add_candidates(add)
     add("--json", action="store_true", help="print the result as one JSON object")
     add_model_arguments(parser)
     parser.set_defaults(run=_solve)
@@ -41,6 +48,7 @@ def register(commands: Commands) -> None:
         commands, "resume", "continue an unfinished run", "Without limits, it runs to the end."
     )
     parser.add_argument("run_id", metavar="RUN", help="an id from `tpa runs`")
+    add_solver(parser.add_argument, None)
     _add_limits(parser, "limits (time, points and solves are added to what the run has used)")
     parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
     parser.set_defaults(run=_resume)
@@ -52,14 +60,19 @@ def _add_limits(parser: ArgumentParser, title: str) -> None:
     add("--max-points", type=int, metavar="N", help="points to find")
     add("--max-solves", type=int, metavar="N", help="subproblems to solve")
     add("--gap", type=float, metavar="G", help="stop once ε+ <= G is proven (0.02 means 2%%)")
+    add("--within", type=float, metavar="G", help="the same, but candidates count too: far faster")
 
 
 def _limits(options: Namespace) -> Limits:
-    return Limits(options.time_limit, options.max_points, options.max_solves, options.gap)
+    return Limits(
+        options.time_limit, options.max_points, options.max_solves, options.gap, options.within
+    )
 
 
 def _solve(options: Namespace) -> int:
-    settings = Settings(options.algorithm, options.solver, options.workers)
+    settings = Settings(
+        options.algorithm, options.solver, options.workers, shortcuts=not options.no_shortcuts
+    )
     limits = _limits(options)
     check_settings(settings)
     out = None if options.out is None else Path(options.out)
@@ -74,7 +87,14 @@ def _solve(options: Namespace) -> int:
             store.set_reference(problem.fingerprint, reference)
         with Supervisor(store) as supervisor, stop_on_ctrl_c() as stop:
             run = follow(supervisor, supervisor.start(problem, settings, limits), stop)
-        return report(store, run, as_json=options.json, out=out, reference=reference)
+        return report(
+            store,
+            run,
+            as_json=options.json,
+            out=out,
+            reference=reference,
+            candidates=options.candidates,
+        )
 
 
 def _resume(options: Namespace) -> int:
@@ -83,7 +103,7 @@ def _resume(options: Namespace) -> int:
         run = store.run(options.run_id)
         if run.resumable or run.active or run.imported:
             with Supervisor(store) as supervisor, stop_on_ctrl_c() as stop:
-                if not supervisor.resume(run.id, limits):
+                if not supervisor.resume(run.id, limits, options.solver):
                     raise InputError(f"run {run.id} is under way already; watch it in `tpa app`")
                 run = follow(supervisor, run.id, stop)
         else:

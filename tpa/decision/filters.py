@@ -80,7 +80,7 @@ class Filter:
         return tuple(lowest), tuple(highest)
 
     def remaining(self, options: Options) -> Rows:
-        keep = np.ones(len(options), dtype=bool)
+        keep = np.arange(len(options)) < options.standing
         for values, low, high in zip(options.internal.T, *self.region(), strict=True):
             if low is not None:
                 keep &= values >= low

@@ -1,4 +1,4 @@
-"""The points of a front, seen as options to choose from."""
+"""A run's points and candidates, seen as options to choose from."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from tpa.model.exact import Number, plain
+from tpa.model.exact import Number, exact, plain
 from tpa.model.parts import Solution
 from tpa.model.problem import Problem
+from tpa.model.scales import shown_decimals
 
 Rows = NDArray[np.intp]
 """Positions of options, in the order found."""
@@ -17,23 +18,83 @@ Rows = NDArray[np.intp]
 
 @dataclass(frozen=True, eq=False)
 class Options:
-    """Non-dominated points with their solutions, one a row. Safe to share."""
+    """Solutions, one a row: the points, the candidates that stand, then those that were overtaken.
+
+    An overtaken candidate is here only because someone has pinned it. Safe to share.
+    """
 
     problem: Problem
     internal: NDArray[np.int64]
     decisions: csr_array
     """One column a variable."""
+    candidates: tuple[int, ...] = ()
+    """For each row after the points, the candidate's number in its run."""
+    overtaken: int = 0
+    resolution: tuple[int, ...] = ()
+    """As in the run's bounds."""
 
     def __len__(self) -> int:
         return len(self.internal)
 
+    @property
+    def points(self) -> int:
+        return len(self) - len(self.candidates)
+
+    @property
+    def standing(self) -> int:
+        """How many there are to choose from."""
+        return len(self) - self.overtaken
+
+    @cached_property
+    def decimals(self) -> list[int]:
+        return shown_decimals(self.problem.scales, self.internal, self.resolution)
+
     @cached_property
     def values(self) -> NDArray[np.float64]:
         """In the user's units."""
-        return self.problem.to_user_array(self.internal)
+        values = self.problem.to_user_array(self.internal)
+        for i, scale in enumerate(self.problem.scales):
+            if scale.continuous:
+                values[:, i] = values[:, i].round(self.decimals[i])
+        return values
 
     def exact_values(self, row: int) -> tuple[Number, ...]:
-        return self.problem.to_user(self.internal[row].tolist())
+        """Every digit, except those of a continuous objective that mean nothing."""
+        values = self.problem.to_user(self.internal[row].tolist())
+        parts = zip(values, self.problem.scales, self.decimals, strict=True)
+        return tuple(exact(round(v, places)) if s.continuous else v for v, s, places in parts)
+
+    def index(self, row: int) -> int:
+        """What the store calls the option. Rows of candidates move as a search goes on."""
+        return row if row < self.points else -1 - self.candidates[row - self.points]
+
+    def row(self, index: int) -> int | None:
+        if index >= 0:
+            return index if index < self.points else None
+        number = -1 - index
+        return self.points + self.candidates.index(number) if number in self.candidates else None
+
+    def label(self, row: int) -> str:
+        """Its number in the order found: "12", or for a candidate "C3"."""
+        return str(row + 1) if row < self.points else f"C{-self.index(row)}"
+
+    def name(self, row: int, given: str = "") -> str:
+        """What it is called. The user's own name for a candidate never hides that it is one."""
+        if row < self.points:
+            return given or f"Option {row + 1}"
+        own = f"Candidate {-self.index(row)}"
+        if (better := self.overtaker(row)) is None:
+            return f"{given} (candidate)" if given else own
+        same = (self.internal[better] == self.internal[row]).all()
+        return f"{given or own} ({'since proven' if same else 'beaten'})"
+
+    def overtaker(self, row: int) -> int | None:
+        """For an overtaken candidate, the option that gains most on it and loses nothing."""
+        if row < self.standing:
+            return None
+        gains = self.internal[row] - self.internal[: self.standing]
+        totals = (gains / np.maximum(np.ptp(self.internal, axis=0), 1)).sum(axis=1)
+        return int(np.where((gains >= 0).all(axis=1), totals, -np.inf).argmax())
 
     def solution(self, row: int) -> Solution:
         part = slice(self.decisions.indptr[row], self.decisions.indptr[row + 1])
@@ -44,8 +105,3 @@ class Options:
         """Each value of these options, from 0 for the best among them to 1 for the worst."""
         points = np.asfortranarray(self.internal[rows])  # much faster to reduce by column
         return (points - points.min(axis=0)) / np.maximum(np.ptp(points, axis=0), 1)
-
-
-def option_name(row: int, name: str = "") -> str:
-    """What an option is called: the user's name for it, or its number in the order found."""
-    return name or f"Option {row + 1}"

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from tpa.decision.agreement import differences
-from tpa.decision.options import Options, option_name
+from tpa.decision.options import Options
 from tpa.decision.words import number, trade
 from tpa.model.exact import Number
 
@@ -17,6 +17,8 @@ class Entry(NamedTuple):
     """For each objective: its name, the value in words, and whether it is the best of all."""
     trade: str
     """Against the baseline, as a sentence; empty for the baseline itself."""
+    standing: str
+    """For a candidate, what that means or what has overtaken it."""
 
 
 class Comparison(NamedTuple):
@@ -31,7 +33,7 @@ def compare(options: Options, pins: Mapping[int, str], baseline: int | None = No
         return Comparison([], [])
     problem, rows = options.problem, list(pins)
     baseline = rows[0] if baseline is None else baseline
-    against, before = option_name(baseline, pins[baseline]), options.exact_values(baseline)
+    against, before = options.name(baseline, pins[baseline]), options.exact_values(baseline)
     best = options.internal[rows].min(axis=0)
     entries = []
     for row, name in pins.items():
@@ -42,6 +44,19 @@ def compare(options: Options, pins: Mapping[int, str], baseline: int | None = No
             for objective, value, lead in zip(problem.objectives, values, leads, strict=True)
         ]
         words = f"Compared with {against}, it {trade(problem, before, values)}."
-        name = option_name(row, name)
-        entries.append(Entry(row, name, values, results, "" if row == baseline else words))
+        name = options.name(row, name)
+        words = "" if row == baseline else words
+        entries.append(Entry(row, name, values, results, words, standing_of(options, row)))
     return Comparison(entries, differences(options, rows))
+
+
+def standing_of(options: Options, row: int) -> str:
+    """A sentence on a candidate; nothing for a point."""
+    if row < options.points:
+        return ""
+    if (better := options.overtaker(row)) is None:
+        return "It meets every constraint, but a better option has not been ruled out yet."
+    if (options.internal[better] == options.internal[row]).all():
+        return f"It is now proven to be a best trade-off: {options.name(better)} has its results."
+    gain = trade(options.problem, options.exact_values(row), options.exact_values(better))
+    return f"Beaten by {options.name(better)}, which {gain}."

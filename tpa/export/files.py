@@ -17,17 +17,21 @@ class FileKind(NamedTuple):
     write: Callable[[Snapshot], bytes]
 
 
-def _csv(snapshot: Snapshot) -> bytes:
-    options = snapshot.options
-    points = ((options.internal[row].tolist(), options.solution(row)) for row in snapshot.rows)
-    return front_csv(snapshot.problem, points).encode()
+def snapshot_csv(snapshot: Snapshot) -> bytes:
+    options, rows = snapshot.options, snapshot.rows
+    points, candidates = (
+        ((options.internal[row].tolist(), options.solution(row)) for row in part)
+        for part in (rows[rows < options.points], rows[rows >= options.points])
+    )
+    listed = candidates if snapshot.listing_candidates else None
+    return front_csv(snapshot.problem, points, listed).encode()
 
 
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 FILE_KINDS = {
     "html": FileKind("Report", "One interactive page that opens offline.", "text/html", report),
     "xlsx": FileKind("Excel", "The options and the shortlist as sheets.", _XLSX, workbook),
-    "csv": FileKind("CSV", "A row for each option, with its decisions.", "text/csv", _csv),
+    "csv": FileKind("CSV", "A row for each option, with its decisions.", "text/csv", snapshot_csv),
     "json": FileKind("JSON", "To import on another machine.", "application/json", run_json),
 }
 """By extension."""

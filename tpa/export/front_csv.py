@@ -4,7 +4,9 @@ import csv
 import io
 import json
 from collections.abc import Iterable
+from itertools import chain, repeat
 
+from tpa.api.result import CANDIDATE_COLUMN
 from tpa.model.exact import decimal_text, plain
 from tpa.model.names import told_apart
 from tpa.model.parts import Solution, Vector
@@ -15,25 +17,33 @@ MAX_VARIABLE_COLUMNS = 1000
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
-def front_csv(problem: Problem, points: Iterable[tuple[Vector, Solution]]) -> str:
+Rows = Iterable[tuple[Vector, Solution]]
+
+
+def front_csv(problem: Problem, points: Rows, candidates: Rows | None = None) -> str:
     """The CSV text of points given as (internal values, solution).
 
     Each variable has a column. A model with over 1,000 variables has one `solution` column
-    instead, which holds the non-zero variables as a JSON object.
+    instead, which holds the non-zero variables as a JSON object. With `candidates`, they follow
+    the points, and a last column marks them.
     """
     wide = len(problem.variables) <= MAX_VARIABLE_COLUMNS
     names = [v.name for v in problem.variables] if wide else ["solution"]
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\r\n")
-    writer.writerow(told_apart(map(inert, [o.name for o in problem.objectives] + names)))
-    for values, solution in points:
+    marked = candidates is not None
+    titles = [o.name for o in problem.objectives] + names + [CANDIDATE_COLUMN] * marked
+    writer.writerow(told_apart(map(inert, titles)))
+    for (values, solution), mark in chain(
+        zip(points, repeat("no")), zip(candidates or (), repeat("yes"))
+    ):
         if wide:
             cells: list[object] = [0] * len(names)
             for j, value in solution.items():
                 cells[j] = plain(value)
         else:
             cells = [json.dumps(problem.named(solution), ensure_ascii=False)]
-        writer.writerow([*map(decimal_text, problem.to_user(values)), *cells])
+        writer.writerow([*map(decimal_text, problem.to_user(values)), *cells, *[mark] * marked])
     return text.getvalue()
 
 

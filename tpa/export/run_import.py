@@ -20,15 +20,18 @@ from tpa.formats.json_values import Fields, as_number, as_text
 from tpa.formats.numbers import shown
 from tpa.formats.source import decode
 from tpa.geometry.dominance import first_dominated
-from tpa.model.exact import Number, plain
+from tpa.model.exact import Number, magnitude, plain
+from tpa.model.feasibility import FEASIBILITY_TOLERANCE
 from tpa.model.parts import Solution, Vector
 from tpa.model.problem import Problem
 from tpa.runs import Store
-from tpa.search.events import Bounds, Finished, Status, Step
+from tpa.search.events import Bounds, Candidate, Certainty, Finished, Method, Status, Step
 from tpa.search.options import Limits, Settings
 from tpa.system.errors import InputError
 
 _LARGEST = 2**62
+# Near zero, a continuous value is checked to this many of its own fine steps.
+_STEPS = 1000
 _LONGEST_SECONDS = 10**9
 
 
@@ -45,12 +48,14 @@ def import_run(store: Store, data: bytes) -> str:
     top.check_version(VERSION)
     with located("problem"):
         problem = instance_json.parse(top.object("problem").values).build()
-    points = list(_points(top, problem))
+    points = [found[1:] for found in _solutions(top.items("points"), "point", problem)]
+    listed = top.items("candidates", []) + top.items("overtaken", [])
+    candidates = list(_solutions(listed, "candidate", problem))
     _check_front([values for values, _ in points])
-    journal = _journal(top, problem, points)
+    journal = [*_journal(top, problem, points), *candidates, _method(top)]
     finished = _finished(top, len(points))
     _check_against_known(store, problem, {values for values, _ in points}, finished.status)
-    pins = list(_pins(top, len(points)))
+    pins = list(_pins(top, len(points), len(candidates)))
     token = f"import:{hashlib.sha256(data).hexdigest()}"
     if earlier := store.find(token):
         return earlier.id
@@ -70,10 +75,10 @@ def import_run(store: Store, data: bytes) -> str:
     return run_id
 
 
-def _points(top: Fields, problem: Problem) -> Iterator[tuple[Vector, Solution]]:
+def _solutions(items: list[Any], kind: str, problem: Problem) -> Iterator[Candidate]:
     columns = {variable.name: j for j, variable in enumerate(problem.variables)}
-    for position, item in enumerate(top.items("points"), 1):
-        with located(f"point {position}"):
+    for position, item in enumerate(items, 1):
+        with located(f"{kind} {position}"):
             point = Fields(item)
             solution: dict[int, Any] = {}
             for name, amount in point.object("solution").values.items():
@@ -86,20 +91,30 @@ def _points(top: Fields, problem: Problem) -> Iterator[tuple[Vector, Solution]]:
             values = problem.evaluate(solution)
             if max(map(abs, values)) > _LARGEST:
                 raise InputError("its objective values are too large")
-            _check_values(problem, point.items("values"), problem.to_user(values))
-            yield values, {j: plain(amount) for j, amount in solution.items()}
+            values = _checked_values(problem, point.items("values"), values)
+            seconds = _seconds(point.number("seconds", 0))
+            yield Candidate(seconds, values, {j: plain(amount) for j, amount in solution.items()})
 
 
-def _check_values(problem: Problem, claimed: list[Any], true: tuple[Number, ...]) -> None:
-    if len(claimed) != len(true):
-        raise InputError(f"it has {len(claimed)} values for {len(true)} objectives")
-    for objective, given, value in zip(problem.objectives, claimed, true, strict=True):
+def _checked_values(problem: Problem, claimed: list[Any], internal: Vector) -> Vector:
+    """A continuous objective keeps the value in the file, which its solution need only be near."""
+    if len(claimed) != len(internal):
+        raise InputError(f"it has {len(claimed)} values for {len(internal)} objectives")
+    given = [as_number(value, "a value") for value in claimed]
+    parts = zip(problem.objectives, problem.scales, given, problem.to_user(internal), strict=True)
+    for objective, scale, value, true in parts:
         # A decimal went through a double on its way into the file.
-        slack = 0 if isinstance(value, int) else abs(value) * Fraction(1, 10**14)
-        if not value - slack <= as_number(given, "a value") <= value + slack:
-            raise InputError(
-                f"its solution gives {number(value)} for {objective.name!r}, not {number(given)}"
+        slack: Number = 0 if isinstance(true, int) else magnitude(true) * Fraction(1, 10**14)
+        if scale.continuous:
+            slack = magnitude(true - scale.offset) * FEASIBILITY_TOLERANCE + _STEPS * magnitude(
+                scale.step
             )
+        if not true - slack <= value <= true + slack:
+            raise InputError(
+                f"its solution gives {number(true)} for {objective.name!r}, not {number(value)}"
+            )
+    kept = zip(problem.scales, problem.to_internal(given), internal, strict=True)
+    return tuple(round(stated) if scale.continuous else z for scale, stated, z in kept)
 
 
 def _check_front(points: list[Vector]) -> None:
@@ -112,7 +127,7 @@ def _check_front(points: list[Vector]) -> None:
 def _check_against_known(store: Store, problem: Problem, points: set[Vector], status: str) -> None:
     """A complete run of the same model on this machine settles what the file only claims."""
     known = next((run for run in store.runs(fingerprint=problem.fingerprint) if run.exact), None)
-    if known is None:
+    if known is None or (known.bounds and known.bounds.resolution):  # that is only to a tolerance
         return
     front = set(map(tuple, store.points(known.id).values.tolist()))
     if not points <= front:
@@ -132,8 +147,16 @@ def _journal(
         return []
     with located("bounds"):
         given = top.object("bounds")
-        vectors = (_vector(given.items(name), count) for name in Bounds._fields[1:])
-        bounds = Bounds(_seconds(given.number("seconds")), *vectors)
+        ideal, upper, horizon, attained = (
+            _vector(given.items(n), count) for n in Bounds._fields[1:5]
+        )
+        steps_apart = given.items("resolution", [])
+        resolution = _vector(steps_apart, count) if steps_apart else ()
+        if min(resolution, default=1) < 1:
+            raise InputError("a resolution must be 1 or more")
+        bounds = Bounds(
+            _seconds(given.number("seconds")), ideal, upper, horizon, attained, resolution
+        )
         for values, _ in points:
             if not all(
                 a <= z < b for a, z, b in zip(bounds.ideal, values, bounds.upper, strict=True)
@@ -167,11 +190,24 @@ def _finished(top: Fields, points: int) -> Finished:
     return Finished(seconds, solves, cast(Status, status), top.text("message", "")[:1000])
 
 
-def _pins(top: Fields, points: int) -> Iterator[tuple[int, str]]:
+def _method(top: Fields) -> Method:
+    certainty = top.text("certainty", "tolerance")
+    if certainty not in get_args(Certainty):
+        raise InputError(f"{shown(certainty)} is not a certainty")
+    plan = (
+        as_text(sentence, "a sentence of the plan")[:1000] for sentence in top.items("plan", [])
+    )
+    return Method(0.0, "", cast(Certainty, certainty), tuple(plan)[:50])
+
+
+def _pins(top: Fields, points: int, candidates: int) -> Iterator[tuple[int, str]]:
     for position, item in enumerate(top.items("shortlist", []), 1):
         with located(f"shortlist entry {position}"):
             pin = Fields(item)
-            yield _whole(pin.number("point"), 0, points - 1), pin.text("name", "")
+            if "candidate" in pin.values:
+                yield -1 - _whole(pin.number("candidate"), 0, candidates - 1), pin.text("name", "")
+            else:
+                yield _whole(pin.number("point"), 0, points - 1), pin.text("name", "")
 
 
 def _settings(given: Fields) -> Settings:

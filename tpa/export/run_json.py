@@ -3,24 +3,33 @@
 import json
 from dataclasses import asdict
 
-from tpa.api import result_of
+from tpa.api.result import point_of, result_of
 from tpa.export.snapshot import Snapshot
 from tpa.formats import instance_json
-from tpa.search.events import Bounds, Step
+from tpa.search.events import Bounds, Candidate, Entry, Step
 
 FORMAT = "tpa-run"
-VERSION = 1
+VERSION = 2
 
 
 def run_json(snapshot: Snapshot) -> bytes:
     run, journal, result = snapshot.run, snapshot.journal, snapshot.result
-    places = {row: place for place, row in enumerate(snapshot.rows.tolist())}
+    options = snapshot.options
+    kept = [row for row in snapshot.rows.tolist() if row < options.points]
+    # A pinned candidate travels with the run even if it has been overtaken.
+    others = [row for row in range(options.points, len(options)) if row in snapshot.rows]
+    overtaken = [row for row in snapshot.pins if row >= options.standing and not snapshot.partial]
+    candidates = [entry for entry in journal if isinstance(entry, Candidate)]
     if snapshot.partial:
         # Part of a front is never "complete", and its proven bounds are worked out afresh.
-        journal = _with_only(journal, places)
-        result = result_of(
-            snapshot.problem, journal, "stopped", run.seconds, run.solves, snapshot.contents
-        )
+        journal = [
+            *_with_only(journal, set(kept)),
+            *(candidates[-1 - options.index(r)] for r in others),
+        ]
+        ending = "stopped", run.seconds, run.solves, snapshot.contents
+        result = result_of(snapshot.problem, [*journal, run.method], *ending)
+    places = {row: ("point", place) for place, row in enumerate(kept)}
+    places |= {row: ("candidate", place) for place, row in enumerate(others + overtaken)}
     bounds = next((entry._asdict() for entry in journal if isinstance(entry, Bounds)), None)
     document = {
         "format": FORMAT,
@@ -29,12 +38,16 @@ def run_json(snapshot: Snapshot) -> bytes:
         "name": run.name,
         "imported": run.imported,
         **result.to_dict(),
-        **({"proven": None} if run.imported else {}),
+        **({"proven": None, "proven_with_candidates": None} if run.imported else {}),
+        "overtaken": [
+            asdict(point_of(snapshot.problem, candidates[-1 - options.index(row)], 0))
+            for row in overtaken
+        ],
         "settings": asdict(run.settings),
         "limits": asdict(run.limits),
         "versions": run.versions,
         "shortlist": [
-            {"point": places[row], "name": name}
+            {places[row][0]: places[row][1], "name": name}
             for row, name in snapshot.pins.items()
             if row in places
         ],
@@ -56,12 +69,15 @@ def run_json(snapshot: Snapshot) -> bytes:
     return text.replace("<", "\\u003c").encode()
 
 
-def _with_only(journal: list[Bounds | Step], rows: dict[int, int]) -> list[Bounds | Step]:
-    kept, row = [], -1
+def _with_only(journal: list[Entry], rows: set[int]) -> list[Entry]:
+    """The bounds and the steps, with only these of the points."""
+    kept: list[Entry] = []
+    row = -1
     for entry in journal:
         if isinstance(entry, Step) and entry.values is not None:
             row += 1
             if row not in rows:
                 entry = entry._replace(values=None, solution=None)
-        kept.append(entry)
+        if not isinstance(entry, Candidate):
+            kept.append(entry)
     return kept

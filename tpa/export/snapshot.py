@@ -1,33 +1,52 @@
 """A stored run at one moment, as every export and the Explore page see it."""
 
 import shlex
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
 from functools import cached_property
 from typing import Self
 
-from scipy.sparse import csr_array
+import numpy as np
+from scipy.sparse import csr_array, vstack
 
-from tpa.api import Result, result_of
+from tpa.api.result import Result
 from tpa.decision.filters import Filter
 from tpa.decision.options import Options, Rows
 from tpa.decision.words import counted, listed, number
 from tpa.model.problem import Problem
-from tpa.runs import Run, Store
-from tpa.runs.watch import points_of
-from tpa.runs.wording import STATUS_LABELS, percent_down, quality_sentence
-from tpa.search.events import Bounds, Step
+from tpa.runs import Pin, Run, Store
+from tpa.runs.store import result_of_run
+from tpa.runs.watch import candidates_of, points_of, standing
+from tpa.runs.wording import STATUS_LABELS, certainty_sentence, percent_down, run_quality
+from tpa.search.events import Bounds, Candidate, Entry, Step
 from tpa.search.options import Settings
 
 
-def stored_options(store: Store, run: Run) -> Options:
-    """The points that `run` counts, even if its search has since found more."""
+def stored_options(store: Store, run: Run, pinned: Iterable[int] = ()) -> Options:
+    """What `run` counts, even if its search has since found more. `pinned` are stored indices."""
     problem = store.problem(run.id)
-    starts, columns, amounts = store.solution_arrays(run.id)
-    shape = (len(starts) - 1, len(problem.variables))
-    decisions = csr_array((amounts, columns, starts), shape=shape)[: run.points]
-    return Options(problem, points_of(store, run).values, decisions)
+    numbers = standing(store, run).tolist()
+    wanted = {-1 - index for index in pinned if -run.candidates <= index < 0}
+    overtaken = sorted(wanted.difference(numbers))
+    numbers += overtaken
+
+    def decisions(candidates: list[int] | None) -> csr_array:
+        starts, columns, amounts = store.solution_arrays(run.id, candidates)
+        return csr_array(
+            (amounts, columns, starts), shape=(len(starts) - 1, len(problem.variables))
+        )
+
+    values, solutions = points_of(store, run).values, decisions(None)[: run.points]
+    if numbers:
+        values = np.vstack([values, candidates_of(store, run).values[numbers]])
+        solutions = vstack([solutions, decisions(numbers)], "csr")
+    resolution = run.bounds.resolution if run.bounds else ()
+    return Options(problem, values, solutions, tuple(numbers), len(overtaken), resolution)
+
+
+def pins_by_row(options: Options, pins: Iterable[Pin]) -> dict[int, str]:
+    return {row: name for index, name in pins if (row := options.row(index)) is not None}
 
 
 @dataclass(frozen=True)
@@ -37,14 +56,25 @@ class Snapshot:
     options: Options
     limits: Filter
     pins: dict[int, str]
+    """By row."""
+    listing_candidates: bool = False
+    """Whether a CSV holds the candidates too. Every other export does, and marks them."""
 
     @classmethod
-    def take(cls, store: Store, run_id: str, limits: Mapping[str, str] | None = None) -> Self:
+    def take(
+        cls,
+        store: Store,
+        run_id: str,
+        limits: Mapping[str, str] | None = None,
+        candidates: bool = False,
+    ) -> Self:
         """`limits` are those of a link to the Explore page: `min1`, `max1` and so on."""
-        pins = dict(store.shortlist(run_id))  # first, so that the run counts every pinned point
+        pins = store.shortlist(run_id)  # first, so that the run counts every pinned point
         run = store.run(run_id)
-        options = stored_options(store, run)
-        return cls(store, run, options, Filter.from_parameters(options.problem, limits or {}), pins)
+        options = stored_options(store, run, (pin.index for pin in pins))
+        within = Filter.from_parameters(options.problem, limits or {})
+        listing = candidates or bool(run.limits.within)
+        return cls(store, run, options, within, pins_by_row(options, pins), listing)
 
     @property
     def problem(self) -> Problem:
@@ -57,31 +87,38 @@ class Snapshot:
 
     @property
     def partial(self) -> bool:
-        return len(self.rows) < len(self.options)
+        return len(self.rows) < self.options.standing
 
     @property
     def contents(self) -> str:
-        if not self.partial:
-            return counted(len(self.options), "option")
-        return f"{len(self.rows):,} of the run's {len(self.options):,} options: {self.limits}"
+        text = counted(self.options.standing, "option")
+        if self.partial:
+            text = f"{len(self.rows):,} of the run's {text}: {self.limits}"
+        if unproven := int((self.rows >= self.options.points).sum()):
+            text += f" ({counted(unproven, 'candidate')} among them)"
+        return text
 
     @cached_property
-    def journal(self) -> list[Bounds | Step]:
-        return self.store.journal(self.run.id)[: self.run.steps + 1]
+    def journal(self) -> list[Entry]:
+        """As far as `run` counts it."""
+        entries, run = self.store.journal(self.run.id), self.run
+        return [
+            *[entry for entry in entries if isinstance(entry, Bounds) and run.bounds],
+            *[entry for entry in entries if isinstance(entry, Step)][: run.steps],
+            *[entry for entry in entries if isinstance(entry, Candidate)][: run.candidates],
+        ]
 
     @cached_property
     def result(self) -> Result:
         """Of the whole run, whatever the limits."""
-        run = self.run
-        return result_of(
-            self.problem, self.journal, run.status, run.seconds, run.solves, run.message
-        )
+        return result_of_run(self.run, self.problem, self.journal)
 
     @property
     def quality(self) -> str:
-        proven = self.result.proven
-        epsilon = None if proven is None else proven.epsilon
-        return quality_sentence(self.run.status, epsilon, imported=self.run.imported)
+        proven = self.result.proven_with_candidates
+        return run_quality(
+            self.run, proven.epsilon if proven else None, len(self.result.candidates)
+        )
 
     def provenance(self) -> list[tuple[str, str]]:
         """How the run was made and how to repeat it, as (label, text)."""
@@ -97,7 +134,9 @@ class Snapshot:
             "Effort": f"{run.seconds:,.2f} s, {counted(run.solves, 'solve')}",
             "Algorithm": run.settings.algorithm,
             "Turned off": listed([name for name, value in switches if value is False]),
-            "Solver": run.settings.solver + (f" (last used: {run.engine})" if run.engine else ""),
+            "Solver": run.settings.solver,
+            "How it was solved": " ".join(run.plan),
+            "Certainty": "" if run.imported else certainty_sentence(run),
             "Versions": ", ".join(f"{name} {version}" for name, version in run.versions.items()),
             "Model fingerprint": run.fingerprint,
             "To repeat it": _command(run),
@@ -118,4 +157,4 @@ def _command(run: Run) -> str:
         if value is not None:
             text = value if isinstance(value, str) else number(value).replace(",", "")
             words += [f"--{name.replace('_', '-')}", text]
-    return shlex.join(words)
+    return shlex.join(words + ["--no-shortcuts"] * (not run.settings.shortcuts))

@@ -19,3 +19,11 @@ def first_dominated(points: NDArray[np.int64]) -> tuple[int, int] | None:
         return None
     worse = int(np.argmin(kept))
     return worse, int(np.argmax(kept & (points <= points[worse]).all(axis=1)))
+
+
+def surviving(candidates: NDArray[np.int64], points: NDArray[np.int64]) -> NDArray[np.intp]:
+    """The rows of `candidates` that no point equals, and that nothing dominates."""
+    if not len(candidates):
+        return np.empty(0, np.intp)
+    # Of equal rows the first is kept, so a point wins.
+    return np.flatnonzero(non_dominated(np.vstack([points, candidates]))[len(points) :])

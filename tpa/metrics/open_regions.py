@@ -6,10 +6,12 @@ from numpy.typing import NDArray
 Array = NDArray[np.int64]
 
 
-def open_strips(found: Array, empty_below: Array, lowest: Array, upper: Array) -> Array:
+def open_strips(
+    found: Array, empty_below: Array, lowest: Array, upper: Array, candidates: Array | None = None
+) -> Array:
     """Rows (x from, x to, y from, y to) of half-open strips in [lowest, upper), left to right.
 
-    Every missing point of that box is in one. O(n log n).
+    Every missing point of that box is in one, or is a candidate. O(n log n).
 
     >>> nothing = np.empty((0, 2), dtype=int)
     >>> open_strips(np.array([[2, 2]]), nothing, np.array([0, 0]), np.array([5, 5])).tolist()
@@ -18,8 +20,9 @@ def open_strips(found: Array, empty_below: Array, lowest: Array, upper: Array) -
     # Nothing dominates a found point either.
     empty = np.concatenate([empty_below, found + np.array([1, 0]), found + np.array([0, 1])])
     empty = empty[np.argsort(empty[:, 0])]
+    found = found if candidates is None else np.concatenate([found, candidates])
     found = found[np.argsort(found[:, 0])]
-    cuts = np.concatenate([[lowest[0], upper[0]], empty[:, 0]])
+    cuts = np.concatenate([[lowest[0], upper[0]], empty[:, 0], found[:, 0]])
     edges = np.unique(cuts.clip(lowest[0], upper[0]))
     left, right = edges[:-1], edges[1:]
 

@@ -20,15 +20,16 @@ MAX_CORNERS = 60_000
 _MAX_CORNERS_FROM_6_OBJECTIVES = 12_000
 # The most points whose exact hypervolume takes about a second, by the number of objectives.
 _HYPERVOLUME_POINTS = {4: 40_000, 5: 4_000, 6: 800, 7: 200, 8: 90, 9: 50, 10: 35}
+_OUTERMOST = 8
+_RESOLUTIONS_IN_A_RANGE = 1000
 
 
-class Proven(NamedTuple):
+class Quality(NamedTuple):
     epsilon: float
     """No point of the true front beats the found ones by more than this share of `ranges`."""
     ranges: tuple[int, ...]
     hypervolume_ratio: float | None
-    """The found points hold at least this share of the hypervolume up to `reference_point`."""
-    reference_point: tuple[float, ...]
+    """The found points hold at least this share of the hypervolume up to just past their nadir."""
 
 
 class Corners:
@@ -85,10 +86,41 @@ class OpenCorners(Corners):
         return [slot for slot, gone in zip(slots, covered, strict=True) if not gone]
 
 
-def proven_ranges(found: Ints, attained: Sequence[int]) -> tuple[int, ...]:
+def proven_ranges(
+    found: Ints, attained: Sequence[int], resolution: Sequence[int] = ()
+) -> tuple[int, ...]:
     """Never wider than the true front's, so a bound on them also holds on the true ranges."""
-    best = np.minimum(found.min(axis=0), attained)
-    return tuple(np.maximum(1, found.max(axis=0) - best).tolist())
+    return _ranges(np.minimum(found.min(axis=0), attained), found.max(axis=0), resolution)
+
+
+def ranges_with_candidates(
+    points: Ints,
+    candidates: Ints,
+    proofs: Orthants,
+    attained: Sequence[int],
+    resolution: Sequence[int] = (),
+) -> tuple[int, ...]:
+    """As `proven_ranges`. A candidate may lie far beyond the front, so only proofs widen them.
+
+    Some non-dominated point is at least as good as each candidate. Where a proof reaches past the
+    candidate in all objectives but one, that point cannot be below the proof in that one.
+    """
+    best = np.vstack([points, candidates, attained]).min(axis=0)
+    worst = np.vstack([points, best]).max(axis=0)
+    for i in range(len(best)):
+        for candidate in candidates[np.argsort(-candidates[:, i], kind="stable")[:_OUTERMOST]]:
+            if candidate[i] > worst[i]:
+                floor = candidate + 1
+                floor[i] = worst[i] + 1
+                worst[i] = proofs.table[i, proofs.at_least(floor)].max(initial=worst[i])
+                worst[i] = min(worst[i], candidate[i])
+    return _ranges(best, worst, resolution)
+
+
+def _ranges(best: Ints, worst: Ints, resolution: Sequence[int]) -> tuple[int, ...]:
+    # A continuous objective that hardly varies would otherwise turn its tolerance into a gap.
+    least = [1 if step == 1 else _RESOLUTIONS_IN_A_RANGE * step for step in resolution] or 1
+    return tuple(np.maximum(least, worst - best).tolist())
 
 
 def allowance(gap: float, ranges: Sequence[int]) -> list[int]:
@@ -151,13 +183,52 @@ def _coarsened(points: NDArray[np.float64], limit: int | None) -> NDArray[np.flo
     return coarse
 
 
-def prove(found: Ints, corners: Ints, attained: Sequence[int], margin: ArrayLike) -> Proven:
-    """Both bounds, on the ranges and the nadir of the points found (at least one)."""
-    ranges = proven_ranges(found, attained)
-    reference = found.max(axis=0) + np.asarray(margin, float)
-    return Proven(
-        epsilon_bound(found, corners, ranges),
-        ranges,
-        hypervolume_bound(found, corners, reference),
-        tuple(reference.tolist()),
-    )
+class Proofs:
+    """A run's bounds and proofs, and the quality that they prove of what it has found."""
+
+    def __init__(
+        self,
+        ideal: Sequence[int],
+        upper: Sequence[int],
+        attained: Sequence[int],
+        resolution: Sequence[int],
+        proofs: Ints,
+    ) -> None:
+        self._ideal, self._upper = ideal, upper
+        self._attained, self._resolution = attained, resolution
+        self._proofs = Orthants(len(ideal))
+        self._proofs.add(proofs.reshape(-1, len(ideal)))
+        self._corners: Ints | None = None
+
+    def quality(
+        self, points: Ints, candidates: Ints, margin: ArrayLike, status: str
+    ) -> Quality | None:
+        """For at least one point or candidate. `None` if they contradict the proofs."""
+        found = np.vstack([points, candidates])
+        if status == "failed" and self._proofs.reach(found + (self._resolution or 1)).any():
+            return None
+        ranges = self._ranges(points, candidates)
+        if status == "complete":
+            return Quality(0.0, ranges, 1.0)
+        # A gap that was reached must show, however many corners it took.
+        corners = self._open_corners(capped=status != "gap_reached")
+        reference = found.max(axis=0) + np.asarray(margin, float)
+        epsilon = epsilon_bound(found, corners, ranges)
+        return Quality(epsilon, ranges, hypervolume_bound(found, corners, reference))
+
+    def epsilon(self, points: Ints, candidates: Ints, corners: Ints | None = None) -> float:
+        """The gap alone. `corners` saves working them out."""
+        corners = self._open_corners(capped=True) if corners is None else corners
+        found = np.vstack([points, candidates])
+        return epsilon_bound(found, corners, self._ranges(points, candidates))
+
+    def _ranges(self, points: Ints, candidates: Ints) -> tuple[int, ...]:
+        known = self._proofs, self._attained, self._resolution
+        return ranges_with_candidates(points, candidates, *known)
+
+    def _open_corners(self, capped: bool) -> Ints:
+        if self._corners is None:
+            corners = Corners(self._ideal, self._upper)
+            corners.exclude(self._proofs.vectors(), capped)
+            self._corners = corners.points
+        return self._corners

@@ -6,8 +6,8 @@ from fractions import Fraction
 from tpa.model.exact import Number, exact, magnitude
 from tpa.model.parts import Constraint, Solution, Variable
 
-# Continuous values are stored as doubles, so only they are checked with a tolerance.
-_CONTINUOUS_TOLERANCE = Fraction(1, 10**9)
+FEASIBILITY_TOLERANCE = Fraction(1, 10**7)
+"""A share of the size of a row's continuous terms. Whole numbers are checked exactly."""
 
 
 def violation(
@@ -17,13 +17,14 @@ def violation(
         value = exact(solution.get(j, 0))
         if v.integer and value.denominator != 1:
             return f"variable {v.name!r} is not a whole number"
-        slack = 0 if v.integer else _CONTINUOUS_TOLERANCE * (1 + magnitude(value))
+        slack = 0 if v.integer else FEASIBILITY_TOLERANCE * (1 + magnitude(value))
         if not _within(value, v.lower, v.upper, slack):
             return f"variable {v.name!r} is outside its bounds"
-    continuous = {j: exact(x) for j, x in solution.items() if not variables[j].integer}
     for c in constraints:
-        size = sum(magnitude(a * continuous[j]) for j, a in c.terms if j in continuous)
-        if not _within(c.terms.value(solution), c.lower, c.upper, _CONTINUOUS_TOLERANCE * size):
+        continuous = [(j, magnitude(a)) for j, a in c.terms if not variables[j].integer]
+        size = sum(a * magnitude(exact(solution.get(j, 0))) for j, a in continuous)
+        size += max((a for _, a in continuous), default=0)
+        if not _within(c.terms.value(solution), c.lower, c.upper, FEASIBILITY_TOLERANCE * size):
             return f"constraint {c.name!r} is broken"
     return None
 

@@ -3,11 +3,13 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tpa.model.exact import Number, common_step, decimal_places, exact
+from tpa.model.grid import fine_step
 from tpa.model.parts import Constraint, Objective, Terms, Variable
 from tpa.system.errors import InputError
 
@@ -20,22 +22,30 @@ class Scale:
     step: Number
     decimals: int
     terms: Terms
-    """Whole coefficients, to be minimised."""
+    """To be minimised. The coefficients are whole unless the objective is `continuous`."""
+    continuous: bool = False
+    """It holds continuous variables. Its values are rounded to a very fine `step`."""
 
 
 def scale_of(
     objective: Objective, variables: Sequence[Variable], constraints: Sequence[Constraint]
 ) -> Scale:
+    """Stores hold internal values, so what this returns for a model must never change."""
     offset = objective.constant
     free: dict[int, Number] = {}
     for j, c in objective.terms:
-        if variables[j].integer:
+        if variables[j].integer or not variables[j].fixed:
             free[j] = c
         else:
             offset += c * (variables[j].lower or 0)
-    step = common_step(free.values()) * (1 if objective.sense == "min" else -1)
+    if continuous := not all(variables[j].integer for j in free):
+        step = fine_step(free, variables, constraints)
+    else:
+        step = common_step(free.values())
+    step *= 1 if objective.sense == "min" else -1
+    terms = Terms.of({j: Fraction(c) / step if continuous else c // step for j, c in free.items()})
     decimals = max(_shown_places(step), _shown_places(offset))
-    return Scale(exact(offset), step, decimals, Terms.of({j: c // step for j, c in free.items()}))
+    return Scale(exact(offset), step, decimals, terms, continuous)
 
 
 def user_array(scales: Sequence[Scale], internal: ArrayLike) -> NDArray[np.float64]:
@@ -45,6 +55,23 @@ def user_array(scales: Sequence[Scale], internal: ArrayLike) -> NDArray[np.float
     offsets = np.array([float(s.offset * k) for s, k in zip(scales, shifts, strict=True)])
     points = np.asarray(internal, dtype=float).reshape(-1, len(scales))
     return (offsets + steps * points) / np.array(shifts, float)
+
+
+def shown_decimals(
+    scales: Sequence[Scale], internal: NDArray[np.int64], resolution: Sequence[int]
+) -> list[int]:
+    """How many decimals of each objective mean something, for these points of one run."""
+    decimals = []
+    for i, scale in enumerate(scales):
+        places = scale.decimals
+        if scale.continuous:
+            used = int(np.gcd.reduce(internal[:, i])) * scale.step
+            places = max(_shown_places(exact(used)), _shown_places(scale.offset))
+            if resolution and resolution[i] > 1:
+                finest = math.log10(resolution[i] * math.fabs(scale.step))
+                places = min(places, max(0, -math.floor(finest)))
+        decimals.append(places)
+    return decimals
 
 
 def _shown_places(value: Number) -> int:

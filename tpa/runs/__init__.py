@@ -2,11 +2,22 @@
 
 from tpa.runs.machine import available_cores, library_versions
 from tpa.runs.processes import warm_up
-from tpa.runs.records import Facts, Pin, Points, Run, RunStatus, StoreError, Study, UnknownRunError
+from tpa.runs.records import (
+    Candidates,
+    Facts,
+    Pin,
+    Points,
+    Run,
+    RunStatus,
+    StoreError,
+    Study,
+    UnknownRunError,
+)
 from tpa.runs.store import Store
 from tpa.runs.supervisor import Supervisor, shared_supervisor
 
 __all__ = [
+    "Candidates",
     "Facts",
     "Pin",
     "Points",

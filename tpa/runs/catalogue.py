@@ -120,6 +120,7 @@ def _run(row: Row, queue_position: int | None) -> Run:
         "settings": Settings(**json.loads(row["settings"])),
         "limits": Limits(**json.loads(row["limits"])),
         "versions": json.loads(row["versions"]),
+        "plan": tuple(json.loads(row["plan"])),
         "bounds": journal.parse_bounds(row["bounds"]),
         "region": parse_region(row["region"]),
         "stop_requested": bool(row["stop_requested"]),

@@ -11,11 +11,11 @@ from pathlib import Path
 import pandas as pd
 
 from tpa.metrics.curves import CurveBuilder, Trace
-from tpa.metrics.proven import Corners, epsilon_bound, proven_ranges
+from tpa.metrics.proven import Corners, Proofs
 from tpa.metrics.reference import Reference
 from tpa.runs import Run, Store
 from tpa.runs.references import Basis, Evidence, basis_for, evidence_for
-from tpa.runs.watch import facts_of, points_of
+from tpa.runs.watch import candidates_of, facts_of, points_of, standing
 from tpa.system import compiled
 
 # How long a viewer who will not wait still does, so that small runs' curves never lag.
@@ -41,7 +41,7 @@ class Curves:
     source: str
     """A sentence on what the run is measured against."""
     proven_epsilon: float | None
-    """As in the run's result, and so on the result's ranges, not the reference's."""
+    """Of points and candidates, as in the run's result: on its ranges, not the reference's."""
     current: bool = field(default=True, compare=False)
     """False if the run or its reference has moved on since."""
     _computation: object = field(default_factory=object, repr=False)
@@ -66,6 +66,25 @@ def run_curves(store: Store, run_id: str, wait: bool = True) -> Curves | None:
         keeper.update_soon(store, run)
     state, curves = keeper.latest
     return curves and replace(curves, current=state == _state(run, evidence))
+
+
+def run_gap(store: Store, run: Run, curves: Curves | None) -> float | None:
+    """The proven gap of all that the run shows, if one is known yet."""
+    if run.points or run.imported or run.bounds is None or not run.candidates:
+        return curves.proven_epsilon if curves else None
+    return _gap_of_candidates(store, run.id, run.steps, run.candidates)
+
+
+@lru_cache(maxsize=16)
+def _gap_of_candidates(store: Store, run_id: str, steps: int, candidates: int) -> float:
+    run = replace(store.run(run_id), steps=steps, candidates=candidates, points=0)
+    found = candidates_of(store, run).values[standing(store, run)]
+    return _proofs_of(store, run).epsilon(found[:0], found)
+
+
+def _proofs_of(store: Store, run: Run) -> Proofs:
+    assert run.bounds is not None
+    return Proofs(*run.bounds[1:3], *run.bounds[4:], facts_of(store, run).empty_below)
 
 
 class _Pace:
@@ -147,8 +166,8 @@ class _Keeper:
                 budget = _BOUND_SECONDS_LIVE if run.active else _BOUND_SECONDS
                 builder.prove(trace, basis.reference, complete=run.exact, budget=budget)
                 corners = trace.points[:0] if run.exact else builder.open_corners(trace)
-                ranges = proven_ranges(trace.points, bounds.attained)
-                self._proven_epsilon = epsilon_bound(trace.points, corners, ranges)
+                others = candidates_of(store, run).values[standing(store, run)]
+                self._proven_epsilon = _proofs_of(store, run).epsilon(trace.points, others, corners)
             curves = self._curves(builder, trace, basis)
         # A builder's corners are large: keep them only while something is likely to change.
         self._builder = builder if run.active or basis.provisional else None
@@ -163,7 +182,7 @@ class _Keeper:
 
 
 def _state(run: Run, evidence: Evidence) -> Hashable:
-    return run.steps, run.status, evidence
+    return run.steps, run.candidates, run.status, evidence
 
 
 @lru_cache(maxsize=64)

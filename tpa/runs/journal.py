@@ -9,20 +9,28 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tpa.model.parts import Solution
-from tpa.runs import packing
-from tpa.runs.records import Facts, Points, UnknownRunError
-from tpa.search.events import Bounds, Finished, Step
+from tpa.runs import candidates, packing
+from tpa.runs.records import Candidates, Facts, Points, UnknownRunError
+from tpa.search.events import Bounds, Candidate, Entry, Event, Finished, Method, Step
 from tpa.system.errors import InputError
 
 # Showing one solution unpacks its whole batch.
 _MAX_BATCH_STEPS = 1000
 
 
-def append(db: Connection, run_id: str, entries: Sequence[Bounds | Step]) -> None:
-    """Add entries, and bring the run's counts up to date with them."""
-    if entries and isinstance(bounds := entries[0], Bounds):
-        text = json.dumps(bounds._asdict(), default=int)
-        db.execute("UPDATE runs SET bounds = ? WHERE id = ?", (text, run_id))
+def append(db: Connection, run_id: str, entries: Sequence[Event]) -> None:
+    """Add the entries among these events, and bring the run's counts and method up to date."""
+    for entry in entries:
+        if isinstance(entry, Bounds):
+            text = json.dumps(entry._asdict(), default=int)
+            db.execute("UPDATE runs SET bounds = ? WHERE id = ?", (text, run_id))
+        elif isinstance(entry, Method):
+            db.execute(
+                "UPDATE runs SET engine = coalesce(nullif(?, ''), engine), certainty = ?, plan = ? "
+                "WHERE id = ?",
+                (entry.engine, entry.certainty, json.dumps(entry.plan), run_id),
+            )
+    candidates.append(db, run_id, [entry for entry in entries if isinstance(entry, Candidate)])
     steps = [entry for entry in entries if isinstance(entry, Step)]
     if not steps:
         return
@@ -101,17 +109,22 @@ def chosen_solutions(db: Connection, run_id: str, indices: Iterable[int]) -> lis
 
 
 def solution_arrays(
-    db: Connection, run_id: str
+    db: Connection, run_id: str, numbers: Sequence[int] | None
 ) -> tuple[NDArray[np.int64], NDArray[np.int32], NDArray[np.float64]]:
+    """Of all the points, or of the candidates with these numbers."""
     nothing = [np.empty(0, np.uint8)] * 3
-    batches = map(packing.sparse_rows, _solution_blobs(db, run_id))
+    if numbers is None:
+        blobs = _solution_blobs(db, run_id)
+    else:
+        blobs = candidates.solution_blobs(db, run_id, numbers)
+    batches = map(packing.sparse_rows, blobs)
     counts, columns, amounts = map(np.concatenate, zip(nothing, *batches, strict=True))
     starts = np.concatenate([[0], counts.cumsum(dtype=np.int64)])
     return starts, columns.astype(np.int32), amounts.astype(np.float64)
 
 
-def entries(db: Connection, run_id: str) -> list[Bounds | Step]:
-    """The journal as the search wrote it."""
+def entries(db: Connection, run_id: str) -> list[Entry]:
+    """The bounds, then the steps, then the candidates."""
     found = _point_records(db, run_id, 0)
     pairs = zip(map(tuple, found["vector"].tolist()), all_solutions(db, run_id), strict=True)
     by_step = dict(zip(found["link"].tolist(), pairs, strict=True))
@@ -123,7 +136,18 @@ def entries(db: Connection, run_id: str) -> list[Bounds | Step]:
     ]
     (text,) = db.execute("SELECT bounds FROM runs WHERE id = ?", (run_id,)).fetchone()
     bounds = parse_bounds(text)
-    return [bounds, *steps] if bounds else [*steps]
+    return [*([bounds] if bounds else []), *steps, *candidates.entries(db, run_id)]
+
+
+def candidate_values(db: Connection, run_id: str, start: int) -> Candidates:
+    return candidates.values(db, run_id, _sizes(db, run_id)[0], start)
+
+
+def check_option(db: Connection, run_id: str, index: int) -> None:
+    """A point's index, or a candidate's."""
+    query = "SELECT 1 FROM candidates WHERE run = ? AND number = ?"
+    if not db.execute(query, (run_id, -1 - int(index))).fetchone():
+        check_point(db, run_id, index)
 
 
 def check_point(db: Connection, run_id: str, index: int) -> None:

@@ -10,7 +10,7 @@ from tpa.system.errors import InputError
 
 _LIBRARIES = (
     *("tpa", "numpy", "numba", "pyomo", "swiglpk", "moocore"),
-    *("highspy", "cplex", "gurobipy", "pyscipopt"),
+    *("highspy", "ortools", "cplex", "gurobipy", "pyscipopt"),
 )
 
 

@@ -53,23 +53,25 @@ def unseal(blob: bytes) -> bytes:
 
 def pack(steps: Sequence[Step], steps_before: int, points_before: int) -> Batch:
     as_record = struct.Struct(f"<dqq{len(steps[0].empty_below)}q").pack
-    facts, points, counts = [], [], []
-    columns: list[int] = []
-    amounts: list[int | float] = []
+    facts, points, solutions = [], [], []
     found = points_before
     for index, (seconds, solve, empty_below, values, solution) in enumerate(steps, steps_before):
         if values is not None:
             found += 1
             points.append(as_record(seconds, solve, index, *values))
-            counts.append(len(solution or ()))
-            if solution:
-                columns += solution
-                amounts += solution.values()
+            solutions.append(solution or {})
         facts.append(as_record(seconds, solve, found, *empty_below))
-    solutions = _section(counts) + _section(columns) + _section(amounts)
-    return Batch(
-        len(steps), len(points), seal(b"".join(points)), seal(b"".join(facts)), seal(solutions)
-    )
+    records = seal(b"".join(points)), seal(b"".join(facts))
+    return Batch(len(steps), len(points), *records, pack_solutions(solutions))
+
+
+def pack_solutions(solutions: Sequence[Solution]) -> bytes:
+    columns: list[int] = []
+    amounts: list[int | float] = []
+    for solution in solutions:
+        columns += solution
+        amounts += solution.values()
+    return seal(_section([*map(len, solutions)]) + _section(columns) + _section(amounts))
 
 
 def sparse_rows(blob: bytes) -> list[NDArray[Any]]:

@@ -7,7 +7,7 @@ from sqlite3 import Connection, Row
 from tpa.runs import catalogue, journal
 from tpa.runs.database import Database
 from tpa.runs.lifecycle import Attempt
-from tpa.search.events import Bounds, Event, Finished, Progress, Step
+from tpa.search.events import Event, Finished, Progress
 from tpa.search.options import Control
 
 # While nothing happens, the stored clock still moves on this often.
@@ -35,9 +35,12 @@ class Recorder:
         outdated, self._before_region = self._before_region, 0
         now = time.monotonic()
         if events:
-            self._zero = now - events[-1].seconds
+            waiting = getattr(events[-1], "phase", "") == "compiling"
+            self._zero = None if waiting else now - events[-1].seconds
         seconds = None if self._zero is None else now - self._zero
-        if not events and now - self._written_at < _HEARTBEAT_SECONDS:
+        if events and seconds is None:
+            seconds = events[-1].seconds
+        elif not events and now - self._written_at < _HEARTBEAT_SECONDS:
             seconds = None
         with self._database.read() if seconds is None else self._database.write() as db:
             row = db.execute(
@@ -59,15 +62,15 @@ class Recorder:
     ) -> None:
         """Only the events `of_region` speak of the region that is stored now."""
         run_id = self._attempt.run
-        journal.append(db, run_id, [e for e in events if isinstance(e, (Step, Bounds))])
+        journal.append(db, run_id, events)
         db.execute("UPDATE runs SET seconds = max(seconds, ?) WHERE id = ?", (seconds, run_id))
         if progress := _last_progress(events):
             db.execute(
-                "UPDATE runs SET solves = max(solves, ?), open_boxes = ?, settled = ?, engine = ?, "
+                "UPDATE runs SET solves = max(solves, ?), open_boxes = ?, settled = ?, phase = ?, "
                 "steering = coalesce(?, steering) WHERE id = ?",
                 (
                     *(int(progress.solves), int(progress.open_boxes)),
-                    *(float(progress.settled), progress.engine),
+                    *(float(progress.settled), progress.phase),
                     progress.steering if _last_progress(of_region) else None,
                     run_id,
                 ),

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tpa.model.problem import Kind
-from tpa.search.events import Bounds, Status, Steering
+from tpa.search.events import Bounds, Certainty, Method, Phase, Status, Steering
 from tpa.search.options import Limits, Region, Settings
 from tpa.system.errors import InputError, TpaError
 
@@ -51,10 +51,15 @@ class Run:
     solves: int
     points: int
     steps: int
+    candidates: int
+    """How many were ever reported, those that have since been beaten included."""
     bounds: Bounds | None
     open_boxes: int
     settled: float
+    phase: Phase
     engine: str
+    certainty: Certainty
+    plan: tuple[str, ...]
     steering: Steering
     region: Region | None
     stop_requested: bool
@@ -67,6 +72,18 @@ class Run:
     @property
     def active(self) -> bool:
         return self.status in ("queued", "running")
+
+    @property
+    def method(self) -> Method:
+        return Method(self.seconds, self.engine, self.certainty, self.plan)
+
+    @property
+    def has_options(self) -> bool:
+        return bool(self.points or self.candidates)
+
+    @property
+    def continuous(self) -> bool:
+        return bool(self.bounds and self.bounds.continuous)
 
     @property
     def resumable(self) -> bool:
@@ -87,6 +104,13 @@ class Points(NamedTuple):
     solves: NDArray[np.int64]
 
 
+class Candidates(NamedTuple):
+    """One row for each that was ever reported, in that order."""
+
+    values: NDArray[np.int64]
+    seconds: NDArray[np.float64]
+
+
 class Facts(NamedTuple):
     """One row a step: no feasible point is strictly below `empty_below` in every objective."""
 
@@ -99,7 +123,7 @@ class Facts(NamedTuple):
 
 class Pin(NamedTuple):
     index: int  # type: ignore[assignment]  # hides tuple.index, which nobody needs
-    """The point's place in the order found, from 0."""
+    """The point's place in the order found, from 0. Candidates count down from -1."""
     name: str
 
 

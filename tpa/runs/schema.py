@@ -78,5 +78,23 @@ _VERSION_1 = (
     )""",
 )
 
-MIGRATIONS: list[tuple[str, ...]] = [_VERSION_1]
+_VERSION_2 = (
+    "ALTER TABLE runs ADD COLUMN certainty TEXT NOT NULL DEFAULT 'exact'",
+    # In version 1, every run's first bounds came from a floating-point solver.
+    "UPDATE runs SET certainty = 'tolerance' "
+    "WHERE bounds IS NOT NULL OR status IN ('infeasible', 'unbounded')",
+    "ALTER TABLE runs ADD COLUMN plan TEXT NOT NULL DEFAULT '[]'",
+    "ALTER TABLE runs ADD COLUMN phase TEXT NOT NULL DEFAULT 'presolve'",
+    "ALTER TABLE runs ADD COLUMN candidates INTEGER NOT NULL DEFAULT 0",
+    """CREATE TABLE candidates (
+        run TEXT NOT NULL REFERENCES runs ON DELETE CASCADE,
+        number INTEGER NOT NULL,
+        seconds REAL NOT NULL,
+        vector BLOB NOT NULL,
+        solution BLOB NOT NULL,
+        PRIMARY KEY (run, number)
+    )""",
+)
+
+MIGRATIONS: list[tuple[str, ...]] = [_VERSION_1, _VERSION_2]
 """Entry n holds the statements that turn version n into version n + 1."""

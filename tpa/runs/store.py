@@ -11,7 +11,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from tpa.api import Result, result_of
+from tpa.api.result import Result, result_of
 from tpa.model.parts import Solution
 from tpa.model.problem import Problem
 from tpa.runs import catalogue, journal, packing
@@ -19,8 +19,8 @@ from tpa.runs.database import Database
 from tpa.runs.lifecycle import ACTIVE, Ending
 from tpa.runs.machine import library_versions
 from tpa.runs.owners import Owners
-from tpa.runs.records import Facts, Pin, Points, Run, Study
-from tpa.search.events import Bounds, Finished, Step
+from tpa.runs.records import Candidates, Facts, Pin, Points, Run, Study
+from tpa.search.events import Entry, Event, Finished
 from tpa.search.options import Limits, Region, Settings
 from tpa.system.errors import InputError
 from tpa.system.paths import data_folder
@@ -111,7 +111,7 @@ class Store:
     def import_run(
         self,
         problem: Problem,
-        journal_entries: Iterable[Bounds | Step],
+        journal_entries: Iterable[Event],
         finished: Finished,
         *,
         settings: Settings | None = None,
@@ -153,6 +153,10 @@ class Store:
         with self.database.read() as db:
             return journal.facts(db, run_id, int(start))
 
+    def candidates(self, run_id: str, start: int = 0) -> Candidates:
+        with self.database.read() as db:
+            return journal.candidate_values(db, run_id, int(start))
+
     def solution(self, run_id: str, index: int) -> Solution:
         return self.solutions(run_id, [index])[0]
 
@@ -163,13 +167,13 @@ class Store:
             return journal.chosen_solutions(db, run_id, indices)
 
     def solution_arrays(
-        self, run_id: str
+        self, run_id: str, candidates: Sequence[int] | None = None
     ) -> tuple[NDArray[np.int64], NDArray[np.int32], NDArray[np.float64]]:
-        """Every solution in compressed sparse row form: row starts, columns and values."""
+        """Every point's solution, or these candidates', as sparse rows: starts, columns, values."""
         with self.database.read() as db:
-            return journal.solution_arrays(db, run_id)
+            return journal.solution_arrays(db, run_id, candidates)
 
-    def journal(self, run_id: str) -> list[Bounds | Step]:
+    def journal(self, run_id: str) -> list[Entry]:
         with self.database.read() as db:
             return journal.entries(db, run_id)
 
@@ -179,8 +183,7 @@ class Store:
         with self.database.read() as db:
             run = _ended(catalogue.one(db, run_id), unsaved)
             entries = journal.entries(db, run_id)
-        problem, status = self._problem(run.problem_key), run.status
-        return result_of(problem, entries, status, run.seconds, run.solves, run.message)
+        return result_of_run(run, self._problem(run.problem_key), entries)
 
     # Reference fronts that users supplied
 
@@ -211,7 +214,7 @@ class Store:
     def pin(self, run_id: str, index: int, name: str = "") -> None:
         """Pinning a point again renames it."""
         with self.database.write() as db:
-            journal.check_point(db, run_id, index)
+            journal.check_option(db, run_id, index)
             db.execute(
                 "INSERT INTO pins (run, point, name) VALUES (?, ?, ?) "
                 "ON CONFLICT (run, point) DO UPDATE SET name = excluded.name",
@@ -259,6 +262,11 @@ class Store:
     def _load_problem(self, key: str) -> Problem:
         with self.database.read() as db:
             return catalogue.problem(db, key)
+
+
+def result_of_run(run: Run, problem: Problem, entries: Iterable[Entry]) -> Result:
+    ending = run.status, run.seconds, run.solves, run.message
+    return result_of(problem, [*entries, run.method], *ending, bool(run.limits.within))
 
 
 def _ended(run: Run, unsaved: Mapping[str, Ending]) -> Run:

@@ -4,7 +4,7 @@ import atexit
 import threading
 import time
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self, TypeVar
 
@@ -21,7 +21,8 @@ from tpa.system.paths import data_folder
 
 _TICK_SECONDS = 0.05
 # How long a worker has to stop by itself. One whose solver cannot be interrupted is then killed.
-_STOP_GRACE_SECONDS = 0.5
+_STOP_GRACE_SECONDS = 0.7
+_RESTART_SECONDS = 10
 
 _Amount = TypeVar("_Amount", int, float)
 
@@ -86,12 +87,15 @@ class Supervisor:
             self._adopt(attempt)
         return new.id
 
-    def resume(self, run_id: str, limits: Limits | None = None) -> bool:
+    def resume(self, run_id: str, limits: Limits | None = None, solver: str | None = None) -> bool:
         """Queue an unfinished run again; False if it is active already.
 
-        The limits on time, points and solves are added to what the run has used.
+        The limits on time, points and solves are added to what the run has used. A `solver`
+        takes the place of the run's own.
         """
-        check_settings(self.store.run(run_id).settings)
+        settings = self.store.run(run_id).settings
+        settings = settings if solver is None else replace(settings, solver=solver)
+        check_settings(settings)
         with self._lock:
             with self.store.database.write() as db:
                 run = catalogue.one(db, run_id)
@@ -99,10 +103,19 @@ class Supervisor:
                     return False
                 _check_resumable(run)
                 totals = catalogue.as_json(_totals(run, limits or Limits()))
-                db.execute("UPDATE runs SET limits = ? WHERE id = ?", (totals, run.id))
+                db.execute(
+                    "UPDATE runs SET limits = ?, settings = ?, phase = 'presolve' WHERE id = ?",
+                    (totals, catalogue.as_json(settings), run.id),
+                )
                 attempt = lifecycle.enqueue(db, run.id, self._owner, self._share(run.settings))
             self._adopt(attempt)
         return True
+
+    def restart(self, run_id: str, limits: Limits, solver: str | None = None) -> None:
+        """Stop the run if it is active, and resume it in another way if anything is left."""
+        self.store.request_stop(run_id)
+        if self.wait(run_id, _RESTART_SECONDS).resumable:
+            self.resume(run_id, limits, solver)
 
     def wait(self, run_id: str, timeout: float | None = None) -> Run:
         """The run once it has ended, or as it is after `timeout` seconds."""
@@ -218,6 +231,7 @@ def _totals(run: Run, more: Limits) -> Limits:
         _plus(run.points, more.max_points),
         _plus(run.solves, more.max_solves),
         more.gap,
+        more.within,
     )
 
 

@@ -8,8 +8,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from tpa.runs import Facts, Points, Run, Store
+from tpa.geometry.dominance import surviving
+from tpa.runs import Candidates, Facts, Points, Run, Store
 
 
 @dataclass
@@ -38,6 +40,22 @@ def facts_of(store: Store, run: Run) -> Facts:
     """The steps that `run` counts. The arrays are shared: do not change them."""
     table = _table(store.home, run.id, "facts")
     return Facts(*table.first(run.steps, lambda start: store.facts(run.id, start)))
+
+
+def candidates_of(store: Store, run: Run) -> Candidates:
+    """All the candidates that `run` counts. The arrays are shared: do not change them."""
+    table = _table(store.home, run.id, "candidates")
+    return Candidates(*table.first(run.candidates, lambda start: store.candidates(run.id, start)))
+
+
+def standing(
+    store: Store, run: Run, points: int | None = None, until: float = np.inf
+) -> NDArray[np.intp]:
+    """The numbers of the candidates that stand: now, or with so many points at that time."""
+    if points is None and run.status == "complete":
+        return np.empty(0, np.intp)
+    values, seconds = candidates_of(store, run)
+    return surviving(values[seconds <= until], points_of(store, run).values[:points])
 
 
 @lru_cache(maxsize=128)

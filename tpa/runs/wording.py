@@ -2,6 +2,8 @@
 
 import math
 
+from tpa.runs.records import Run
+
 STATUS_LABELS = {
     "queued": "Waiting",
     "running": "Searching",
@@ -24,8 +26,14 @@ _ENDINGS = {
 }
 
 
-def quality_sentence(status: str, epsilon: float | None, *, imported: bool = False) -> str:
-    """What is proven about the points not found. `epsilon` is the proven ε+, if there is one.
+CANDIDATES = "Hollow dots are candidates: they meet every constraint, but may yet be beaten."
+CONTINUOUS = "This trade-off is continuous: there are endlessly many options between those shown."
+
+
+def quality_sentence(
+    status: str, epsilon: float | None, *, imported: bool = False, candidates: int = 0
+) -> str:
+    """What is proven about all that is not shown. `epsilon` is the proven ε+, if there is one.
 
     >>> quality_sentence("running", 0.0396)
     'Proven: every trade-off not yet found is within 4% of one shown.'
@@ -35,8 +43,37 @@ def quality_sentence(status: str, epsilon: float | None, *, imported: bool = Fal
     if status in _ENDINGS:
         return _ENDINGS[status]
     if epsilon is None or not epsilon < 1:
-        return "Each point shown is a best trade-off. It is too early to say how much is missing."
+        shown = (
+            "option shown meets every constraint"
+            if candidates
+            else "point shown is a best trade-off"
+        )
+        return f"Each {shown}. It is too early to say how much is missing."
     return f"Proven: every trade-off not yet found is within {percent_up(epsilon)} of one shown."
+
+
+def run_quality(run: Run, epsilon: float | None, candidates: int) -> str:
+    """As `quality_sentence`, of a run's points and its standing candidates together."""
+    if run.continuous and run.status != "complete" and not run.imported:
+        if epsilon is None or not epsilon < 1:
+            return CONTINUOUS
+        return (
+            "This trade-off is continuous, so it is drawn rather than listed: every option on it "
+            f"is proven to be within {percent_up(epsilon)} of one shown."
+        )
+    return quality_sentence(run.status, epsilon, imported=run.imported, candidates=candidates)
+
+
+def certainty_sentence(run: Run) -> str:
+    if run.certainty == "exact":
+        return "Exact: no proof rests on a floating-point solver's word."
+    sentence = "To a tolerance: some proofs rest on floating-point arithmetic, as in most solvers."
+    if run.bounds and run.bounds.resolution:
+        sentence += (
+            " Continuous values meet the constraints to 1 part in 10 million, and differences "
+            "under about 0.001% of an objective's range are not told apart."
+        )
+    return sentence
 
 
 def percent_up(share: float) -> str:

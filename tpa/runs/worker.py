@@ -8,7 +8,6 @@ import os
 import sys
 import threading
 from collections.abc import Callable, Iterable
-from importlib import import_module
 from typing import NoReturn
 
 from tpa.runs import catalogue
@@ -18,6 +17,7 @@ from tpa.runs.recorder import Recorder
 from tpa.runs.store import Store
 from tpa.search import search
 from tpa.search.events import Event
+from tpa.solvers.team import import_libraries
 from tpa.system import compiled
 from tpa.system.errors import TpaError
 
@@ -28,7 +28,8 @@ def main(search: Callable[..., Iterable[Event]] = search) -> NoReturn:
     try:
         if PRELOAD_FLAG in sys.argv:
             compiled.prepare()
-            import_module("tpa.solvers.glpk")
+            for solver in ("auto", "glpk"):
+                import_libraries(solver)
         home, attempt = await_assignment()
         _work(Store(home, verify=False), attempt, search)
     except Exception as error:
@@ -51,6 +52,7 @@ def _work(store: Store, attempt: Attempt, search: Callable[..., Iterable[Event]]
         journal,
         seconds=run.seconds,
         solves=run.solves,
+        certainty=run.certainty,
     )
     del journal  # the search keeps what it needs of it
     searched = threading.Event()

@@ -1,38 +1,147 @@
-"""The first box: the ideal point, and a bound on the worst value of each objective."""
+"""The first box: a bound on the best and the worst value of each objective, and first solutions."""
+
+import math
+from collections.abc import Generator
+from contextlib import suppress
+from itertools import count
+
+import numpy as np
 
 from tpa.geometry.orthants import INFINITE
+from tpa.model.parts import Vector
 from tpa.model.problem import Problem
+from tpa.presolve import InfeasibleError
+from tpa.presolve.reduced import LARGEST_EXACT
 from tpa.search.events import Bounds
-from tpa.solvers.contract import LARGEST_EXACT, Check, Solver
+from tpa.solvers.contract import Effort, EffortSpentError, Query, single_objective
+from tpa.solvers.solver import Solver
+from tpa.solvers.traits import traits_of
+from tpa.solvers.tuning import TUNING
 from tpa.system.errors import SolverError
+
+# A worst value this many times further off than any seen comes from a bound that means "none".
+_MEANINGLESS = 1000
+# Continuous values are told apart to this share of their range, or failing that of their size.
+_RANGE_RESOLUTION, _SIZE_RESOLUTION = 1e-5, 1e-7
 
 
 class UnboundedError(Exception):
     """An objective improves without end."""
 
 
-def initial_bounds(problem: Problem, solver: Solver, check: Check) -> Bounds:
-    """Raises `InfeasibleError` or `UnboundedError` where there is no front."""
-    best = []
-    for i, objective in enumerate(problem.objectives):
-        best.append(solver.extreme(i, 1, check))
-        if best[-1].bound == -INFINITE:
-            raise UnboundedError(f"objective {objective.name!r} improves without end")
-    worst = [solver.extreme(i, -1, check) for i in range(len(best))]
-    seen = [extreme.values for extreme in best + worst if extreme.values is not None]
+def initial_bounds(problem: Problem, solver: Solver) -> Generator[None, None, Bounds]:
+    """Pauses whenever there may be new solutions. Any bound will do, so the effort is small.
 
-    ideal, upper, horizon, attained = [], [], [], []
+    Raises `InfeasibleError` or `UnboundedError` where there is no front, and `EffortSpentError`
+    if the search is halted.
+    """
+    model, known = solver.team.model, solver.team.known
+    ideal = []
     for i, objective in enumerate(problem.objectives):
-        lowest, highest = best[i].bound, -worst[i].bound
-        if abs(lowest) >= LARGEST_EXACT:
+        ideal.append(_relaxed_best(solver, i))
+        if ideal[i] == -INFINITE:
+            _expect_a_solution(solver)
+            if model.huge_bounds:
+                raise SolverError("an objective is unbounded, or too large to handle exactly")
+            raise UnboundedError(f"objective {objective.name!r} improves without end")
+        if abs(ideal[i]) >= LARGEST_EXACT:
             raise SolverError(f"objective {objective.name!r} is too large to handle exactly")
-        values = [point[i] for point in seen]
-        ideal.append(lowest)
-        attained.append(min(values, default=INFINITE))
-        if highest < LARGEST_EXACT:
-            upper.append(highest + 1)  # boxes are half-open
-            horizon.append(highest + 1)
-        else:
-            upper.append(INFINITE)
-            horizon.append(max(values, default=lowest) + 1)
-    return Bounds(0.0, tuple(ideal), tuple(upper), tuple(horizon), tuple(attained))
+        yield
+    upper = tuple(_relaxed_worst(solver, i) for i in range(len(ideal)))
+    for i in range(len(ideal)):
+        if model.nonzeros <= TUNING.extreme_nonzeros and ideal[i] < upper[i]:
+            ideal[i] = _improved_best(solver, i, ideal[i], upper)
+            yield
+    if any(low >= high for low, high in zip(ideal, upper, strict=True)):
+        raise InfeasibleError
+
+    seen = known.values()
+    attained = seen.min(axis=0, initial=INFINITE).tolist()
+    worst_seen = np.vstack([seen, ideal]).max(axis=0).tolist()
+    horizon, limits, resolution = [], [], []
+    for low, high, worst, finest in zip(ideal, upper, worst_seen, known.resolution, strict=True):
+        endless = high == INFINITE or high - low > _MEANINGLESS * max(worst - low, _MEANINGLESS)
+        steps = _RANGE_RESOLUTION * (worst - low), _SIZE_RESOLUTION * max(abs(low), abs(worst))
+        resolution.append(1 if finest == 1 else math.ceil(max(finest, *steps)))
+        limits.append(INFINITE if endless else high + resolution[-1] - 1)
+        horizon.append(worst + resolution[-1] if endless else limits[-1])
+    vectors = ideal, limits, horizon, attained, () if all(model.whole) else resolution
+    return Bounds(0.0, *map(tuple, vectors))
+
+
+def _relaxed_best(solver: Solver, i: int) -> int:
+    model = solver.team.model
+    bound = _relaxed(solver, i, 1, solver.endless)
+    if bound == -INFINITE and all(model.whole):
+        return solver.exact_tree().relaxed_bound(i, solver.endless)
+    if bound == -INFINITE:
+        weights = np.eye(len(model.whole))[i]
+        status = solver.relaxation().lowest_sum(weights, solver.endless)[0].status
+        if status in ("optimal", "unsure"):
+            _expect_a_solution(solver)
+            raise SolverError("the model's numbers differ too much in size; rescale its units")
+    return bound
+
+
+def _relaxed_worst(solver: Solver, i: int) -> int:
+    """Boxes are half-open, so it is one more than the worst value."""
+    bound = _by_bounds_alone(solver, i, -1)
+    with suppress(EffortSpentError):
+        bound = _relaxed(solver, i, -1, Effort(TUNING.box_seconds, solver.endless.halted))
+    return INFINITE if bound <= -LARGEST_EXACT else 1 - bound
+
+
+def _relaxed(solver: Solver, i: int, sign: int, effort: Effort) -> int:
+    """At most the least of sign × the objective."""
+    known, bound = solver.team.known, _by_bounds_alone(solver, i, sign)
+    weights = sign * np.eye(len(known.ideal))[i]
+    relaxed, plane = solver.relaxation().lowest_sum(weights, effort)
+    if plane and (plane.exact or not known.exact):
+        bound = max(bound, math.ceil(plane.bound))
+    if sign > 0 and relaxed.status == "optimal":
+        # Rounding is enough for now; an engine or the search will do better.
+        before, seconds = len(known), TUNING.relaxation_seconds if not len(known) else 0
+        dive = Effort(max(seconds, TUNING.extreme_seconds), effort.halted)
+        solver.dive(relaxed.x, dive, lambda: len(known) > before or bool(before))
+    return bound
+
+
+def _by_bounds_alone(solver: Solver, i: int, sign: int) -> int:
+    model = solver.team.model
+    costs = sign * model.objectives[i]
+    ends = np.where(costs > 0, model.rows.lower, np.where(costs < 0, model.rows.upper, 0))
+    size = abs(costs) @ abs(ends)
+    if size == math.inf:
+        return -INFINITE
+    rounding = 0 if model.whole[i] and size < 2**53 else 1 + 1e-9 * size
+    return max(-INFINITE, math.floor(costs @ ends - rounding))
+
+
+def _improved_best(solver: Solver, i: int, bound: int, upper: Vector) -> int:
+    """Ask an engine, briefly."""
+    team, known = solver.team, solver.team.known
+    precision = 0.5 if team.model.whole[i] else max(known.resolution[i], 1e-6 * abs(bound))
+    query = single_objective(i, bound, upper, precision)
+    engine = team.bounds_trials.leader
+    if (trial := team.bounds_trials.challenger()) and traits_of(trial[0]).exact:
+        engine = trial[0]
+    if known.values()[:, i].min(initial=INFINITE) - bound > precision and traits_of(engine).timed:
+        with suppress(EffortSpentError):
+            answer = solver.ask(engine, query, TUNING.extreme_seconds, team.bounds_trials)
+            if answer and answer.empty_below == upper:
+                raise InfeasibleError
+    solver.endless.check()
+    floor = known.floor(query)
+    return bound if floor is None else max(bound, floor.proof[i])
+
+
+def _expect_a_solution(solver: Solver) -> None:
+    """Raises `InfeasibleError` if there is none. It can take any time."""
+    p = len(solver.team.model.whole)
+    anything = Query((INFINITE,) * p, (1,) * p, (INFINITE,) * p, 0, precision=1)
+    for attempt in count():
+        solver.endless.check()
+        if len(solver.team.known):
+            return
+        if solver.solve(anything, attempt) and not len(solver.team.known):
+            raise InfeasibleError

@@ -1,7 +1,7 @@
 """What a search reports. Objective values are internal: integers to minimise.
 
-`Bounds` and the `Step`s are the search's journal. Given any prefix of it, a new search carries
-on from there.
+`Bounds`, the `Step`s and the `Candidate`s are the search's journal. Given any prefix of it, a new
+search carries on from there.
 """
 
 from typing import Literal, NamedTuple
@@ -20,10 +20,12 @@ Status = Literal[
     "failed",
 ]
 Steering = Literal["off", "searching", "exhausted"]
+Phase = Literal["compiling", "presolve", "bounds", "search"]
+Certainty = Literal["exact", "tolerance"]
 
 
 class Bounds(NamedTuple):
-    """Every feasible point z has ideal <= z < upper. Every number fits an int64."""
+    """Every non-dominated point z has ideal <= z < upper. Every number fits an int64."""
 
     seconds: float
     ideal: Vector
@@ -33,6 +35,13 @@ class Bounds(NamedTuple):
     """`upper`, with a finite stand-in for each infinite entry."""
     attained: Vector
     """The best value that a feasible solution is known to reach; usually `ideal`."""
+    resolution: Vector = ()
+    """Where some objective is continuous: how far apart values must be to count as different."""
+
+    @property
+    def continuous(self) -> bool:
+        """Whether the front can hold whole segments, which takes two continuous objectives."""
+        return sum(step > 1 for step in self.resolution) > 1
 
 
 class Step(NamedTuple):
@@ -47,6 +56,25 @@ class Step(NamedTuple):
     solution: Solution | None = None
 
 
+class Candidate(NamedTuple):
+    """A solution that nothing reported so far dominates. A later point or candidate may."""
+
+    seconds: float
+    values: Vector
+    solution: Solution
+
+
+class Method(NamedTuple):
+    """Sent when it changes, and before any step that depends on the change."""
+
+    seconds: float
+    engine: str
+    """The one that has done the most work."""
+    certainty: Certainty
+    plan: tuple[str, ...]
+    """Plain sentences on which engine works, and why."""
+
+
 class Progress(NamedTuple):
     """Sent between steps, a few times a second at most. Not part of the journal."""
 
@@ -55,13 +83,12 @@ class Progress(NamedTuple):
     open_boxes: int
     settled: float
     """A rough share of the work done, from 0 to 1: closed boxes over all boxes so far."""
-    engine: str
-    """The solver now working: "glpk", "glpk-exact", "native" or "pyomo:NAME"."""
+    phase: Phase
     steering: Steering
 
 
 class Finished(NamedTuple):
-    """The last event. `message` gives the cause of a failure."""
+    """The last event. `message` says why it failed, or why it has nothing to show."""
 
     seconds: float
     solves: int
@@ -69,4 +96,5 @@ class Finished(NamedTuple):
     message: str = ""
 
 
-Event = Bounds | Step | Progress | Finished
+Entry = Bounds | Step | Candidate
+Event = Entry | Method | Progress | Finished

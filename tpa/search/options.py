@@ -12,7 +12,7 @@ MAX_WORKERS = 64
 
 @dataclass(frozen=True)
 class Settings:
-    """Fixed for the life of a run. The three switches turn off TPA's three ideas."""
+    """How to search. Three of the switches turn off TPA's three ideas."""
 
     algorithm: str = "tpa"
     solver: str = "auto"
@@ -20,6 +20,8 @@ class Settings:
     alternation: bool = True
     partition: bool = True
     reduced_scaled: bool = True
+    shortcuts: bool = True
+    """Engines may save work by finding points in another order than the algorithm would."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.workers, Integral) or not 1 <= self.workers <= MAX_WORKERS:
@@ -34,13 +36,16 @@ class Limits:
     max_points: int | None = None
     max_solves: int | None = None
     gap: float | None = None
+    within: float | None = None
+    """As `gap`, but candidates count too, and the search aims for nothing more."""
 
     def __post_init__(self) -> None:
-        seconds, gap = self.time_limit, self.gap
+        seconds = self.time_limit
         if seconds is not None and not (_finite(seconds) and seconds > 0):
             raise InputError(f"the time limit must be above 0 seconds, not {seconds!r}")
-        if gap is not None and not (_finite(gap) and gap >= 0):
-            raise InputError(f"the gap must be 0 or more (0.02 means 2%), not {gap!r}")
+        for gap in (self.gap, self.within):
+            if gap is not None and not (_finite(gap) and gap >= 0):
+                raise InputError(f"the gap must be 0 or more (0.02 means 2%), not {gap!r}")
         for what, count in (("point", self.max_points), ("solve", self.max_solves)):
             if count is not None and not (isinstance(count, Integral) and count >= 1):
                 raise InputError(f"the {what} limit must be a whole number from 1, not {count!r}")
@@ -62,6 +67,6 @@ class Control:
     """Set these from any thread, or a signal handler, while the search runs."""
 
     stop: bool = False
-    """Ends the search as "stopped", in mid-solve too (`pyomo:` solvers finish their solve)."""
+    """Ends the search as "stopped", in mid-solve too."""
     region: Region | None = None
     """Where to search first."""

@@ -1,156 +1,188 @@
-"""Everything that a search knows, and how an answer changes it. No clocks or threads."""
+"""What to ask next, and how an answer changes the search. No threads, and only the time given."""
 
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from operator import gt
+from typing import Any
 
 import numpy as np
 
-from tpa.geometry.orthants import INFINITE, Orthants
-from tpa.metrics.proven import OpenCorners, allowance, proven_ranges
+from tpa.geometry.orthants import INFINITE
 from tpa.model.parts import Vector
-from tpa.search.algorithm import Algorithm, Task
-from tpa.search.events import Bounds, Steering, Step
-from tpa.search.options import Region, Settings
-from tpa.search.tpa import Tpa
-from tpa.solvers.contract import Answer
+from tpa.search.boxes import BoxJob, BoxSearch
+from tpa.search.events import Bounds, Candidate, Status, Step
+from tpa.search.gallery import Gallery
+from tpa.search.gap_watch import GapWatch
+from tpa.search.options import Limits, Settings
+from tpa.search.picture import Picture, Question
+from tpa.search.shown import MAX_CANDIDATES
+from tpa.solvers.contract import Answer, Query
+from tpa.solvers.known import ContradictionError
 from tpa.system.errors import SolverError
 
+Job = BoxJob | Question
 
-class Job(NamedTuple):
-    owner: Algorithm
-    task: Task
+# When no point has come for this long, the picture gets as much time as the boxes take,
+# until it is this good.
+_BARREN_SECONDS = 1.5
+_PICTURE_GOAL = 0.01
 
 
 class SearchState:
-    """Not thread-safe: the loop calls it under a lock."""
+    """Not thread-safe. Values are the reduced model's."""
 
-    def __init__(self, algorithm: Algorithm, gap: float | None) -> None:
-        self.algorithm = algorithm
-        self.found: dict[Vector, None] = {}
-        self.solves = 0
-        self._steps = 0
-        self._empty = Orthants(algorithm.p)
-        self._region: Region | None = None
-        self._steered: Algorithm | None = None
-        self._gap = _GapWatch(algorithm.bounds, gap) if gap else None
+    def __init__(
+        self, bounds: Bounds, settings: Settings, limits: Limits, gallery: Gallery, solves: int
+    ) -> None:
+        self.bounds, self.gallery, self.solves = bounds, gallery, solves
+        self._limits, self._shortcuts = limits, settings.shortcuts
+        self._known, self.shown = gallery.known, gallery.shown
+        self._known.ideal = bounds.ideal
+        self._known.resolution = bounds.resolution or self._known.resolution
+        self.boxes = BoxSearch(bounds, settings, self.shown)
+        self._watch = GapWatch(bounds, limits.gap) if limits.gap else None
+        self._picture = Picture(bounds, self.shown, limits.within or _PICTURE_GOAL)
+        self._picture_gap = np.inf
+        self.picture_seconds = 0.0
+        """What the picture may still spend, in a search for points."""
+        self._last_point_at, self._steps = 0.0, 0
+        self._whole_front = False
 
     @property
     def complete(self) -> bool:
-        return not self.algorithm.tickets
-
-    @property
-    def gap_reached(self) -> bool:
-        return self._gap is not None and bool(self.found) and not self._gap.corners
+        return self._whole_front or self.boxes.complete
 
     @property
     def settled(self) -> float:
-        return self._steps / max(1, self._steps + len(self.algorithm.tickets))
+        if self._limits.within and self._picture_gap > 0:
+            return min(1.0, self._limits.within / self._picture_gap)
+        return self._steps / max(1, self._steps + self.boxes.open_boxes)
+
+    def limit_reached(self) -> Status | None:
+        limits, stage = self._limits, self.boxes.stage
+        if self.enough_points:
+            return "point_limit"
+        if self._watch and self._watch.reached:
+            return "gap_reached"
+        if limits.within and self._picture_gap <= self._picture.goal:
+            return "gap_reached"
+        if stage and stage.reached and self.boxes.steering != "searching":
+            if (limits.gap, limits.within, limits.max_points, limits.max_solves) == (None,) * 4:
+                return "gap_reached"
+            self.boxes.next_stage()
+        return None
 
     @property
-    def steering(self) -> Steering:
-        if self._region is None:
-            return "off"
-        return "searching" if self._steered and self._steered.tickets else "exhausted"
-
-    def audit(self) -> None:
-        """A last check before "complete": the front must reach the best values seen so far."""
-        for i, best in enumerate(self.algorithm.bounds.attained):
-            if min((z[i] for z in self.found), default=INFINITE) > best:
-                raise SolverError(
-                    f"the solver missed a point: none reaches the best value of objective {i + 1}; "
-                    "try another solver"
-                )
+    def enough_points(self) -> bool:
+        limit = self._limits.max_points
+        return limit is not None and len(self.shown.points) >= limit
 
     def replay(self, steps: Iterable[Step]) -> Iterator[None]:
         """Rebuild the boxes from a journal, pausing after each step."""
         for step in steps:
             self._learn(step.empty_below, step.values)
             yield
-        self.algorithm.close_all(self._is_empty)
+        self.boxes.close_empty()
+        while self.boxes.stage and self.boxes.stage.reached:  # so that resuming goes finer
+            self.boxes.next_stage()
+            yield
 
-    def steer(self, region: Region | None) -> None:
-        """Search a region first, by running a second TPA whose first box is that region."""
-        if region == self._region:
-            return
-        self._region, self._steered = region, None
-        bounds = region and _clip(self.algorithm.bounds, region)
-        if bounds:
-            self._steered = Tpa(bounds, Settings())
-            for z in self.found:
-                self._steered.update(z)
+    def next_job(self, seconds: float) -> Job | None:
+        if self._limits.within and self._draws_picture():
+            return self._picture.next_question()
+        wanted = self.picture_seconds > 0 and self._shortcuts and self._draws_picture()
+        return (wanted and self._picture.next_question()) or self.boxes.next_job(seconds)
 
-    def next_job(self) -> Job | None:
-        """The next box that is not already known to be empty."""
-        for owner in (self._steered, self.algorithm):
-            while owner and (task := owner.select()):
-                if not self._is_empty(task.query.upper):
-                    return Job(owner, task)
-                owner.close(task)
-        return None
-
-    def settle(self, job: Job, answer: Answer, seconds: float) -> Step:
+    def settle(
+        self, job: Job, answer: Answer | None, seconds: float, took: float
+    ) -> list[Step | Candidate]:
+        """`answer` is `None` if the effort ran out."""
+        if isinstance(job, Question):
+            return self._settle_question(job, answer, seconds, took)
+        if answer is None:
+            self.boxes.wait(job, seconds, took)
+            if seconds - self._last_point_at > _BARREN_SECONDS:
+                self.picture_seconds += took * (1 if self.shown.points else 2)
+            return [*self.gallery.new_candidates(seconds), *self._best_proof(job.query, seconds)]
         self.solves += answer.solved
-        if answer.values is None:
-            job.owner.close(job.task)
-        elif answer.values in self.found or job.owner.postpone(job.task, answer):
-            answer = Answer(answer.empty_below)  # another worker was first, or not yet its turn
-        return self._record(answer, seconds)
+        return [self._record(self.boxes.settle(job, answer), seconds)]
 
     def release(self, seconds: float) -> Step | None:
-        answer = None if self.steering == "searching" else self.algorithm.release()
+        answer = self.boxes.release()
         return answer and self._record(answer, seconds)
+
+    def measure_picture(self, seconds: float) -> list[Step]:
+        """Bring the gap of a search for the picture up to date. At its end, promote candidates."""
+        if not self._limits.within:
+            return []
+        self._picture_gap = self._picture.gap()
+        if self._picture_gap > self._picture.goal or self.bounds.resolution:
+            return []
+        steps = []
+        for z in self._picture.undominated():
+            best = self._known.best_in(Query(z, (1,) * len(z), tuple(v + 1 for v in z), 0))
+            if best is not None and not self.enough_points and self._known.point(best) == z:
+                steps.append(self._record(Answer(z, z, self._known.solution(best)), seconds))
+        self._whole_front = self._picture_gap == 0 and not len(self.shown.candidates)
+        return steps
+
+    def audit(self) -> None:
+        """A last check before "complete": no solution ever met may be beyond the front's reach."""
+        points = self.shown.point_array()
+        margins = np.array(self._known.resolution) - 1
+        missed = (points.min(axis=0, initial=INFINITE) - margins > self.bounds.attained).any()
+        if not self._known.exact:
+            met = np.vstack([self._known.values(), self.shown.candidates]) + 2 * margins
+            missed = missed or not self.shown.beaten_by_points(met).all()
+        if missed:
+            raise SolverError(
+                "the solver missed a point: a known solution is better than all that it found; "
+                "start a new run on another solver"
+            )
+
+    def expect_consistent(self) -> None:
+        """A journal whose proofs a candidate contradicts can never be completed."""
+        if self.shown.proofs.reach(self.shown.candidates + self._known.resolution).any():
+            raise ContradictionError
+
+    def _draws_picture(self) -> bool:
+        """A gap so fine that it takes this many candidates is better closed with points."""
+        return self.shown.candidates_ever < MAX_CANDIDATES and self.boxes.steering != "searching"
+
+    def _settle_question(
+        self, question: Question, answer: Answer | None, seconds: float, took: float
+    ) -> list[Step | Candidate]:
+        self.picture_seconds -= took
+        self.solves += bool(answer and answer.solved)
+        best = self._known.best_in(question.query)
+        candidate = None if best is None else self.gallery.offer(best, seconds)
+        values = None if best is None else self._known.point(best)
+        self._picture.answered(question, answer is not None, values)
+        entries: list[Step | Candidate] = [candidate] if candidate else []
+        return [
+            *entries,
+            *self._best_proof(question.query, seconds),
+            *self.measure_picture(seconds),
+        ]
+
+    def _best_proof(self, query: Query, seconds: float) -> list[Step]:
+        floor = self._known.floor(query)
+        if floor is None or len(self.shown.proofs.at_least(floor.proof)):
+            return []
+        useful = all(map(gt, floor.proof, self.bounds.ideal))
+        return [self._record(Answer(floor.proof), seconds)] if useful else []
 
     def _record(self, answer: Answer, seconds: float) -> Step:
         self._learn(answer.empty_below, answer.values)
-        return Step(seconds, self.solves, answer.empty_below, answer.values, answer.solution)
+        if answer.values is not None:
+            self._last_point_at = seconds
+        x: Any = answer.solution
+        return Step(seconds, self.solves, answer.empty_below, answer.values, x)
 
     def _learn(self, empty_below: Vector, z: Vector | None) -> None:
         self._steps += 1
-        self._empty.add_one(empty_below)
-        self.algorithm.exclude(empty_below)
+        self.shown.proofs.add_one(empty_below)
         if z is not None:
-            self.found[z] = None
-            self.algorithm.update(z)
-            if self._steered:
-                self._steered.update(z)
-        if self._gap:
-            self._gap.learn(empty_below, z)
-
-    def _is_empty(self, upper: Vector) -> bool:
-        return len(self._empty.at_least(upper)) > 0
-
-
-class _GapWatch:
-    """Keeps only the corners that no found point is yet within the gap of."""
-
-    def __init__(self, bounds: Bounds, gap: float) -> None:
-        self.corners = OpenCorners(bounds.ideal, bounds.upper)
-        self._attained, self._gap = bounds.attained, gap
-        self._best, self._worst = bounds.upper, bounds.ideal
-
-    def learn(self, empty_below: Vector, z: Vector | None) -> None:
-        if z is not None:
-            extremes = tuple(map(min, self._best, z)), tuple(map(max, self._worst, z))
-            if extremes != (self._best, self._worst):
-                self._best, self._worst = extremes
-                ranges = proven_ranges(np.array(extremes), self._attained)
-                self.corners.allow(allowance(self._gap, ranges))
-            self.corners.cover(z)
-        self.corners.exclude_one(empty_below)
-
-
-def _clip(bounds: Bounds, region: Region) -> Bounds | None:
-    lower = tuple(
-        z if low is None else max(z, low)
-        for z, low in zip(bounds.ideal, region.lowest, strict=True)
-    )
-    upper = tuple(
-        u if high is None else min(u, high + 1)
-        for u, high in zip(bounds.upper, region.highest, strict=True)
-    )
-    if any(low >= u for low, u in zip(lower, upper, strict=True)):
-        return None
-    horizon = tuple(
-        max(low + 1, min(u, h)) for low, u, h in zip(lower, upper, bounds.horizon, strict=True)
-    )
-    return bounds._replace(ideal=lower, upper=upper, horizon=horizon)
+            self.shown.add_point(z)
+        self.boxes.learn(empty_below, z)
+        if self._watch:
+            self._watch.learn(empty_below, z)

@@ -1,5 +1,5 @@
-"""Exact solvers of the box subproblem, all behind the contract in contract.py."""
+"""The plan, the engines that answer queries, and what they know together."""
 
-from tpa.solvers.registry import check_solver, installed_solvers, open_solvers
+from tpa.solvers.registry import check_solver, installed_solvers
 
-__all__ = ["check_solver", "installed_solvers", "open_solvers"]
+__all__ = ["check_solver", "installed_solvers"]

@@ -1,73 +1,101 @@
-"""What every solver does. Objective values are internal: integers to minimise."""
+"""What every engine does. Objective values are the reduced model's: integers to minimise."""
 
 import math
 from collections.abc import Callable
+from fractions import Fraction
+from time import perf_counter
 from typing import NamedTuple, Protocol
 
-from tpa.model.parts import Solution, Vector
-
-LARGEST_EXACT = 2**49
-"""Solvers work in doubles, which must hold the sum of ten objectives as a whole number."""
-
-Check = Callable[[], None]
-"""Called many times a second during a solve. It raises to abandon the solve."""
+from tpa.geometry.orthants import INFINITE
+from tpa.model.parts import Vector
+from tpa.presolve.reduced import Floats
 
 
-class InfeasibleError(Exception):
-    """The model has no solution."""
+class DoubtError(Exception):
+    """An engine cannot be believed on this query. The message finishes "... because"."""
+
+
+class EffortSpentError(Exception):
+    """Unwinds a solve that has no result to return."""
+
+
+class Effort:
+    """How long a solve may take. `halted` tells when the whole search is to end."""
+
+    def __init__(self, seconds: float, halted: Callable[[], bool]) -> None:
+        self.seconds, self.halted = seconds, halted
+        self._deadline = perf_counter() + seconds
+
+    def left(self) -> float:
+        return max(0.0, self._deadline - perf_counter())
+
+    def spent(self) -> bool:
+        return perf_counter() >= self._deadline or self.halted()
+
+    def check(self) -> None:
+        if self.spent():
+            raise EffortSpentError
+
+    def renewed(self) -> "Effort":
+        return Effort(self.seconds, self.halted)
 
 
 class Query(NamedTuple):
     """Minimise max(ratios) + epsilon × sum(ratios) over the feasible points strictly below `upper`.
 
-    A solver may instead minimise max(ratios) first and the sum second: the limit as epsilon
-    goes to zero.
+    The greatest ratio is a point's *level*. An engine may instead minimise the level first and the
+    sum second: the limit as epsilon goes to zero.
     """
 
     anchor: Vector
+    """`INFINITE` for an objective that does not count towards the level."""
     widths: Vector
     upper: Vector
     epsilon: float
+    precision: float = 0.0
+    """If above zero, no point is wanted: only a solution and a proof this close in level."""
 
     def ratios(self, z: Vector) -> list[float]:
-        return [(v - a) / d for v, a, d in zip(z, self.anchor, self.widths, strict=True)]
+        sides = zip(z, self.anchor, self.widths, strict=True)
+        return [(v - a) / d for v, a, d in sides if a < INFINITE]
 
-    def corner(self, level: float) -> Vector:
+    def level(self, z: Vector) -> float:
+        return max(self.ratios(z), default=0.0)
+
+    def corner(self, level: float | Fraction) -> Vector:
         """Every point strictly below this is in the box, with all its ratios under `level`."""
+        if level == math.inf:
+            return self.upper
         return tuple(
-            min(u, a + math.ceil(d * level))
+            u if a == INFINITE else max(-INFINITE, min(u, a + math.ceil(d * level)))
             for a, d, u in zip(self.anchor, self.widths, self.upper, strict=True)
         )
 
 
+def single_objective(i: int, anchor: int, upper: Vector, precision: float = 0.0) -> Query:
+    """The query for the lowest value of one objective: its level is that value less the anchor."""
+    anchors = tuple(anchor if k == i else INFINITE for k in range(len(upper)))
+    return Query(anchors, (1,) * len(upper), upper, 0, precision)
+
+
 class Answer(NamedTuple):
-    """A non-dominated point of the box, or `None` for an empty one; either way a proof."""
+    """A proof, and with it a non-dominated point of the box unless that is empty."""
 
     empty_below: Vector
     """No feasible point is strictly below this. For an empty box it is the box's upper bound."""
     values: Vector | None = None
-    solution: Solution | None = None
+    solution: Floats | None = None
     solved: bool = True
-    """False where earlier solves had already proved the box empty."""
+    """False where what was known gave the answer."""
 
 
-class Extreme(NamedTuple):
-    bound: int
-    """At most the minimum, and equal to it unless that is hard to find; -INFINITE if none."""
-    values: Vector | None
-    """The best feasible point met."""
+class Engine(Protocol):
+    """Used by one thread. It adds all the solutions and proofs that it meets to what is known."""
 
+    def answer(self, query: Query, effort: Effort) -> Answer | None:
+        """`None` if the effort ran out. Raises `DoubtError`, or `SolverError` on a failure."""
 
-class Solver(Protocol):
-    """Used by one thread at a time. A solve that cannot be trusted raises `SolverError`."""
-
-    @property
-    def engine(self) -> str:
-        """What is doing the work now."""
-
-    def extreme(self, objective: int, sign: int, check: Check) -> Extreme:
-        """Minimise sign × one objective. Raises `InfeasibleError`."""
-
-    def solve(self, query: Query, check: Check) -> Answer: ...
+    def clock(self) -> float:
+        """Seconds, to compare its speed by."""
 
     def close(self) -> None: ...

@@ -7,139 +7,146 @@ is repeated feasibility: each solution lowers the ceilings that the next must be
 
 import math
 from collections import deque
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
+from time import perf_counter
 
+import numpy as np
 import swiglpk as glp
 
 from tpa.geometry.orthants import INFINITE
-from tpa.model.parts import Solution, Vector
-from tpa.solvers.contract import LARGEST_EXACT, Answer, Check, Extreme, InfeasibleError, Query
-from tpa.solvers.glpk import GlpkModel
-from tpa.solvers.glpk_library import LOCK
-from tpa.solvers.subproblem import Programme, Subproblem
+from tpa.model.parts import Vector
+from tpa.presolve import InfeasibleError
+from tpa.presolve.reduced import LARGEST_EXACT, Floats, ReducedModel
+from tpa.solvers.checking import Found
+from tpa.solvers.contract import Answer, Effort, Query
+from tpa.solvers.known import Known
+from tpa.solvers.libraries.glpk import GlpkModel
+from tpa.solvers.libraries.glpk_library import LOCK, relax
+from tpa.solvers.libraries.programme import Programme
 from tpa.system.errors import SolverError
 
 Range = tuple[int | None, int | None]
 Node = dict[int, Range]
 """Narrowed ranges by column: the n decisions, then the p objectives."""
-Found = tuple[Vector, Solution]
 
 _CLEARLY_FRACTIONAL = 1e-6
 
 
 class ExactTree:
-    engine = "glpk-exact"
+    """For models whose objectives are all whole."""
 
-    def __init__(self, subproblem: Subproblem) -> None:
-        self._source = subproblem.source
-        self._model = GlpkModel(subproblem)
-        self._integers = [j for j, integer in enumerate(self._source.integer) if integer]
-        self._p = len(self._source.objectives)
-        self._n = len(self._source.integer)
-        self._ceilings: Sequence[float] = [INFINITE] * self._p
-        self._always_fixed = [
-            j for j in self._integers if self._source.lower[j] == self._source.upper[j]
+    def __init__(self, source: ReducedModel, known: Known, effort: Effort) -> None:
+        self._source, self._known = source, known
+        self._model = GlpkModel(source, effort)
+        rows = source.rows
+        self._integers: list[int] = np.flatnonzero(rows.integer).tolist()
+        self._p, self._n = source.objectives.shape
+        self._bounds: list[Range] = [
+            (None if low == -math.inf else int(low), None if high == math.inf else int(high))
+            for low, high in zip(rows.lower.tolist(), rows.upper.tolist(), strict=True)
         ]
+        self._ceilings: Sequence[float] = [math.inf] * self._p
+        self._always_fixed = [j for j in self._integers if rows.lower[j] == rows.upper[j]]
         self._deep = 2 * len(self._integers) + 20
         self._node: Node = {}
 
-    def extreme(self, objective: int, sign: int, check: Check) -> Extreme:
-        programme = Programme.single(objective, sign, self._p)
-
-        def one_better(z: Vector) -> Programme:
-            ceilings = [v - 1 if i == objective else INFINITE for i, v in enumerate(z)]
-            return programme._replace(ceilings=ceilings)
-
+    def relaxed_bound(self, objective: int, effort: Effort) -> int:
+        """At most the objective's best value; -INFINITE if the relaxation has none."""
         with LOCK:
-            self._set(programme)
-            self._model.relax(check)
-            status = self._relax_exactly(check)
-            relaxation = glp.glp_get_obj_val(self._model.lp)
+            costs = [int(i == objective) for i in range(self._p)]
+            self._set(Programme(costs, [math.inf] * self._p))
+            relax(self._model.lp, effort)
+            status = self._relax_exactly(effort)
             if status == glp.GLP_NOFEAS:
                 raise InfeasibleError
-            if sign < 0:  # the worst value need not be tight
-                bounded = status == glp.GLP_OPT
-                return Extreme(math.floor(relaxation) if bounded else -INFINITE, None)
-            if status == glp.GLP_UNBND and self._source.huge_bounds:
-                raise SolverError("an objective is unbounded, or too large to handle exactly")
-            if status == glp.GLP_UNBND:
-                found = self._descend(programme._replace(costs=[0] * self._p), None, check)
-            else:
-                found = self._descend(programme, one_better, check)
-        if found is None:
-            raise InfeasibleError
-        return Extreme(found[0][objective] if status == glp.GLP_OPT else -INFINITE, found[0])
+            value = glp.glp_get_obj_val(self._model.lp)
+            return math.floor(value - 1e-15 * abs(value)) if status == glp.GLP_OPT else -INFINITE
 
-    def solve(self, query: Query, check: Check) -> Answer:
-        guide = Programme.tchebycheff(query)._replace(costs=[0] * self._p, level_cost=1.0)
-        sides = list(zip(query.anchor, query.widths, query.upper, strict=True))
+    def answer(self, query: Query, effort: Effort) -> Answer:
+        sides = list(zip(query.anchor, query.widths, strict=True))
+        guide = Programme([0] * self._p, _ceilings(query.upper))
+        if counted := min(query.anchor) < INFINITE:
+            anchor = [math.inf if a == INFINITE else a for a in query.anchor]
+            steps = max(query.widths)
+            guide = guide._replace(level_cost=1, anchor=anchor, widths=query.widths, steps=steps)
 
-        def level_corner(z: Vector) -> Vector:
-            level = max(Fraction(v - a, d) for v, (a, d, _) in zip(z, sides, strict=True))
-            return tuple(min(u, a + math.ceil(d * level)) for a, d, u in sides)
+        def corner(z: Vector) -> Vector:
+            ratios = (
+                Fraction(v - a, d) for v, (a, d) in zip(z, sides, strict=True) if a < INFINITE
+            )
+            return query.corner(max(ratios) - Fraction(query.precision))
 
         def lower_level(z: Vector) -> Programme:
-            return guide._replace(ceilings=[_ceiling(u - 1) for u in level_corner(z)])
+            return guide._replace(ceilings=_ceilings(corner(z)))
 
         def dominating(z: Vector) -> Programme:
             return Programme([1] * self._p, z, total=sum(z) - 1)
 
+        found = None
+        best = self._known.best_in(query)
+        if best is not None and (x := self._known.solution(best)) is not None:
+            found = Found(self._known.point(best), x)
         with LOCK:
-            found = self._descend(guide, lower_level, check)
-            if found is None:
-                return Answer(query.upper)
-            better = self._descend(dominating(found[0]), dominating, check)
-        return Answer(level_corner(found[0]), *(better or found))
+            if counted or not found:
+                first = lower_level(found.values) if found else guide
+                found = self._descend(first, lower_level if counted else None, effort) or found
+            if found and not counted:
+                return Answer((-INFINITE,) * self._p)
+            proof = corner(found.values) if found else query.upper
+            self._known.add_proof(proof)
+            if found is None or query.precision:
+                return Answer(proof)
+            better = self._descend(dominating(found.values), dominating, effort.renewed())
+        return Answer(proof, *(better or found))
 
-    def checked(self, x: Sequence[float], check: Check) -> Solution | None:
-        """Round the integer variables; the whole solution if that is exactly feasible."""
-        whole = {j: value for j in self._integers if (value := round(x[j]))}
-        _refuse_huge(whole.values())
-        if len(self._integers) == self._n:
-            return whole if self._source.feasible(whole) else None
+    def settled(self, x: Floats, effort: Effort) -> Floats | None:
+        """With these integer values, a solution that the rational simplex confirms."""
         with LOCK:
-            node = self._node
-            self._enter({j: (whole.get(j, 0),) * 2 for j in self._integers})
-            self._model.relax(check)
-            feasible = self._relax_exactly(check) != glp.GLP_NOFEAS
-            values = self._model.relaxed(self._n)
-            self._enter(node)
-        if not feasible:
-            return None
-        _refuse_huge(values)
-        return {j: whole.get(j, v) for j, v in enumerate(values) if v}
+            self._set(Programme([0] * self._p, [math.inf] * self._p))
+            return self._checked(x.tolist(), effort)
 
-    def reset(self) -> None:
-        """Lift the last solve's ceilings."""
-        with LOCK:
-            self._set(Programme([0] * self._p, [INFINITE] * self._p))
+    def clock(self) -> float:
+        return perf_counter()
 
     def close(self) -> None:
         self._model.close()
 
+    def _checked(self, x: Sequence[float], effort: Effort) -> Floats | None:
+        """Round the integer variables; the whole solution if that is exactly feasible."""
+        whole = np.round(x[: self._n]) + 0.0
+        if self._source.all_integer:
+            return whole if self._source.rows.admit(whole) else None
+        node = self._node
+        self._enter({j: (int(whole[j]),) * 2 for j in self._integers})
+        relax(self._model.lp, effort)
+        feasible = self._relax_exactly(effort) != glp.GLP_NOFEAS
+        values = self._model.relaxed(self._n)
+        self._enter(node)
+        return np.where(self._source.rows.integer, whole, values) if feasible else None
+
     def _descend(
-        self, programme: Programme, tighten: Callable[[Vector], Programme] | None, check: Check
+        self, programme: Programme, tighten: Callable[[Vector], Programme] | None, effort: Effort
     ) -> Found | None:
         """The last solution found, where each makes the programme `tighten(its values)`."""
         best = None
         self._set(programme)
         stack: deque[tuple[Node, int]] = deque([({}, 0)])
         while stack:
-            check()
+            effort.check()
             node, depth = stack.pop()
-            x = self._relax(node, depth, check)
+            x = self._relax(node, depth, effort)
             if x is None:
                 continue
-            solution = self.checked(x, check) if self._nearly_whole(x) else None
+            solution = self._checked(x, effort) if self._nearly_whole(x) else None
             z = None if solution is None else self._source.values(solution)
-            if solution is None or z is None or not programme.admits(z):
+            if solution is None or z is None or not _admits(programme, z):
                 children = [(child, depth + 1) for child in self._children(node, depth, x)]
                 # A dive along an unbounded variable need not end, so others get their turn.
                 (stack.extend if (depth + 1) % self._deep else stack.extendleft)(children)
                 continue
-            _refuse_huge(z)
-            best = z, solution
+            best = Found(z, solution)
+            self._known.add_solution(*best)
             if tighten is None:
                 break
             programme = tighten(z)
@@ -147,19 +154,19 @@ class ExactTree:
             stack.append((node, depth))
         return best
 
-    def _relax(self, node: Node, depth: int, check: Check) -> list[float] | None:
+    def _relax(self, node: Node, depth: int, effort: Effort) -> list[float] | None:
         """The relaxation's decisions, then its objectives; `None` if proved to hold no solution."""
         ranges = {j: self._range(node, j) for j in node}
         if any(low is not None and up is not None and low > up for low, up in ranges.values()):
             return None
         self._enter(node)
-        if depth >= self._deep and self._source.indivisible(self._fixed(node)):
+        if depth >= self._deep and self._indivisible(self._fixed(node)):
             return None
-        solved = self._model.relax(check) == glp.GLP_OPT
+        solved = relax(self._model.lp, effort) == glp.GLP_OPT
         x = self._point(node)
         if solved and not self._nearly_whole(x):
             return x
-        return None if self._relax_exactly(check) == glp.GLP_NOFEAS else self._point(node)
+        return None if self._relax_exactly(effort) == glp.GLP_NOFEAS else self._point(node)
 
     def _point(self, node: Node) -> list[float]:
         """A fixed variable has its own value, however far rounding has moved it."""
@@ -172,8 +179,24 @@ class ExactTree:
         ranges = ((j, self._range(node, j)) for j in (*self._always_fixed, *node))
         return {j: lower for j, (lower, upper) in ranges if lower is not None and lower == upper}
 
-    def _relax_exactly(self, check: Check) -> int:
-        status = self._model.relax(check, exact=True)
+    def _indivisible(self, fixed: dict[int, int]) -> bool:
+        """Whether some row has no multiple of its free coefficients' divisor within its sides."""
+        rows, matrix = self._source.rows, self._source.rows.matrix
+        two_sided = np.isfinite(rows.row_upper - rows.row_lower) & (rows.continuous_weight == 0)
+        for i in np.flatnonzero(two_sided).tolist():
+            span = slice(*matrix.indptr[i : i + 2])
+            terms = dict(
+                zip(matrix.indices[span].tolist(), map(int, matrix.data[span]), strict=True)
+            )
+            if divisor := math.gcd(*(a for j, a in terms.items() if j not in fixed)):
+                taken = sum(a * fixed[j] for j, a in terms.items() if j in fixed)
+                lower, upper = int(rows.row_lower[i]) - taken, int(rows.row_upper[i]) - taken
+                if upper // divisor * divisor < lower:
+                    return True
+        return False
+
+    def _relax_exactly(self, effort: Effort) -> int:
+        status = relax(self._model.lp, effort, exact=True)
         if status not in (glp.GLP_OPT, glp.GLP_NOFEAS, glp.GLP_UNBND):
             raise SolverError("GLPK's exact simplex failed")
         return status
@@ -203,9 +226,9 @@ class ExactTree:
 
     def _own_range(self, j: int) -> Range:
         if j < self._n:
-            return self._source.lower[j], self._source.upper[j]
+            return self._bounds[j]
         ceiling = self._ceilings[j - self._n]
-        return None, int(ceiling) if ceiling < INFINITE else None
+        return None, int(ceiling) if ceiling < math.inf else None
 
     def _range(self, node: Node, j: int) -> Range:
         lower, upper = node.get(j) or self._own_range(j)
@@ -225,14 +248,14 @@ class ExactTree:
         self._node = node
 
 
-def _refuse_huge(values: Iterable[float]) -> None:
-    if any(abs(value) >= LARGEST_EXACT for value in values):
-        raise SolverError("a solution has values too large to handle exactly")
+def _admits(programme: Programme, z: Vector) -> bool:
+    under = all(v <= ceiling for v, ceiling in zip(z, programme.ceilings, strict=True))
+    return under and (programme.total is None or sum(z) <= programme.total)
 
 
 def _fraction(value: float) -> float:
     return abs(value - round(value))
 
 
-def _ceiling(value: float) -> float:
-    return value if value < LARGEST_EXACT else INFINITE
+def _ceilings(upper: Vector) -> list[float]:
+    return [u - 1 if u <= LARGEST_EXACT else math.inf for u in upper]

@@ -4,13 +4,12 @@ from datetime import datetime
 
 import streamlit as st
 
-from tpa.decision.words import counted
 from tpa.export.run_import import import_run
 from tpa.runs import Run, shared_supervisor
 from tpa.runs.wording import STATUS_LABELS
 from tpa.ui import session
 from tpa.ui.shell import go, link, plain_errors
-from tpa.ui.status import settings_line, status_badge
+from tpa.ui.status import found_line, settings_line, status_badge
 from tpa.ui.text import duration, escape
 
 _RUNS_A_PAGE = 10
@@ -81,7 +80,7 @@ def _show_run(run: Run) -> None:
         st.caption(escape(details))
     with state.container(gap=None):
         st.markdown(status_badge(run))
-        st.caption(f"{counted(run.points, 'point')} in {duration(run.seconds)}")
+        st.caption(f"{found_line(run)} in {duration(run.seconds)}")
     with actions.container(
         horizontal=True, horizontal_alignment="right", vertical_alignment="center"
     ):

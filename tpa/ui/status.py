@@ -1,8 +1,11 @@
 """A run's state and settings in a few words."""
 
+from tpa.decision.words import counted
 from tpa.runs import Run
+from tpa.runs.watch import standing
 from tpa.runs.wording import STATUS_LABELS
 from tpa.search import ALGORITHMS
+from tpa.ui.session import store
 
 _LOOKS = {
     "queued": ("gray", "hourglass_top"),
@@ -20,11 +23,15 @@ _SOLVERS = {
     "glpk": "GLPK",
     "glpk-exact": "GLPK, exact",
     "native": "Compiled",
+    "highs": "HiGHS",
+    "cpsat": "CP-SAT",
+    "cpsat-cuts": "CP-SAT",
 }
 _SWITCHES = {
     "alternation": "alternation",
     "partition": "p-partition",
     "reduced_scaled": "reduced_scaled",
+    "shortcuts": "shortcuts",
 }
 
 
@@ -39,6 +46,13 @@ def status_badge(run: Run) -> str:
     if run.imported:
         colour, icon, text = "violet", "upload", "Imported"
     return f":{colour}-badge[:material/{icon}: {text}]"
+
+
+def found_line(run: Run) -> str:
+    """How much it has to show."""
+    if run.points or not run.candidates:
+        return counted(run.points, "point")
+    return counted(len(standing(store(), run)), "candidate")
 
 
 def solver_name(solver: str) -> str:
@@ -58,6 +72,8 @@ def settings_line(run: Run) -> str:
         parts.append(f"{settings.workers} workers")
     if limits.gap is not None:
         parts.append(f"gap {100 * limits.gap:g}%")
+    if limits.within is not None:
+        parts.append(f"within {100 * limits.within:g}%")
     for limit, unit in (
         (limits.time_limit, "s"),
         (limits.max_points, "points"),

@@ -1,7 +1,7 @@
 // Vega specifications of the two linked views. Users' text enters only as titles and data, never
 // as part of an expression. `look` holds the objectives, their domains, the colours and the size.
 
-const DATASETS = ["excluded", "kept", "pinned", "selected", "hovered", "limits"];
+const DATASETS = ["excluded", "kept", "pinned", "selected", "hovered", "limits", "joins"];
 
 function baseSpec(look, padding) {
   const { ink, paper, font } = look;
@@ -101,6 +101,7 @@ function scatterSpec(look) {
   const top = colour === null ? 14 : 50;
   const spec = baseSpec(look, { left, right: 14, top, bottom: cramped ? 54 : 40 });
   const at = { x: { scale: `f${x}`, field: "x" }, y: { scale: `f${y}`, field: "y" } };
+  const to = { x2: { scale: `f${x}`, field: "x2" }, y2: { scale: `f${y}`, field: "y2" } };
   const dot = (data, encoding) => mark("symbol", data, { ...at, ...encoding });
   const size = { signal: "clamp(9000 / length(data('kept')), 14, 70)" };
   const ring = { size: 220, strokeWidth: 3, stroke: style.highlight };
@@ -140,13 +141,17 @@ function scatterSpec(look) {
     ],
     legends: legend ? [legend] : [],
     marks: [
-      limitMark(look, {
-        ...at,
-        x2: { scale: `f${x}`, field: "x2" },
-        y2: { scale: `f${y}`, field: "y2" },
-      }),
+      limitMark(look, { ...at, ...to }),
       dot("excluded", { size: 12, fill: style.muted, opacity: 0.3 }),
-      dot("kept", { size, fill: keptColour(look), opacity: 0.85 }),
+      mark("rule", "joins", { ...at, ...to, stroke: style.point, strokeWidth: 2 }),
+      dot("kept", {
+        size,
+        fill: keptColour(look),
+        fillOpacity: { signal: "datum.hollow ? 0 : 1" },
+        stroke: keptColour(look),
+        strokeWidth: { signal: "datum.hollow ? 1.5 : 0" },
+        opacity: 0.85,
+      }),
       dot("pinned", { size: 130, shape: "diamond", fill: look.ink, stroke: look.paper }),
       dot("hovered", { ...ring, strokeWidth: 1.5, stroke: look.ink }),
       dot("selected", { ...ring, strokeWidth: 6, stroke: look.paper }),
@@ -176,6 +181,7 @@ function parallelSpec(look) {
   const segment = { ...from, x2: across("next"), y2: along("next", "nextValue") };
   const line = (data, encoding) => mark("rule", data, { ...segment, ...encoding });
   const opacity = { signal: `clamp(${40 * objectives.length} / length(data('kept')), 0.22, 0.8)` };
+  const dashedIfHollow = { signal: "datum.hollow ? [3, 3] : [1, 0]" };
   const titles = objectives.map((objective, axis) => ({ axis, ...objective }));
   const ticks = objectives.flatMap((_, axis) =>
     tickValues(look, axis, 5).map((value) => ({ axis, value, text: formatValue(value) })),
@@ -196,7 +202,7 @@ function parallelSpec(look) {
     ],
     marks: [
       line("excluded", { stroke: style.muted, opacity: 0.1 }),
-      line("kept", { stroke: keptColour(look), opacity }),
+      line("kept", { stroke: keptColour(look), opacity, strokeDash: dashedIfHollow }),
       mark("rule", "titles", { x: across("axis"), y: 0, y2: spec.height, stroke: look.ink }),
       limitMark(look, { ...from, x: across("axis", -7), width: 14, y2: along("axis", "value2") }),
       line("pinned", { stroke: look.ink, strokeWidth: 1.5, strokeDash: { value: [5, 3] } }),

@@ -25,6 +25,10 @@ function element(tag, properties = {}, ...children) {
   return node;
 }
 
+function optionName(data, pinned, row) {
+  return pinned[row] ?? data.candidates[row]?.name ?? `Option ${row + 1}`;
+}
+
 function passes(values, limits) {
   return limits.every(([low, high], i) => !(values[i] < (low ?? NaN) || values[i] > (high ?? NaN)));
 }
@@ -94,9 +98,17 @@ class LinkedViews {
       this.root.classList.toggle("tpa-stacked", labels.length * longest > LETTERS_BESIDE_SCATTER);
     }
     this.data = data;
-    this.points = data.rows.map((row, i) => ({ row, values: data.values[i] }));
+    this.points = data.rows.map((row, i) => ({
+      row,
+      values: data.values[i],
+      hollow: row in data.candidates,
+    }));
     this.state = { ...state };
     if (!this.drag) this.draw();
+  }
+
+  label(row) {
+    return this.data.candidates[row]?.label ?? `${row + 1}`;
   }
 
   close() {
@@ -167,6 +179,7 @@ class LinkedViews {
       name,
       this.rows(kind, points),
     ]);
+    datasets.push(["joins", kind === "scatter" ? this.joinRows(groups.kept) : []]);
     datasets.push(["limits", this.limitRows(kind, limits)]);
     if (JSON.stringify(look) !== chart.look) {
       chart.look = JSON.stringify(look);
@@ -195,7 +208,7 @@ class LinkedViews {
   rows(kind, points) {
     const { x, y, colour, domains } = this.look;
     const inView = (values, i) => values[i] >= domains[i][0] && values[i] <= domains[i][1];
-    return points.flatMap(({ row, values }) => {
+    return points.flatMap(({ row, values, hollow }) => {
       const shade = values[colour];
       if (kind === "parallel") {
         const segment = (nextValue, axis) => ({
@@ -204,12 +217,22 @@ class LinkedViews {
           value: values[axis],
           nextValue,
           shade,
+          hollow,
         });
         return values.slice(1).map(segment);
       }
-      const dot = { x: values[x], y: values[y], shade, name: this.state.pinned[row] };
+      const dot = { x: values[x], y: values[y], shade, hollow, name: this.state.pinned[row] };
       return inView(values, x) && inView(values, y) ? [dot] : [];
     });
+  }
+
+  joinRows(points) {
+    const { x, y } = this.look;
+    const values = new Map(points.map((point) => [point.row, point.values]));
+    return this.data.joins
+      .map((pair) => pair.map((row) => values.get(row)))
+      .filter(([from, to]) => from && to)
+      .map(([from, to]) => ({ x: from[x], y: from[y], x2: to[x], y2: to[y] }));
   }
 
   limitRows(kind, limits) {
@@ -339,7 +362,7 @@ class LinkedViews {
     }
     if (!point) return;
     this.tip.replaceChildren(
-      element("strong", {}, this.state.pinned[point.row] ?? `Option ${point.row + 1}`),
+      element("strong", {}, optionName(this.data, this.state.pinned, point.row)),
       ...point.values.map((value, i) =>
         element("div", {}, `${this.labels[i]}: ${formatValue(value)}`),
       ),

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from tpa.geometry.orthants import slots_at_least
+from tpa.geometry.orthants import INFINITE, slots_at_least
 from tpa.solvers.native import layout
 from tpa.solvers.native.layout import (
     ANCHOR,
@@ -12,6 +12,7 @@ from tpa.solvers.native.layout import (
     NARROWING,
     OVERFLOWED,
     PIVOTS,
+    PRECISION,
     ROOT_PIVOTS,
     SPARE,
     TOP,
@@ -41,7 +42,7 @@ def _examples() -> tuple[Any, ...]:
 
 def _recall_examples() -> tuple[Any, ...]:
     table = np.zeros((1, 1), np.int64)
-    return _examples()[2], table, 0, table, 0, 0.0, False
+    return table, 0, table, 0, _examples()[2], 0.0, False
 
 
 @kernel(lambda: (*_examples(), 0), release_gil=True, allocates=False)
@@ -79,6 +80,7 @@ def _level_reaching(query: Floats, height: float) -> float:
         base, slope = 0.0, 0.0
         for i in range(query.shape[1]):
             stopped = query[ANCHOR, i] + query[WIDTHS, i] * level >= query[TOP, i]
+            stopped |= query[ANCHOR, i] >= INFINITE
             base += query[WEIGHTS, i] * (query[TOP, i] if stopped else query[ANCHOR, i])
             slope += 0.0 if stopped else query[WEIGHTS, i] * query[WIDTHS, i]
         if slope <= 0:
@@ -96,17 +98,17 @@ def search(model: Model, stack: Stack, targets: Targets, work: int, fresh: bool)
 
 @kernel(_recall_examples)
 def recall(
-    targets: Targets,
     points: Ints,
     points_used: int,
     empty: Ints,
     empty_used: int,
+    targets: Targets,
     height: float,
     narrowing: bool,
 ) -> tuple[int, bool]:
     """Set the targets to what earlier trees have left unsearched in the box, up to a height.
 
-    `points` holds known feasible points, negated; `empty` holds corners with nothing under them.
+    `points` holds known feasible points, negated; `empty` holds proofs.
     With `narrowing`, only points at or below the best level so far are wanted. Returns the slot
     of the best known point in the box (-1 if none) and whether any target is left.
     """
@@ -119,7 +121,7 @@ def recall(
     best = _best(targets, inside)
     level = _level_reaching(query, height) if height < np.inf else np.inf
     if narrowing and best >= 0:
-        level = min(level, level_of(targets, inside[best]))
+        level = min(level, level_of(targets, inside[best]) - query[PRECISION, 0])
     corner_at(targets, level, query[SPARE])
     start(targets, query[SPARE])
     targets.counters[NARROWING] = narrowing
@@ -138,7 +140,7 @@ def _best(targets: Targets, points: Floats) -> int:
     for k in range(len(points)):
         level, total = level_of(targets, points[k]), 0.0
         for i in range(points.shape[1]):
-            total += (points[k, i] - targets.query[ANCHOR, i]) / targets.query[WIDTHS, i]
+            total += (points[k, i] - points[0, i]) / targets.query[WIDTHS, i]
         if level < best_level or (level == best_level and total < best_sum):
             best, best_level, best_sum = k, level, total
     for k in range(len(points)):  # rounding may have hidden a small difference in the sum
@@ -155,11 +157,11 @@ def _drop_empty(targets: Targets, empty: Ints, used: int) -> None:
         lowest = targets.query[TOP, i]
         for corner in live:
             lowest = min(lowest, targets.corner[corner, i])
-        floor[i] = int(lowest)
+        floor[i] = int(lowest) + 1
     proof = np.empty(p)
     for slot in slots_at_least(empty, used, floor):
         for i in range(p):
-            proof[i] = empty[i, slot]
+            proof[i] = empty[i, slot] - 1
         for corner in live:
             if at_most(targets.corner[corner], proof):
                 targets.children[corner] = 0

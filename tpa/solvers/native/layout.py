@@ -97,13 +97,13 @@ class Targets(NamedTuple):
     found: Floats
     found_x: Floats
     query: Floats
-    """The anchor, the widths, the highest corner, and the last hyperplane's weights."""
+    """The anchor, the widths, the highest corner, the last hyperplane's weights, the precision."""
     scratch: Ints
     counters: Ints
 
 
 CORNERS, LIVE, FOUND, NARROWING, OVERFLOWED = range(5)
-ANCHOR, WIDTHS, TOP, WEIGHTS, SPARE = range(5)
+ANCHOR, WIDTHS, TOP, WEIGHTS, SPARE, PRECISION = range(6)
 
 
 def aligned(*shape: int) -> Floats:
@@ -147,7 +147,7 @@ def allocate(model: Model) -> tuple[Stack, Targets]:
         aim=np.zeros(levels, np.int64),
         found=np.zeros((MAX_FOUND, p)),
         found_x=np.zeros((MAX_FOUND, n)),
-        query=np.zeros((5, p)),
+        query=np.zeros((6, p)),
         scratch=np.zeros(MAX_TARGETS, np.int64),
         counters=np.zeros(5, np.int64),
     )

@@ -9,6 +9,7 @@ from tpa.solvers.native.layout import (
     LIVE,
     NARROWING,
     OVERFLOWED,
+    PRECISION,
     SPARE,
     TOP,
     WIDTHS,
@@ -144,7 +145,8 @@ def record(targets: Targets, x: Floats) -> bool:
     if not cut(targets, point):
         return False
     if targets.counters[NARROWING]:
-        corner_at(targets, level_of(targets, point), targets.query[SPARE])
+        level = level_of(targets, point) - targets.query[PRECISION, 0]
+        corner_at(targets, level, targets.query[SPARE])
         narrow(targets, targets.query[SPARE])
     slot = 0
     while not at_most(point, targets.found[slot]):  # it takes the place of one that it dominates

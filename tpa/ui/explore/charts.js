@@ -9,7 +9,7 @@ export default function ({ parentElement, data, setTriggerValue }) {
   const views = mounted.get(parentElement);
   views.handlers = {
     onLimits: (limits) => setTriggerValue("limits", limits),
-    onPick: (row) => setTriggerValue("pick", { row }),
+    onPick: (row) => setTriggerValue("pick", { label: views.label(row) }),
   };
   const show = () => views.show(data.views, data.state);
   if (window.vegaEmbed) show();

@@ -9,6 +9,7 @@ import streamlit as st
 from tpa.charts.explore import MAX_DOTS, spread, views_data, views_script, views_style
 from tpa.charts.explore_vega import vega_script
 from tpa.decision.options import Options
+from tpa.runs.wording import CANDIDATES
 from tpa.ui.explore.state import View, select, set_limits
 
 _KEY = "explore_charts"
@@ -36,6 +37,7 @@ def show_charts(view: View) -> None:
         )
         charts(key=_KEY, data=_data(view), on_limits_change=_brushed, on_pick_change=_clicked)
         sample = f" An even sample of {MAX_DOTS:,} is drawn." if len(view.rows) > MAX_DOTS else ""
+        sample += f" {CANDIDATES}" if view.options.candidates else ""
         st.caption(
             "Each dot, and each line, is one option. **Click** one to see what it means. "
             f"**Drag** on a chart, or type below, to set limits.{sample}"
@@ -45,10 +47,10 @@ def show_charts(view: View) -> None:
 def _data(view: View) -> dict[str, object]:
     values, limits = view.options.values, view.limits
     marked = [*view.pins, *([] if view.selected is None else [view.selected])]
-    everything = _backdrop(view.options) if len(view.rows) < len(values) else []
+    everything = _backdrop(view.options) if len(view.rows) < view.options.standing else []
     rows = [*marked, *spread(values, view.rows), *everything]
     return {
-        "views": views_data(view.options.problem, values, rows),
+        "views": views_data(view.options, rows, view.run.continuous),
         "state": {
             "limits": [
                 [None if end is None else float(end) for end in ends]
@@ -62,7 +64,7 @@ def _data(view: View) -> dict[str, object]:
 
 @lru_cache(maxsize=2)
 def _backdrop(options: Options) -> list[int]:
-    return spread(options.values, np.arange(len(options)))
+    return spread(options.values, np.arange(options.standing))
 
 
 def _brushed() -> None:
@@ -77,4 +79,4 @@ def _brushed() -> None:
 
 
 def _clicked() -> None:
-    select(st.session_state[_KEY]["pick"]["row"])
+    select(st.session_state[_KEY]["pick"]["label"])

@@ -8,6 +8,7 @@ from tpa.decision.words import counted
 from tpa.export.files import FILE_KINDS, FileKind
 from tpa.export.snapshot import Snapshot
 from tpa.runs import Store
+from tpa.runs.watch import standing
 from tpa.ui.explore.state import View
 from tpa.ui.session import store
 from tpa.ui.text import file_name
@@ -21,12 +22,12 @@ def show_downloads(view: View) -> bool:
     if not menu.open:
         return False
     with menu:
-        narrowed = 0 < len(view.rows) < len(view.options)
+        narrowed = 0 < len(view.rows) < view.options.standing
         only_remaining = st.toggle(
             "Only the options within my limits", key="explore_export_some", disabled=not narrowed
         )
         filtered = narrowed and only_remaining
-        count = len(view.rows if filtered else view.options)
+        count = len(view.rows) if filtered else view.options.standing
         st.caption(f"{counted(count, 'option')}, and your shortlist of {len(view.pins):,}.")
         limits = view.limits.parameters() if filtered else {}
         for extension, kind in FILE_KINDS.items():
@@ -46,4 +47,6 @@ def show_downloads(view: View) -> bool:
 
 
 def _file(runs: Store, run_id: str, limits: dict[str, str], kind: FileKind) -> bytes:
-    return kind.write(Snapshot.take(runs, run_id, limits))
+    # The menu counts the candidates among the options, so the file must hold them.
+    candidates = len(standing(runs, runs.run(run_id))) > 0
+    return kind.write(Snapshot.take(runs, run_id, limits, candidates))

@@ -6,8 +6,9 @@ import streamlit as st
 
 from tpa.decision.words import counted
 from tpa.runs import Run, UnknownRunError
-from tpa.runs.curves import run_curves
-from tpa.runs.wording import quality_sentence
+from tpa.runs.curves import run_curves, run_gap
+from tpa.runs.watch import standing
+from tpa.runs.wording import quality_sentence, run_quality
 from tpa.ui.explore.charts import show_charts
 from tpa.ui.explore.downloads import show_downloads
 from tpa.ui.explore.limits import show_limits
@@ -16,7 +17,7 @@ from tpa.ui.explore.shortlist import show_shortlist
 from tpa.ui.explore.state import View, set_limits, show_failure
 from tpa.ui.explore.steering import show_steer_button, show_steering
 from tpa.ui.explore.suggest import show_suggestions
-from tpa.ui.explore.tables import show_agreement, show_table
+from tpa.ui.explore.tables import show_agreement, show_stretches, show_table
 from tpa.ui.session import current_run, run_picker, store
 from tpa.ui.shell import link, plain_errors
 from tpa.ui.status import status_badge
@@ -45,7 +46,7 @@ def show_explore() -> None:
     # Messages come and go in a container of their own, so that the charts are never rebuilt.
     with st.container():
         show_failure()
-        view = View.of(run) if run.points else None
+        view = View.of(run) if run.has_options else None
         quality, pending = _quality(run)
         st.markdown(f"{status_badge(run)} " + (f":small[{quality} {_PURPOSE}]" if view else ""))
     busy = False
@@ -101,6 +102,8 @@ def _show_options(view: View) -> bool:
 
 def _show_tabs(view: View) -> None:
     shows = {"Suggestions": show_suggestions, "Table": show_table, "Common ground": show_agreement}
+    if view.run.continuous and any(v.integer for v in view.options.problem.variables):
+        shows["Along the front"] = show_stretches
     tabs = st.tabs(list(shows), key="explore_tab", on_change="rerun")
     for tab, show in zip(tabs, shows.values(), strict=True):
         if tab.open:
@@ -112,7 +115,7 @@ def _show_tabs(view: View) -> None:
 
 
 def _headline(view: View) -> str:
-    total = counted(len(view.options), "option")
+    total = counted(view.options.standing, "option")
     if view.limits:
         return f"{len(view.rows):,} of {total} remain{'s' if len(view.rows) == 1 else ''}"
     return f"{total} so far" if view.run.active else total
@@ -120,12 +123,11 @@ def _headline(view: View) -> str:
 
 def _quality(run: Run) -> tuple[str, bool]:
     """What is proven, and whether a better answer is being worked out."""
-    if run.exact or run.imported or not run.points:
+    if run.exact or run.imported or not run.has_options:
         return quality_sentence(run.status, None, imported=run.imported), False
-    curves = run_curves(store(), run.id, wait=False)
-    if curves is None:
-        return "Each option shown is a best trade-off.", True
-    return quality_sentence(run.status, curves.proven_epsilon), not curves.current
+    curves, candidates = run_curves(store(), run.id, wait=False), len(standing(store(), run))
+    pending = run.points > 0 and not (curves and curves.current)
+    return run_quality(run, run_gap(store(), run, curves), candidates), pending
 
 
 def _follow(shown: Run, quality: tuple[str, bool], address: dict[str, str]) -> None:
@@ -139,7 +141,9 @@ def _follow(shown: Run, quality: tuple[str, bool], address: dict[str, str]) -> N
             run = store().run(shown.id)
         except UnknownRunError:
             st.rerun()
-        now, before = ((r.points, r.status, r.steering, r.region) for r in (run, shown))
+        now, before = (
+            (r.points, r.candidates, r.status, r.steering, r.region) for r in (run, shown)
+        )
         # A tick that crossed with a click carries the old address; the next one puts that right.
         if now != before or _quality(run) != quality or st.query_params.to_dict() != address:
             st.rerun()

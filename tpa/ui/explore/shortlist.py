@@ -48,22 +48,24 @@ def _show_entry(view: View, entry: Entry) -> None:
             for name, value, best in entry.results
         )
     )
+    if entry.standing:
+        st.caption(escape(entry.standing))
     if entry.trade:
         st.markdown(escape(entry.trade))
     st.space("stretch")
     with st.container(horizontal=True):
         st.button(
             "Show",
-            key=f"explore_show_{entry.row}",
+            key=f"explore_show_{view.options.index(entry.row)}",
             icon=":material/visibility:",
             disabled=entry.row == view.selected,
             on_click=select,
-            args=(entry.row,),
+            args=(view.options.label(entry.row),),
         )
         st.button(
             "Unpin",
-            key=f"explore_unpin_{entry.row}",
+            key=f"explore_unpin_{view.options.index(entry.row)}",
             icon=":material/close:",
             on_click=reporting_failure(store().unpin),
-            args=(view.run.id, entry.row),
+            args=(view.run.id, view.options.index(entry.row)),
         )

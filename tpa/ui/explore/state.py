@@ -10,9 +10,9 @@ from typing import Self
 import streamlit as st
 
 from tpa.decision.filters import Filter
-from tpa.decision.options import Options, Rows, option_name
+from tpa.decision.options import Options, Rows
 from tpa.decision.suggestions import balanced
-from tpa.export.snapshot import stored_options
+from tpa.export.snapshot import pins_by_row, stored_options
 from tpa.runs import Run
 from tpa.system.errors import InputError, TpaError
 from tpa.ui.session import store
@@ -36,8 +36,13 @@ class View:
 
     @classmethod
     def of(cls, run: Run) -> Self:
-        """The run must have a point."""
-        options = _options(store().home, run.id, run.points, run)
+        """The run must have an option."""
+        stored = store().shortlist(run.id)
+        linked = _linked_index()
+        # A candidate that is being looked at stays on show when it is overtaken.
+        kept = {index for index in [*dict(stored), linked] if index is not None and index < 0}
+        state = run.points, run.candidates, run.status == "complete", tuple(sorted(kept))
+        options = _options(store().home, run.id, state, run)
         try:
             limits = Filter.from_parameters(options.problem, st.query_params.to_dict())
         except InputError as error:
@@ -45,11 +50,11 @@ class View:
             set_limits({})
             limits = Filter.from_parameters(options.problem, {})
         rows = limits.remaining(options)
-        pins = {row: name for row, name in store().shortlist(run.id) if row < len(options)}
+        pins = pins_by_row(options, stored)
         return cls(run, options, limits, rows, _selected(run, options, limits, rows), pins)
 
     def name(self, row: int) -> str:
-        return option_name(row, self.pins.get(row, ""))
+        return self.options.name(row, self.pins.get(row, ""))
 
 
 def set_limits(parameters: dict[str, str]) -> None:
@@ -57,8 +62,9 @@ def set_limits(parameters: dict[str, str]) -> None:
     st.query_params.from_dict(others | parameters)
 
 
-def select(row: int) -> None:
-    st.query_params["option"] = str(row + 1)
+def select(label: str) -> None:
+    """By its label, since a candidate's row may have moved since the page was drawn."""
+    st.query_params["option"] = label
 
 
 def reporting_failure(action: Callable[..., object]) -> Callable[..., None]:
@@ -80,18 +86,27 @@ def show_failure() -> None:
 
 
 @st.cache_resource(max_entries=3, show_spinner=False)
-def _options(home: Path, run_id: str, points: int, _run: Run) -> Options:
-    return stored_options(store(), _run)
+def _options(
+    home: Path, run_id: str, state: tuple[int, int, bool, tuple[int, ...]], _run: Run
+) -> Options:
+    return stored_options(store(), _run, state[-1])
+
+
+def _linked_index() -> int | None:
+    if asked := re.fullmatch(r"(C?)([1-9][0-9]{0,11})", st.query_params.get("option", "")):
+        return -int(asked[2]) if asked[1] else int(asked[2]) - 1
+    return None
 
 
 def _selected(run: Run, options: Options, limits: Filter, rows: Rows) -> int | None:
-    asked = st.query_params.get("option", "")
-    if re.fullmatch(r"[0-9]{1,12}", asked) and 1 <= int(asked) <= len(options):
-        return int(asked) - 1
+    if (index := _linked_index()) is not None and (row := options.row(index)) is not None:
+        return row
     if not len(rows):
         return None
     # Remembered, so that it does not change under the reader while a search adds points.
     context = (run.id, run.active, limits.parameters())
-    if st.session_state.get(_DEFAULT, (None,))[0] != context:
-        st.session_state[_DEFAULT] = (context, balanced(options, rows).row)
-    return st.session_state[_DEFAULT][1]
+    remembered, index = st.session_state.get(_DEFAULT, (None, 0))
+    if remembered != context or (row := options.row(index)) is None:
+        row = balanced(options, rows).row
+        st.session_state[_DEFAULT] = (context, options.index(row))
+    return row

@@ -103,6 +103,6 @@ def _show_card(view: View, pick: Suggestion, place: int) -> None:
         icon=":material/check:" if shown else ":material/visibility:",
         disabled=shown,
         on_click=select,
-        args=(pick.row,),
+        args=(view.options.label(pick.row),),
         width="stretch",
     )

@@ -9,7 +9,8 @@ import streamlit as st
 
 from tpa.charts.style import axis_title, field, label
 from tpa.decision.agreement import Decision, agreement
-from tpa.decision.words import counted
+from tpa.decision.stretches import stretches
+from tpa.decision.words import counted, number
 from tpa.ui.explore.state import View, select
 from tpa.ui.text import escape
 
@@ -33,21 +34,25 @@ def show_rows(titles: Sequence[str], rows: Sequence[Sequence[Any]], *, most: int
 def show_table(view: View) -> None:
     objectives, rows = view.options.problem.objectives, view.rows
     frame = pd.DataFrame(view.options.values[rows], columns=map(field, range(len(objectives))))
+    options, hollow = view.options, rows >= view.options.points
     frame.insert(0, "option", rows + 1)
+    frame.loc[hollow, "option"] = [-options.index(row) for row in rows[hollow]]
     columns = {"option": st.column_config.NumberColumn("Option", format="%d", width="small")}
     for i, objective in enumerate(objectives):
-        decimals = view.options.problem.scales[i].decimals
+        decimals = options.decimals[i]
         columns[field(i)] = st.column_config.NumberColumn(
             label(objective), format=f"%,.{decimals}f", help=escape(axis_title(objective))
         )
+    if hollow.any():
+        frame.insert(1, "Standing", np.where(hollow, "candidate", "proven"))
     if view.pins:
-        frame["Pinned as"] = frame["option"].map({row + 1: view.name(row) for row in view.pins})
+        frame["Pinned as"] = pd.Series(rows).map({row: view.name(row) for row in view.pins})
 
     def picked() -> None:
         if cells := st.session_state[_TABLE]["selection"]["cells"]:
-            select(int(rows[cells[0][0]]))
+            select(options.label(int(rows[cells[0][0]])))
         elif places := st.session_state[_TABLE]["selection"]["rows"]:
-            select(int(rows[places[0]]))
+            select(options.label(int(rows[places[0]])))
 
     wanted = {"rows": np.flatnonzero(rows == view.selected).tolist(), "columns": [], "cells": []}
     if st.session_state.get(_TABLE, {}).get("selection") != wanted:
@@ -63,6 +68,25 @@ def show_table(view: View) -> None:
         alt="The remaining options",
         **_look(len(rows), 11),
     )
+
+
+def show_stretches(view: View) -> None:
+    options = view.options
+    parts = stretches(options, view.rows)
+    if len(parts) == 1:
+        st.info("No yes/no decision changes within your limits: only quantities do.")
+        return
+    st.caption(
+        "Within a stretch only quantities change. Each row says what changes on entering it."
+    )
+    lines = []
+    for part in parts:
+        values = options.values[part.rows]
+        ends = zip(values.min(axis=0).tolist(), values.max(axis=0).tolist(), strict=True)
+        spans = [" to ".join(dict.fromkeys(map(number, pair))) for pair in ends]
+        lines.append([*spans, part.change or "(the start)"])
+    titles = [*map(label, options.problem.objectives), "What changes"]
+    show_rows(titles, lines, most=11, alt="Decisions that change along the front")
 
 
 def show_agreement(view: View) -> None:

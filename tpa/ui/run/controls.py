@@ -5,18 +5,23 @@ from functools import partial
 
 import streamlit as st
 
-from tpa.export.front_csv import front_csv
+from tpa.export.files import snapshot_csv
+from tpa.export.snapshot import Snapshot
 from tpa.runs import Run, Store, shared_supervisor
+from tpa.search import Limits
 from tpa.ui import session
-from tpa.ui.run.setup import ask_limits
+from tpa.ui.run.limits import GOOD_ENOUGH, ask_limits, good_enough
 from tpa.ui.shell import go
 from tpa.ui.status import settings_line, status_badge
 from tpa.ui.text import escape, file_name
 
+_LONG_SECONDS = 15
+_SWITCH = "This is taking a while. Keep what is found, and only fill the gaps that matter."
 _GUIDE = """
 Each point is a **best trade-off**: no other choice is as good on every objective and better on
 one. Together they are the **Pareto front**. A point, once shown, is final. A **solve** is one
-search of one region; it finds a point or proves the region empty.
+search of one region; it finds a point or proves the region empty. A hollow dot is a
+**candidate**: it meets every constraint, but a better one has not been ruled out yet.
 
 | Curve | What it measures |
 | --- | --- |
@@ -36,22 +41,33 @@ Scroll on a chart to zoom, drag to pan, and double-click to reset.
 """
 
 
-def show_toolbar(run: Run) -> None:
-    store = session.store()
+def is_long(run: Run, gap: float | None) -> bool:
+    """Whether to offer "good enough" instead of a search that shows no sign of ending."""
+    exact_search = run.status == "running" and not run.limits.within
+    return exact_search and run.seconds > _LONG_SECONDS and (gap is None or gap > GOOD_ENOUGH)
+
+
+def show_toolbar(run: Run, long: bool) -> None:
+    store, done = session.store(), run.status in ("complete", "gap_reached")
     with st.container(horizontal=True, vertical_alignment="center", key="run_toolbar"):
         st.subheader(f"{escape(run.name)} &nbsp;{status_badge(run)}", anchor=False)
+        if long and st.button(good_enough(), icon=":material/bolt:", help=_SWITCH):
+            shared_supervisor().restart(run.id, Limits(within=GOOD_ENOUGH))
+            st.rerun()
         if run.active:
             if st.button("Stop", icon=":material/stop:", type="primary"):
                 store.request_stop(run.id)
                 st.rerun()
-        elif run.resumable and st.button("Resume", icon=":material/resume:", type="primary"):
+        elif run.resumable and st.button(
+            _resume_label(run), icon=":material/resume:", type="secondary" if done else "primary"
+        ):
             shared_supervisor().resume(run.id)
             st.rerun()
         if st.button(
             "Explore",
             icon=":material/explore:",
-            type="primary" if run.status == "complete" else "secondary",
-            disabled=not run.points,
+            type="primary" if done else "secondary",
+            disabled=not run.has_options,
             key="run_explore",
         ):
             go("Explore", run=run.id)
@@ -62,7 +78,7 @@ def show_toolbar(run: Run) -> None:
             "text/csv",
             icon=":material/download:",
             on_click="ignore",
-            disabled=not run.points,
+            disabled=not run.has_options,
             key="run_download",
         )
         if st.button("New run", icon=":material/add:", key="run_new"):
@@ -89,8 +105,12 @@ def show_details(run: Run) -> None:
                 st.rerun()
 
 
+def _resume_label(run: Run) -> str:
+    if run.status != "gap_reached":
+        return "Resume"
+    return "Draw it finer" if run.continuous else "Find everything"
+
+
 def _csv(store: Store, run_id: str) -> bytes:
-    values = store.points(run_id).values.tolist()
-    # A running search may have added solutions between the two reads.
-    points = zip(map(tuple, values), store.solutions(run_id), strict=False)
-    return front_csv(store.problem(run_id), points).encode()
+    run = store.run(run_id)
+    return snapshot_csv(Snapshot.take(store, run_id, candidates=not run.points))

@@ -6,12 +6,14 @@ from typing import NamedTuple
 import numpy as np
 import streamlit as st
 
+from tpa.decision.options import Rows
 from tpa.decision.words import counted
 from tpa.metrics.indicators import INDICATORS
 from tpa.runs import Run
-from tpa.runs.curves import Curves
-from tpa.runs.watch import facts_of
-from tpa.runs.wording import quality_sentence
+from tpa.runs.curves import Curves, run_gap
+from tpa.runs.watch import facts_of, standing
+from tpa.runs.wording import certainty_sentence, quality_sentence, run_quality
+from tpa.search.advice import PHASES
 from tpa.ui import session
 from tpa.ui.run import replay
 from tpa.ui.run.curve import latest, show_curve
@@ -34,23 +36,31 @@ class _Moment(NamedTuple):
     points: int
     solves: int
     past: bool
+    candidates: Rows
 
 
 def show_dashboard(run: Run, curves: Curves | None) -> None:
     at = _moment(run)
-    known = curves.reference.points if curves and not curves.provisional else None
+    known = (
+        curves.reference.points
+        if curves and not curves.provisional and not run.continuous
+        else None
+    )
     with st.container(
         horizontal=True, vertical_alignment="center", gap="medium", key="run_figures"
     ):
         _show_figures(run, at, known)
     with st.container(key="run_verdict"):
         _show_verdict(run, curves, at)
-    if not run.points and not run.active:
+    if not run.has_options and not run.active:
+        _show_method(run)
         return
     with st.container(key="run_charts"):
         front, quality = st.columns([1.15, 1], gap="xsmall")
         with front, st.container(border=True, key="run_front", gap="xxsmall"):
-            show_front(run, at.points, at.steps, growing=run.active or at.past, known=known)
+            show_front(
+                run, at.points, at.steps, at.candidates, growing=run.active or at.past, known=known
+            )
         with quality, st.container(gap="xsmall"):
             for pair in (INDICATORS[:2], INDICATORS[2:]):
                 for column, indicator in zip(st.columns(2, gap="xsmall"), pair, strict=True):
@@ -59,22 +69,31 @@ def show_dashboard(run: Run, curves: Curves | None) -> None:
                         show_curve(run, curves, indicator, at.seconds if at.past else math.inf)
     pending = "Working out the curves…" if run.points else "The curves follow the first point."
     st.caption(curves.source if curves else pending)
+    _show_method(run)
+
+
+def _show_method(run: Run) -> None:
+    if run.plan and not run.imported:
+        st.caption(f"**Solver.** {escape(' '.join([*run.plan, certainty_sentence(run)]))}")
 
 
 def _moment(run: Run) -> _Moment:
-    seconds = replay.moment(run)
+    store, seconds = session.store(), replay.moment(run)
     if seconds is None:
-        return _Moment(run.seconds, run.steps, run.points, run.solves, False)
-    facts = facts_of(session.store(), run)
+        return _Moment(run.seconds, run.steps, run.points, run.solves, False, standing(store, run))
+    facts = facts_of(store, run)
     steps = int(np.searchsorted(facts.seconds, seconds, side="right"))
-    if not steps:
-        return _Moment(seconds, 0, 0, 0, True)
-    return _Moment(seconds, steps, int(facts.found[steps - 1]), int(facts.solves[steps - 1]), True)
+    points, solves = (
+        int(column[steps - 1]) if steps else 0 for column in (facts.found, facts.solves)
+    )
+    return _Moment(seconds, steps, points, solves, True, standing(store, run, points, seconds))
 
 
 def _show_figures(run: Run, at: _Moment, known: np.ndarray | None) -> None:
     with st.container(key="run_points", width=120):
         st.metric("Points found", f"{at.points:,}")
+    if len(at.candidates):
+        st.metric("Candidates", f"{len(at.candidates):,}", width=100)
     st.metric("Search time", duration(at.seconds), width=125)
     st.metric("Solves", f"{at.solves:,}", width=95)
     solver = solver_name(run.engine or run.settings.solver)
@@ -83,17 +102,19 @@ def _show_figures(run: Run, at: _Moment, known: np.ndarray | None) -> None:
     st.metric("Solver at work" if run.active else "Solver", escape(solver), width="content")
     with st.container(horizontal=True, vertical_alignment="center", key="run_progress"):
         if run.active:
-            share = run.settled if known is None else run.points / len(known)
+            share = run.settled if known is None or run.limits.within else run.points / len(known)
             st.progress(min(share, 1.0), _progress_text(run, known))
-        elif run.points:
+        elif run.has_options:
             replay.show_controls(run)
 
 
 def _progress_text(run: Run, known: np.ndarray | None) -> str:
     if run.status == "queued":
         return "Waiting for a free core"
-    if run.bounds is None:
-        return "Finding the best value of each objective"
+    if run.phase != "search":
+        return PHASES[run.phase].capitalize()
+    if run.limits.within:
+        return f"Closing the gap to {100 * run.limits.within:g}%"
     regions = f"{counted(run.open_boxes, 'region')} still to search"
     if run.steering == "searching":
         regions += ", the chosen ones first"
@@ -107,7 +128,9 @@ def _show_verdict(run: Run, curves: Curves | None, at: _Moment) -> None:
         st.info("Every core is busy. This run starts by itself; History can stop the others.")
     elif at.past:
         gap = latest(curves.frame, "epsilon_bound", at.seconds) if curves else math.nan
-        sentence = quality_sentence("running", gap, imported=run.imported)
+        sentence = quality_sentence(
+            "running", gap, imported=run.imported, candidates=len(at.candidates)
+        )
         st.info(f"Replay. {sentence}", icon=":material/history:")
     elif run.status in _ADVICE:
         sentence = quality_sentence(run.status, None, imported=run.imported)
@@ -120,13 +143,12 @@ def _show_verdict(run: Run, curves: Curves | None, at: _Moment) -> None:
             f"The search ended early: {cause}. Nothing found is lost, and Resume carries on.",
             icon=":material/error:",
         )
-    elif not run.points:
-        waiting = "Looking for the first point…"
-        st.info(waiting if run.active else "It ended before its first point.")
+    elif not run.has_options:
+        ended = escape(run.message) or "It ended before its first option."
+        st.info("Looking for the first option…" if run.active else ended)
     else:
-        gap_now = curves.proven_epsilon if curves else None
-        sentence = quality_sentence(run.status, gap_now, imported=run.imported)
-        if run.exact:
+        sentence = run_quality(run, run_gap(session.store(), run, curves), len(at.candidates))
+        if run.exact or (run.status == "gap_reached" and not run.imported):
             st.success(f"{sentence} Press Explore to choose one.", icon=":material/verified:")
         else:
             st.info(sentence, icon=":material/verified_user:")

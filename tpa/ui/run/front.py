@@ -10,10 +10,13 @@ from numpy.typing import NDArray
 from tpa.charts.front import Axes, scatter_figure
 from tpa.charts.parallel import parallel_figure
 from tpa.charts.style import shorten
+from tpa.decision.options import Rows
+from tpa.decision.stretches import joins
+from tpa.export.snapshot import stored_options
 from tpa.metrics.open_regions import open_strips
 from tpa.model.problem import Problem
 from tpa.runs import Run
-from tpa.runs.watch import facts_of, points_of
+from tpa.runs.watch import candidates_of, facts_of, points_of, standing
 from tpa.ui import session
 from tpa.ui.shell import draw, zoomed
 from tpa.ui.text import escape
@@ -24,25 +27,37 @@ _NEWEST = 8
 _NEWEST_LINES = 3
 
 
-def show_front(run: Run, points: int, steps: int, *, growing: bool, known: Array | None) -> None:
+def show_front(
+    run: Run, points: int, steps: int, candidates: Rows, *, growing: bool, known: Array | None
+) -> None:
     """Draw the first `points` points. `known` is the complete front, if there is one."""
     problem = session.store().problem(run.id)
     objectives = len(problem.objectives)
     everything = points_of(session.store(), run).values
     found = everything[:points]
+    hollow = candidates_of(session.store(), run).values[candidates]
     newest = min(_NEWEST, -(-points // 5)) if growing else 0
-    shaded = objectives == 2 and not run.imported and (growing or not run.exact)
+    shaded = objectives == 2 and not run.imported and (growing or not (run.exact or run.continuous))
 
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         st.markdown("**The best trade-offs**", width="stretch")
         view = _ask_view(run, objectives)
         axes = _ask_axes(run, problem, view)
-    st.caption(_legend(view, growing, shaded))
-    if not run.points:
+    st.caption(
+        _legend(
+            view,
+            growing and points > 0,
+            shaded,
+            len(hollow) > 0,
+            run.continuous and objectives == 2,
+        )
+    )
+    if not run.has_options:
         return
 
     # Axes that already span the final front stay still while it grows.
-    spanned = everything if known is None else known
+    latest = candidates_of(session.store(), run).values[standing(session.store(), run)]
+    spanned = np.vstack([everything if known is None else known, latest, hollow])
     extent = np.array([spanned.min(axis=0), spanned.max(axis=0)])
     if view == "Lines":
         figure = parallel_figure(
@@ -51,6 +66,7 @@ def show_front(run: Run, points: int, steps: int, *, growing: bool, known: Array
             colour=axes.colour or 0,
             newest=min(newest, _NEWEST_LINES),
             extent=extent,
+            candidates=hollow,
         )
         alt = "The front as parallel coordinates"
         draw(figure, key=f"front_lines_{run.id}", alt=alt, height="stretch")
@@ -63,9 +79,19 @@ def show_front(run: Run, points: int, steps: int, *, growing: bool, known: Array
         beyond = extent.max(axis=0) + np.ptp(extent, axis=0) + 2
         empty_below = facts_of(session.store(), run).empty_below[:steps]
         upper = np.minimum(run.bounds.upper, beyond)
-        strips = open_strips(found, empty_below, np.array(run.bounds.ideal), upper)
+        strips = open_strips(found, empty_below, np.array(run.bounds.ideal), upper, hollow)
+    joined = None
+    if run.continuous and objectives == 2:
+        joined = joins(stored_options(session.store(), run), np.arange(points))
     figure_for = partial(
-        scatter_figure, problem, found, newest=newest, extent=extent, strips=strips
+        scatter_figure,
+        problem,
+        found,
+        newest=newest,
+        extent=extent,
+        strips=strips,
+        candidates=hollow,
+        joins=joined,
     )
 
     def scatter(axes: Axes, compact: bool) -> None:
@@ -122,13 +148,18 @@ def _ask_axes(run: Run, problem: Problem, view: str) -> Axes:
         return Axes(ask("Across"), ask("Up"), ask("Colour"))
 
 
-def _legend(view: str, growing: bool, shaded: bool) -> str:
+def _legend(view: str, growing: bool, shaded: bool, hollow: bool, joined: bool) -> str:
     if view == "Lines":
         parts = ["Each line is one option; higher up is always better"]
+        parts += ["╌ a candidate: it works, but may yet be beaten"] * hollow
+    elif hollow:
+        parts = ["● proven best", "○ a candidate: it works, but may yet be beaten"]
     else:
         parts = ["Each dot is an option that no other beats on everything"]
+    if joined:
+        parts.append("━ any mix of two joined dots works too")
     if growing:
-        parts.append(f":orange[**{'━' if view == 'Lines' else '◯'} newest**]")
+        parts.append(f":orange[**{'━' if view == 'Lines' else '◉'} newest**]")
     if shaded:
         parts.append(":green-background[still open]")
     return " &nbsp; ".join(parts)

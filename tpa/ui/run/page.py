@@ -5,10 +5,10 @@ from collections.abc import Hashable
 import streamlit as st
 
 from tpa.runs import Run, UnknownRunError
-from tpa.runs.curves import Curves, run_curves
+from tpa.runs.curves import Curves, run_curves, run_gap
 from tpa.ui import session
 from tpa.ui.run import replay
-from tpa.ui.run.controls import show_details, show_toolbar
+from tpa.ui.run.controls import is_long, show_details, show_toolbar
 from tpa.ui.run.dashboard import show_dashboard
 from tpa.ui.run.setup import show_setup
 from tpa.ui.shell import plain_errors
@@ -23,8 +23,8 @@ def show_run_page() -> None:
     if run is None:
         show_setup()
         return
-    show_toolbar(run)
     curves = run_curves(session.store(), run.id, wait=False)
+    show_toolbar(run, _is_long(run, curves))
     # Buttons stay outside the fragment, where no refresh can swallow a click or a download.
     st.fragment(_refresh, run_every=_interval(run, curves))(run.id, _phase(run, curves))
     show_details(run)
@@ -50,12 +50,18 @@ def _phase(run: Run, curves: Curves | None) -> Hashable:
         run.queue_position,
         run.stop_requested,
         run.points > 0,
+        run.has_options,
+        _is_long(run, curves),
         _interval(run, curves),
     )
 
 
+def _is_long(run: Run, curves: Curves | None) -> bool:
+    return is_long(run, run_gap(session.store(), run, curves))
+
+
 def _interval(run: Run, curves: Curves | None) -> float | None:
-    if replay.playing(run) or (run.status == "running" and not run.points and run.seconds < 5):
+    if replay.playing(run) or (run.status == "running" and not run.has_options and run.seconds < 5):
         return _QUICK_REFRESH_SECONDS
     if run.active or (run.points and not (curves and curves.current)):
         return _REFRESH_SECONDS

@@ -3,32 +3,33 @@
 from functools import cache
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from tpa.charts.style import shorten
 from tpa.decision.words import counted
 from tpa.examples import examples
 from tpa.model.problem import Problem
 from tpa.runs import available_cores, warm_up
-from tpa.search import ALGORITHMS, Limits, Settings
+from tpa.search import ALGORITHMS, Settings
 from tpa.search.options import MAX_WORKERS
 from tpa.solvers import installed_solvers
 from tpa.ui import session
+from tpa.ui.run.limits import ask_limits
 from tpa.ui.shell import go, link
 from tpa.ui.status import solver_name
 from tpa.ui.text import escape
 
 _SOLVER_NOTES = {
-    "auto": "Fastest: GLPK starts, and the compiled solver takes over where it can.",
-    "glpk": "GLPK alone. Slower, which makes the growth easy to watch.",
-    "native": "The compiled solver; what it cannot settle goes to GLPK.",
+    "auto": "Picks the fastest for this model, and says which and why.",
+    "glpk": "Pyomo with GLPK. Slower, which makes the growth easy to watch.",
+    "native": "Our own exact solver. At its best on small, dense models.",
+    "cpsat": "Exact, and at its best on rosters, schedules and other logical models.",
+    "highs": "Takes any model, continuous variables included. Works to a tolerance.",
 }
 _SWITCHES = {
     "alternation": ("Alternation", "Take turns among the objectives' directions."),
     "partition": ("p-partition", "Split a region into parts that do not overlap."),
     "reduced_scaled": ("reduced_scaled priority", "Search the largest open region first."),
 }
-_LARGEST_LIMIT = 10**9
 
 
 def show_setup() -> None:
@@ -49,12 +50,12 @@ def show_setup() -> None:
             key="setup_algorithm",
             persist_state="session",
         )
-    solver_column, limit_column = st.columns(2, border=True)
+    limit_column, solver_column = st.columns(2, border=True)
     with solver_column:
         solver = _ask_solver()
     with st.container(horizontal=True, vertical_alignment="center"):
         start = st.button("Start", icon=":material/play_arrow:", type="primary", width=160)
-        st.caption("Without a limit it runs until the front is complete. You can stop and resume.")
+        st.caption("You can stop at any time, and resume later.")
     with st.expander("Advanced", icon=":material/tune:"):
         row = st.container(horizontal=True)
         limits = ask_limits("setup", limit_column, row)
@@ -69,48 +70,10 @@ def show_setup() -> None:
             persist_state="session",
         )
         switches = _ask_switches() if algorithm == "tpa" else {}
+        switches["shortcuts"] = ask_shortcuts("setup", True)
     if start:
         settings = Settings(algorithm, solver, workers, **switches)
         go("Run", run=session.start_run(problem, settings, limits))
-
-
-def ask_limits(key: str, common: DeltaGenerator, rare: DeltaGenerator) -> Limits:
-    """Draw the time and gap limits in `common`, and the other two in `rare`."""
-    row = common.container(horizontal=True)
-    seconds = row.number_input(
-        "Time limit (seconds)",
-        0.1,
-        float(_LARGEST_LIMIT),
-        value=None,
-        step=10.0,
-        format="%g",
-        placeholder="No limit",
-        key=f"{key}_seconds",
-    )
-    percent = row.number_input(
-        "Stop at a proven gap (%)",
-        0.0,
-        100.0,
-        value=None,
-        step=1.0,
-        format="%g",
-        placeholder="Find everything",
-        key=f"{key}_gap",
-    )
-    common.caption("A gap of 2 stops once everything not found is within 2% of a point found.")
-    points, solves = (
-        rare.number_input(
-            f"{what} limit",
-            1,
-            _LARGEST_LIMIT,
-            value=None,
-            placeholder="No limit",
-            key=f"{key}_{what}",
-            width=200,
-        )
-        for what in ("Point", "Solve")
-    )
-    return Limits(seconds, points, solves, None if percent is None else percent / 100)
 
 
 def _ask_instance() -> Problem:
@@ -147,6 +110,16 @@ def _ask_solver() -> str:
     )
     st.caption(_SOLVER_NOTES.get(solver, "The same model, handed to this solver through Pyomo."))
     return solver
+
+
+def ask_shortcuts(key: str, default: bool) -> bool:
+    return st.toggle(
+        "Shortcuts",
+        default,
+        key=f"{key}_shortcuts",
+        help="Lets the solver find points in bulk, or near the one that the algorithm asks for. "
+        "Faster, with the same front in the end. Turn it off to study the algorithm itself.",
+    )
 
 
 def _ask_switches() -> dict[str, bool]:

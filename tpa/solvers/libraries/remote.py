@@ -1,9 +1,10 @@
-"""A solver in a process of its own (`python -m tpa.solvers.remote`).
+"""A solver in a process of its own (`python -m tpa.solvers.libraries.remote`).
 
 GLPK is not thread-safe and Pyomo's solvers cannot be interrupted. In a child process, they can
 work side by side, and be stopped by ending it. Only this pair of processes shares the pipes.
 """
 
+import math
 import os
 import pickle
 import subprocess
@@ -16,17 +17,18 @@ from typing import IO, Any
 
 import psutil
 
-from tpa.solvers.contract import Answer, Check, Extreme, InfeasibleError, Query
-from tpa.solvers.integer_model import IntegerModel
+from tpa.presolve.reduced import Floats, ReducedModel
+from tpa.solvers.contract import Effort, EffortSpentError
+from tpa.solvers.libraries.programme import IntegerSolver, Outcome, Programme
 from tpa.system.errors import SolverError
 
 
 class RemoteSolver:
-    def __init__(self, model: IntegerModel, name: str) -> None:
-        self.engine = name
+    def __init__(self, model: ReducedModel, name: str, effort: Effort) -> None:
+        self._name = name
         self._process = subprocess.Popen(
-            [sys.executable, "-m", "tpa.solvers.remote"],
-            cwd=Path(__file__).resolve().parents[2],
+            [sys.executable, "-m", "tpa.solvers.libraries.remote"],
+            cwd=Path(__file__).resolve().parents[3],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
@@ -35,13 +37,16 @@ class RemoteSolver:
         self._replies: SimpleQueue[Any] = SimpleQueue()
         pipes = (self._process.stdout, self._replies)
         threading.Thread(target=_read_messages, args=pipes, daemon=True).start()
-        self._call((model, name), lambda: None)
+        try:
+            self._call((model, name), effort)
+        except BaseException:
+            self.close()
+            raise
 
-    def extreme(self, objective: int, sign: int, check: Check) -> Extreme:
-        return self._call(("extreme", objective, sign), check)
-
-    def solve(self, query: Query, check: Check) -> Answer:
-        return self._call(("solve", query), check)
+    def minimise(
+        self, programme: Programme, start: Floats | None, effort: Effort, careful: bool
+    ) -> Outcome:
+        return self._call((programme, start, effort.left(), careful), effort)
 
     def close(self) -> None:
         _kill_tree(self._process.pid)
@@ -50,7 +55,7 @@ class RemoteSolver:
             self._process.stdin.close()
         self._process.wait()
 
-    def _call(self, request: tuple[Any, ...], check: Check) -> Any:
+    def _call(self, request: tuple[Any, ...], effort: Effort) -> Any:
         with suppress(OSError):  # a dead child shows as the end of its replies
             _send(self._process.stdin, request)
         while True:
@@ -58,10 +63,11 @@ class RemoteSolver:
                 reply = self._replies.get(timeout=0.05)
                 break
             except Empty:
-                check()
+                if effort.halted():
+                    raise EffortSpentError from None
         if reply is None:
-            raise SolverError(f"{self.engine} crashed (exit code {self._process.wait()})")
-        self.engine, result = reply
+            raise SolverError(f"{self._name} crashed (exit code {self._process.wait()})")
+        (result,) = reply
         if isinstance(result, Exception):
             raise result
         return result
@@ -89,9 +95,6 @@ def _kill_tree(pid: int) -> None:
 
 
 def _serve() -> None:
-    from tpa.solvers.registry import local_solver
-    from tpa.solvers.subproblem import Subproblem
-
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # solvers print
     requests: SimpleQueue[Any] = SimpleQueue()
@@ -101,16 +104,26 @@ def _serve() -> None:
         _kill_tree(os.getpid())
 
     threading.Thread(target=read_until_the_owner_is_gone, daemon=True).start()
-    model, name = requests.get()
-    solver = local_solver(Subproblem(model), name)
-    _send(replies, (solver.engine, None))
+    solver = _local_solver(*requests.get())
+    _send(replies, (None,))
     while request := requests.get():
-        method, *arguments = request
+        programme, start, seconds, careful = request
+        result: object
         try:
-            result = getattr(solver, method)(*arguments, lambda: None)
-        except (InfeasibleError, SolverError) as error:
+            result = solver.minimise(programme, start, Effort(seconds, bool), careful)
+        except (EffortSpentError, SolverError) as error:
             result = error
-        _send(replies, (solver.engine, result))
+        _send(replies, (result,))
+
+
+def _local_solver(model: ReducedModel, name: str) -> IntegerSolver:
+    from tpa.solvers.libraries.glpk import GlpkIntegerSolver
+    from tpa.solvers.libraries.pyomo_solver import PyomoSolver
+
+    endless = Effort(math.inf, bool)
+    return (
+        GlpkIntegerSolver(model, endless) if name == "glpk" else PyomoSolver(model, name, endless)
+    )
 
 
 if __name__ == "__main__":

@@ -1,21 +1,23 @@
 """GLPK's long calls, made so that they can be interrupted and let other threads run.
 
 swiglpk holds the GIL and cannot take a callback, so these three go through ctypes, into the
-same copy of the library. That copy may not be thread-safe: hold `LOCK` around every use of it.
+same copy of the library. That copy may not be thread-safe: hold `LOCK` around every use of it,
+and use a problem only in the thread that made it.
 """
 
 import ctypes
+import math
 import signal
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import swiglpk as glp
 
-from tpa.solvers.contract import Check
+from tpa.solvers.contract import Effort
 from tpa.system.errors import SolverError
 
 LOCK = threading.RLock()
@@ -23,7 +25,7 @@ LOCK = threading.RLock()
 _SLICE_MILLISECONDS = 200
 _STALL_MILLISECONDS = 800
 _CALLBACKS_PER_CHECK = 17  # a prime, or it could always land between two nodes
-_CALLBACKS_PER_NODE = 6
+_SLOW_NODE_NONZEROS = 20_000
 _Callback = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p)
 
 
@@ -38,14 +40,14 @@ def _open_library() -> ctypes.CDLL:
             library.glp_ios_terminate.argtypes = [ctypes.c_void_p]
             library.glp_ios_curr_node.argtypes = [ctypes.c_void_p]
             library.glp_ios_node_level.argtypes = [ctypes.c_void_p, ctypes.c_int]
+            library.glp_ios_best_node.argtypes = [ctypes.c_void_p]
+            library.glp_ios_node_bound.argtypes = [ctypes.c_void_p, ctypes.c_int]
+            library.glp_ios_node_bound.restype = ctypes.c_double
             return library
     raise SolverError("the GLPK library was not found in the swiglpk package; reinstall it")
 
 
 _library = _open_library()
-_library.glp_config.restype = ctypes.c_char_p
-THREAD_BOUND = _library.glp_config(b"TLS") is not None
-"""In such a build, a problem may be used only by the thread that made it."""
 
 
 class _IntegerOptions(ctypes.Structure):
@@ -59,26 +61,40 @@ class _IntegerOptions(ctypes.Structure):
     )
 
 
-def simplex(lp: Any, check: Check, *, exact: bool = False, primal: bool = False) -> int:
-    """Solve the relaxation from the current basis. Returns its status, GLP_UNDEF on failure."""
+def relax(lp: Any, effort: Effort, *, exact: bool = False, long_steps: bool = False) -> int:
+    """Solve the relaxation from the current basis, or afresh if the last changes spoilt that.
+
+    Returns its status, GLP_UNDEF on failure. Raises `EffortSpentError`.
+    """
+    status = _simplex(lp, effort, exact, glp.GLP_DUALP, long_steps)
+    if status not in (glp.GLP_OPT, glp.GLP_NOFEAS, glp.GLP_UNBND):
+        glp.glp_std_basis(lp)
+        status = _simplex(lp, effort, exact, glp.GLP_PRIMAL, False)
+    return status
+
+
+def _simplex(lp: Any, effort: Effort, exact: bool, method: int, long_steps: bool) -> int:
     options = glp.glp_smcp()
     glp.glp_init_smcp(options)
-    options.msg_lev, options.meth = glp.GLP_MSG_OFF, glp.GLP_PRIMAL if primal else glp.GLP_DUALP
+    options.msg_lev, options.meth = glp.GLP_MSG_OFF, method
     options.tm_lim = _SLICE_MILLISECONDS
+    if long_steps:
+        options.r_test = glp.GLP_RT_FLIP
     solve = _library.glp_exact if exact else _library.glp_simplex
     if not exact:  # it can stall for ever on ill-conditioned data
         options.it_lim = 1000 + 50 * (glp.glp_get_num_rows(lp) + glp.glp_get_num_cols(lp))
     while (code := solve(int(lp), int(options.this))) == glp.GLP_ETMLIM:
-        check()
+        effort.check()
         options.tm_lim = min(2 * options.tm_lim, 4 * _SLICE_MILLISECONDS)
     return glp.GLP_UNDEF if code else glp.glp_get_status(lp)
 
 
-def branch_and_bound(lp: Any, check: Check, effort: int | None) -> int:
-    """Returns GLPK's return code.
+def branch_and_bound(
+    lp: Any, effort: Effort, tolerance: float
+) -> tuple[Literal["optimal", "unfinished", "unsure"], float]:
+    """How it ended, and a bound on what its open nodes hold.
 
-    That is GLP_ESTOP if the effort ran out or the tree seems to dive without end, and GLP_ETMLIM
-    if one node's relaxation stalled.
+    It is unsure if the tree seems to dive without end, or one node's relaxation stalled.
     """
     options = glp.glp_iocp()
     glp.glp_init_iocp(options)
@@ -87,25 +103,30 @@ def branch_and_bound(lp: Any, check: Check, effort: int | None) -> int:
     options.pp_tech = glp.GLP_PP_NONE  # its bound tightening can cut off feasible points
     patience = options.tm_lim = _STALL_MILLISECONDS + glp.glp_get_num_nz(lp) // 4
     deepest = 30 + 5 * glp.glp_get_num_int(lp)
+    calls_per_check = _CALLBACKS_PER_CHECK if glp.glp_get_num_nz(lp) < _SLOW_NODE_NONZEROS else 1
     started, calls, last_node, stay = time.monotonic(), 0, 0, 0
     raised: list[BaseException] = []
+    ending: Literal["optimal", "unfinished", "unsure"] = "unsure"
+    bound = glp.glp_get_obj_val(lp)
 
     def visit(tree: int, _: int) -> None:
-        nonlocal calls, last_node, stay
+        nonlocal calls, last_node, stay, ending, bound
         calls += 1
-        if calls % _CALLBACKS_PER_CHECK:
+        if calls % calls_per_check:
             return
         # A stalled node makes no callback, but GLPK rereads its time limit: keep that just ahead.
         options.tm_lim = min(int(1000 * (time.monotonic() - started)) + patience, 2**31 - 1)
-        try:
-            check()
-        except Exception as error:  # it cannot cross C, so carry it around
-            raised.append(error)
         node = _library.glp_ios_curr_node(tree)
         # Where one branch is hopeless, GLPK dives by narrowing the node that it is in.
         last_node, stay = node, stay + 1 if node == last_node else 0
         diving = node and _library.glp_ios_node_level(tree, node) + stay > deepest
-        if raised or diving or (effort is not None and calls > effort * _CALLBACKS_PER_NODE):
+        spent = effort.spent()
+        if (spent or tolerance) and (best := _library.glp_ios_best_node(tree)):
+            bound = max(bound, _library.glp_ios_node_bound(tree, best))
+        found = tolerance and glp.glp_mip_status(lp) == glp.GLP_FEAS
+        close = found and glp.glp_mip_obj_val(lp) - bound <= tolerance
+        if raised or diving or spent or close:
+            ending = "optimal" if close else "unfinished" if spent else "unsure"
             _library.glp_ios_terminate(tree)
 
     callback = _Callback(visit)
@@ -114,7 +135,7 @@ def branch_and_bound(lp: Any, check: Check, effort: int | None) -> int:
         code = _library.glp_intopt(int(lp), int(options.this))
     if raised:
         raise raised[0]
-    return code
+    return ("optimal", math.inf) if code == 0 else (ending, bound)
 
 
 @contextmanager

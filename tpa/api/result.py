@@ -1,0 +1,216 @@
+"""What a search has found and proved, in the user's units and senses."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from tpa.geometry.dominance import surviving
+from tpa.geometry.orthants import Ints
+from tpa.metrics.proven import Proofs
+from tpa.model.exact import magnitude, plain
+from tpa.model.names import told_apart, unused_name
+from tpa.model.problem import Problem
+from tpa.search.events import Bounds, Candidate, Event, Method, Step
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+CANDIDATE_COLUMN = "candidate"
+
+
+@dataclass(frozen=True)
+class Point:
+    """A non-dominated point, or among a result's `candidates` one that may yet be beaten."""
+
+    values: tuple[int | float, ...]
+    seconds: float
+    solve: int
+    solution: dict[str, int | float]
+    """The variables that are not zero, by name."""
+
+
+@dataclass(frozen=True)
+class Proven:
+    """What is proven about the points not yet found."""
+
+    epsilon: float
+    """Each of them is within this share of `ranges` of a found point, in every objective."""
+    ranges: tuple[int | float, ...]
+    hypervolume_ratio: float | None
+    """The found points hold at least this share of the hypervolume up to `reference_point`."""
+    reference_point: tuple[int | float, ...]
+
+
+@dataclass(frozen=True, repr=False)
+class Result:
+    """A whole or partial front. It is whole only if `status` is "complete"."""
+
+    problem: Problem
+    status: str
+    seconds: float
+    solves: int
+    message: str
+    """Why the search failed or has nothing to show, or which objective is unbounded."""
+    _bounds: Bounds | None = field(compare=False)
+    _steps: list[Step] = field(compare=False)
+    _candidates: list[Candidate] = field(default_factory=list, compare=False)
+    certainty: str = "tolerance"
+    """"exact" if no proof rests on a floating-point solver's word, and otherwise "tolerance"."""
+    plan: tuple[str, ...] = ()
+    """Which engine did the work and why, in plain sentences."""
+    _within: bool = field(default=False, compare=False)
+
+    def __repr__(self) -> str:
+        others = f" and {len(self._live)} candidates" if self._live else ""
+        return f"<Result {self.status}: {len(self._found)} points{others} in {self.seconds:.2f} s>"
+
+    @cached_property
+    def points(self) -> list[Point]:
+        """Those proven to be non-dominated, in the order found."""
+        steps = (step for step in self._steps if step.values is not None)
+        return [point_of(self.problem, step, step.solve) for step in steps]
+
+    @cached_property
+    def candidates(self) -> list[Point]:
+        """Solutions that nothing found dominates, not yet proven to be points. None if complete."""
+        times = [step.seconds for step in self._steps]
+        solves = [0, *(step.solve for step in self._steps)]
+        return [
+            point_of(self.problem, c, solves[np.searchsorted(times, c.seconds, "right")])
+            for c in self._live
+        ]
+
+    @cached_property
+    def proven(self) -> Proven | None:
+        """Of `points` alone; `None` until there is one."""
+        return self._proven([])
+
+    @cached_property
+    def proven_with_candidates(self) -> Proven | None:
+        """Of `points` and `candidates` together; `None` until there is one."""
+        return self._proven(self._live) if self._live else self.proven
+
+    def to_frame(
+        self, *, solutions: bool = False, candidates: bool | None = None
+    ) -> "pd.DataFrame":
+        """The points as a pandas data frame: one row a point, one column an objective.
+
+        Parameters
+        ----------
+        solutions
+            Add a column for each variable.
+        candidates
+            Add the candidates, and a last column, "candidate", that marks them. By default, only
+            for a search that was given `within`.
+
+        Examples
+        --------
+        >>> import tpa
+        >>> problem = tpa.Problem.from_arrays([[1, 0], [-1, 1]], bounds=(0, 1))
+        >>> tpa.solve(problem).to_frame(solutions=True).sort_values("f1").values.tolist()
+        [[0, 0, 0, 0], [1, -1, 1, 0]]
+        """
+        import pandas as pd
+
+        marked = self._within if candidates is None else candidates
+        rows = self.points + (self.candidates if marked else [])
+        names = [objective.name for objective in self.problem.objectives]
+        variables = [variable.name for variable in self.problem.variables] if solutions else []
+        cells = [[*row.values, *(row.solution.get(name, 0) for name in variables)] for row in rows]
+        frame = pd.DataFrame(cells, columns=told_apart(names + variables))
+        if marked:
+            marks = np.arange(len(rows)) >= len(self.points)
+            frame[unused_name(CANDIDATE_COLUMN, frame.columns)] = marks
+        return frame
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `tpa solve --json` prints, less the run's id."""
+        both = self.proven_with_candidates
+        return {
+            "status": self.status,
+            **({"message": self.message} if self.message else {}),
+            "seconds": self.seconds,
+            "solves": self.solves,
+            "objectives": [{"name": o.name, "sense": o.sense} for o in self.problem.objectives],
+            "points": [_fields(point) for point in self.points],
+            "proven": self.proven and _fields(self.proven),
+            "candidates": [_fields(candidate) for candidate in self.candidates],
+            "proven_with_candidates": both and _fields(both),
+            "certainty": self.certainty,
+            "plan": list(self.plan),
+        }
+
+    @cached_property
+    def _found(self) -> Ints:
+        return self._array([step for step in self._steps if step.values is not None])
+
+    @cached_property
+    def _live(self) -> list[Candidate]:
+        if self.status == "complete":
+            return []
+        rows = surviving(self._array(self._candidates), self._found)
+        return [self._candidates[row] for row in rows]
+
+    @cached_property
+    def _proofs(self) -> Proofs | None:
+        if self._bounds is None:
+            return None
+        proofs = np.array([step.empty_below for step in self._steps], np.int64)
+        return Proofs(*self._bounds[1:3], *self._bounds[4:], proofs)
+
+    def _array(self, entries: list[Step] | list[Candidate]) -> Ints:
+        values = [entry.values for entry in entries]
+        return np.array(values, np.int64).reshape(-1, len(self.problem.objectives))
+
+    def _proven(self, candidates: list[Candidate]) -> Proven | None:
+        problem, others = self.problem, self._array(candidates)
+        if self._proofs is None or not len(self._found) + len(others):
+            return None
+        quality = self._proofs.quality(self._found, others, problem.reference_margin, self.status)
+        if quality is None:
+            return None
+        scales = problem.scales
+        nadir = problem.to_user(np.vstack([self._found, others]).max(axis=0).tolist())
+        units = [Fraction(1 if s.step > 0 else -1, 10**s.decimals) for s in scales]
+        return Proven(
+            quality.epsilon,
+            tuple(
+                plain(magnitude(s.step) * r) for s, r in zip(scales, quality.ranges, strict=True)
+            ),
+            quality.hypervolume_ratio,
+            tuple(plain(worst + unit) for worst, unit in zip(nadir, units, strict=True)),
+        )
+
+
+def result_of(
+    problem: Problem,
+    journal: Iterable[Event],
+    status: str,
+    seconds: float,
+    solves: int,
+    message: str = "",
+    within: bool = False,
+) -> Result:
+    """For the run store and exports; not public, as events are internal."""
+    events = list(journal)
+    bounds = next((event for event in events if isinstance(event, Bounds)), None)
+    steps = [event for event in events if isinstance(event, Step)]
+    candidates = [event for event in events if isinstance(event, Candidate)]
+    unknown = Method(0, "", "tolerance", ())
+    method = next((event for event in reversed(events) if isinstance(event, Method)), unknown)
+    facts = bounds, steps, candidates, method.certainty, method.plan, within
+    return Result(problem, status, seconds, solves, message, *facts)
+
+
+def point_of(problem: Problem, entry: Step | Candidate, solve: int) -> Point:
+    assert entry.values is not None
+    values = tuple(plain(value) for value in problem.to_user(entry.values))
+    return Point(values, entry.seconds, solve, problem.named(entry.solution or {}))
+
+
+def _fields(record: Point | Proven) -> dict[str, Any]:
+    return {k: list(v) if isinstance(v, tuple) else v for k, v in vars(record).items()}

@@ -1,0 +1,69 @@
+"""Along a continuous front: which options share their whole-number decisions, and what changes."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tpa.decision.options import Options, Rows
+from tpa.decision.words import decision_name, listed, number
+from tpa.model.exact import plain
+
+_NAMED_CHANGES = 6
+
+
+class Stretch(NamedTuple):
+    rows: Rows
+    change: str
+    """From the stretch before it, in words."""
+
+
+def patterns(options: Options, rows: Rows) -> NDArray[np.intp]:
+    """A number for each option, equal for those whose integer variables agree."""
+    whole = options.decisions[rows][:, _integers(options)].tocsr()
+    whole.sort_indices()
+    seen: dict[bytes, int] = {}
+    spans = map(slice, whole.indptr[:-1], whole.indptr[1:])
+    keys = (whole.indices[span].tobytes() + whole.data[span].tobytes() for span in spans)
+    return np.array([seen.setdefault(key, len(seen)) for key in keys], np.intp)
+
+
+def joins(options: Options, rows: Rows) -> NDArray[np.intp]:
+    """With two objectives, the pairs of neighbouring points of which every mix is feasible."""
+    ordered = rows[np.argsort(options.internal[rows, 0])]
+    same = np.flatnonzero(np.diff(patterns(options, ordered)) == 0)
+    return np.column_stack([ordered[same], ordered[same + 1]])
+
+
+def stretches(options: Options, rows: Rows) -> list[Stretch]:
+    """From the best value of the first objective to the worst.
+
+    With two objectives the same decisions may return further on; with more, they are one stretch.
+    """
+    ordered = rows[np.argsort(options.internal[rows, 0])]
+    kinds = patterns(options, ordered)
+    if options.internal.shape[1] > 2:
+        order = np.argsort(kinds, kind="stable")
+        ordered, kinds = ordered[order], kinds[order]
+    parts = np.split(ordered, np.flatnonzero(np.diff(kinds)) + 1)
+    changes = [_change(options, a[0], b[0]) for a, b in pairwise(parts)]
+    return list(map(Stretch, parts, ["", *changes]))
+
+
+def _integers(options: Options) -> list[int]:
+    return [j for j, variable in enumerate(options.problem.variables) if variable.integer]
+
+
+def _change(options: Options, before: int, after: int) -> str:
+    problem, old, new = options.problem, options.solution(before), options.solution(after)
+    changes = []
+    for j in sorted(old.keys() | new.keys()):
+        variable, value = problem.variables[j], new.get(j, 0)
+        if variable.integer and value != old.get(j, 0):
+            binary = (variable.lower, variable.upper) == (0, 1)
+            said = ("yes" if value else "no") if binary else number(plain(value))
+            changes.append(f"{decision_name(problem, j)}: {said}")
+    if len(changes) > _NAMED_CHANGES:
+        changes[_NAMED_CHANGES - 1 :] = [f"{len(changes) - _NAMED_CHANGES + 1:,} more"]
+    return listed(changes)

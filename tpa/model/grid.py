@@ -1,0 +1,64 @@
+"""The decimal step to which an objective with continuous variables is rounded.
+
+It must follow from the model alone, so it comes from a guess at the objective's size. The guess
+may be a thousand times off either way: values then keep between 8 and 14 digits.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from statistics import median_low
+
+from tpa.model.exact import Number, exact
+from tpa.model.parts import Constraint, Variable
+
+_DIGITS = 11
+# Each round carries sizes across one more row that has no right-hand side.
+_ROUNDS = 4
+# A bound this wide usually means "none".
+_LAZY_BOUND = 10**6
+
+
+def fine_step(
+    costs: Mapping[int, Number], variables: Sequence[Variable], constraints: Sequence[Constraint]
+) -> Number:
+    sizes = _typical_sizes(variables, constraints)
+    size = math.hypot(*(float(c) * sizes[j] for j, c in costs.items()))
+    return exact(Fraction(10) ** (math.floor(math.log10(size or 1)) + 1 - _DIGITS))
+
+
+def _typical_sizes(variables: Sequence[Variable], constraints: Sequence[Constraint]) -> list[float]:
+    """What each variable would have to be to matter in its rows, within its bounds."""
+    reaches = [_reach(variable) for variable in variables]
+    sizes = [
+        reach if v.integer and reach <= 1 else None
+        for v, reach in zip(variables, reaches, strict=True)
+    ]
+    for _ in range(_ROUNDS):
+        hints: dict[int, list[float]] = {}
+        strong: dict[int, list[float]] = {}
+        for row in constraints:
+            if unknown := [(j, math.fabs(a)) for j, a in row.terms if sizes[j] is None]:
+                side = max(math.fabs(row.lower or 0), math.fabs(row.upper or 0))
+                others = math.hypot(*(float(a) * (sizes[j] or 0) for j, a in row.terms))
+                # An equation says what a variable is; a big-M row only what it is not.
+                into = strong if row.lower is not None and row.lower == row.upper else hints
+                for j, a in unknown if side or others else ():
+                    into.setdefault(j, []).append(max(side, others) / a)
+        found = {j: min(median_low(told), reaches[j]) for j, told in (hints | strong).items()}
+        # What only a lazy limit speaks of may still be reached through its neighbours.
+        modest = {j: size for j, size in found.items() if size < _LAZY_BOUND or j in strong}
+        bounded = {j: r for j, r in enumerate(reaches) if sizes[j] is None and r < _LAZY_BOUND}
+        for j, size in (modest or bounded or found).items():
+            sizes[j] = size
+    usual = median_low([size for size in sizes if size] or [1.0])
+    return [
+        min(usual, reach) if size is None else size
+        for size, reach in zip(sizes, reaches, strict=True)
+    ]
+
+
+def _reach(variable: Variable) -> float:
+    if variable.lower is None or variable.upper is None:
+        return math.inf
+    return max(math.fabs(variable.lower), math.fabs(variable.upper))

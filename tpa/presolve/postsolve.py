@@ -1,0 +1,98 @@
+"""From the reduced model back to the user's, and the other way for a run that is resumed."""
+
+from collections import Counter
+
+import numpy as np
+
+from tpa.geometry.orthants import INFINITE
+from tpa.model.feasibility import FEASIBILITY_TOLERANCE
+from tpa.model.parts import Solution, Vector
+from tpa.model.problem import Problem
+from tpa.presolve.reduced import Floats, Rows, ValueMap
+from tpa.presolve.workspace import Workspace
+from tpa.system.errors import SolverError
+
+# Continuous values lose their last digits, which are only rounding noise.
+_DIGITS = 12
+
+
+class Postsolve:
+    def __init__(
+        self,
+        problem: Problem,
+        as_given: Rows,
+        model: Workspace,
+        kept: list[int],
+        value_maps: list[ValueMap],
+    ) -> None:
+        self._as_given, self._kept, self._maps = as_given, np.array(kept), value_maps
+        self._size = len(problem.variables)
+        self._base = np.zeros(len(model.integer))
+        self._base[list(model.fixed)] = list(model.fixed.values())
+        self._definitions = [
+            (d.column, float(d.constant), list(d.terms), np.array([*d.terms.values()], float), d[3])
+            for d in reversed(model.definitions)
+        ]
+        self._same_values = all((m.offset, m.stride) == (0, 1) for m in value_maps)
+        self._whole_maps = all(type(m.offset) is type(m.stride) is int for m in value_maps)
+        continuous = [(j, v) for j, v in enumerate(problem.variables) if not v.integer]
+        self._continuous = [j for j, _ in continuous]
+        self._lowest = [-np.inf if v.lower is None else float(v.lower) for _, v in continuous]
+        self._highest = [np.inf if v.upper is None else float(v.upper) for _, v in continuous]
+        self.tally = model.tally + Counter(fixed=len(model.fixed))
+        """How many changes of each kind presolve made."""
+        self._untouched = (
+            not self.tally and not continuous and len(model.rows) == len(problem.constraints)
+        )
+
+    def solution(self, reduced: Floats) -> Solution:
+        """The user's solution, checked on the user's model."""
+        if self._untouched:  # the engine's own check was on these very rows
+            columns = reduced[: self._size].nonzero()[0]
+            return dict(zip(columns.tolist(), reduced[columns].astype(int).tolist(), strict=True))
+        x = self._base.copy()
+        x[self._kept] = reduced
+        for column, constant, columns_used, coefficients, divisor in self._definitions:
+            x[column] = (constant + coefficients @ x[columns_used]) / divisor
+        x = x[: self._size]
+        if self._continuous:
+            short = [float(f"{value:.{_DIGITS}g}") for value in x[self._continuous].tolist()]
+            x[self._continuous] = np.clip(short, self._lowest, self._highest)
+        if not self._as_given.admit(x, float(FEASIBILITY_TOLERANCE)):
+            raise SolverError("a solution fails the check on the model as it was given")
+        columns = x.nonzero()[0]
+        values = (int(value) if value.is_integer() else value for value in x[columns].tolist())
+        return dict(zip(columns.tolist(), values, strict=True))
+
+    def reduced_solution(self, solution: Solution) -> Floats:
+        """It may be one that presolve has set aside, and so be infeasible."""
+        x = np.ones(len(self._base))
+        x[: self._size] = 0
+        x[list(solution)] = list(solution.values())
+        for column, _, columns_used, coefficients, divisor in self._definitions:
+            if columns_used == [column]:
+                x[column] = round(x[column] * divisor / coefficients[0])
+        return x[self._kept]
+
+    def restored(self, values: Vector) -> Vector:
+        """A point, or the corner of a proof or a box, in the user's internal values."""
+        if self._same_values:
+            return values
+        pairs = zip(self._maps, values, strict=True)
+        if self._whole_maps:
+            return tuple(v if v >= INFINITE else _capped(m.offset + m.stride * v) for m, v in pairs)
+        return tuple(v if v >= INFINITE else _capped(m.restored(v)) for m, v in pairs)
+
+    def reduced(self, values: Vector) -> Vector:
+        """The inverse of `restored`. Between two reduced values, it gives the higher."""
+        if self._same_values:
+            return values
+        pairs = zip(self._maps, values, strict=True)
+        return tuple(v if v >= INFINITE else m.reduced(v) for m, v in pairs)
+
+
+def _capped(value: object) -> int:
+    assert isinstance(value, int)
+    if value <= -INFINITE // 2:
+        raise SolverError("an objective is too large to handle exactly; use a larger unit")
+    return min(value, INFINITE)

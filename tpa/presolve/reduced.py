@@ -1,0 +1,155 @@
+"""What presolve hands to the engines: a model in arrays of whole numbers."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+
+from tpa.model.exact import Number
+from tpa.model.parts import Vector
+from tpa.system.errors import SolverError
+
+Floats = NDArray[np.float64]
+
+LARGEST_EXACT = 2**49
+"""Engines work in doubles, which must hold the sum of ten objectives as a whole number."""
+
+# A continuous objective's value this near a shorter decimal, for its size, is that decimal.
+_NOISE = 2e-10
+
+
+@dataclass(frozen=True)
+class Rows:
+    """row_lower <= matrix @ x <= row_upper and lower <= x <= upper. Finite numbers are whole."""
+
+    matrix: csr_array
+    row_lower: Floats
+    row_upper: Floats
+    lower: Floats
+    upper: Floats
+    integer: NDArray[np.bool_]
+    exact_sides: Sequence[tuple[Number | None, Number | None]] = ()
+    """For checking sums that are too large for a double."""
+
+    @cached_property
+    def magnitudes(self) -> csr_array:
+        return abs(self.matrix)
+
+    @cached_property
+    def continuous_weight(self) -> Floats:
+        """Each row's largest coefficient of a continuous variable; zero if it has none."""
+        if self.integer.all() or not self.matrix.nnz:
+            return np.zeros(len(self.row_lower))
+        return self.magnitudes.multiply(~self.integer).max(axis=1).toarray()
+
+    def admit(self, x: Floats, tolerance: float = 0.0) -> bool:
+        """Exact for whole numbers. `tolerance` is relative, and only for continuous variables."""
+        lower, upper, row_lower, row_upper = self.lower, self.upper, self.row_lower, self.row_upper
+        activity, sizes = self.matrix @ x, self.magnitudes @ abs(x)
+        if sizes.max(initial=0) >= 2**53:
+            for i in np.flatnonzero((sizes >= 2**53) & (self.continuous_weight == 0)):
+                row, (least, most) = self.matrix[[i]], self.exact_sides[i]
+                activity[i] = total = _exact_dot(row.data, x[row.indices])
+                if (least is not None and total < least) or (most is not None and total > most):
+                    return False
+        if tolerance and not self.integer.all():
+            loose = np.where(self.integer, 0, abs(x))
+            slack = tolerance * (self.magnitudes @ loose + self.continuous_weight)
+            row_lower, row_upper = row_lower - slack, row_upper + slack
+        inside = (lower <= x) & (x <= upper)
+        return bool(inside.all() and ((row_lower <= activity) & (activity <= row_upper)).all())
+
+
+@dataclass(frozen=True)
+class ReducedModel:
+    """Minimise each row of `objectives` @ x over `rows`. Immutable, and safe to share."""
+
+    rows: Rows
+    objectives: Floats
+    whole: tuple[bool, ...]
+    """Which objectives take whole values. The others are continuous, and rounded to whole ones."""
+    huge_bounds: bool
+    """Some bound was too large to hold, and is left out."""
+
+    @cached_property
+    def nonzeros(self) -> int:
+        return int(self.rows.matrix.nnz + np.count_nonzero(self.objectives))
+
+    @cached_property
+    def all_integer(self) -> bool:
+        return bool(self.rows.integer.all())
+
+    @cached_property
+    def reach(self) -> Floats:
+        """The largest size of each variable."""
+        return np.maximum(abs(self.rows.lower), abs(self.rows.upper))
+
+    @cached_property
+    def largest_activity(self) -> float:
+        """Of any row or objective, within the bounds; infinite if a variable is unbounded."""
+        if np.isinf(self.reach).any():
+            return math.inf
+        sizes = (abs(self.objectives) @ self.reach, self.rows.magnitudes @ self.reach, self.reach)
+        return float(np.concatenate(sizes).max())
+
+    @cached_property
+    def largest_coefficient(self) -> float:
+        """In the whole objectives and the rows. Continuous variables set their own row's unit."""
+        rows, largest = self.rows, abs(self.objectives[list(self.whole)]).max(initial=0)
+        if rows.matrix.nnz:
+            sizes = rows.magnitudes.max(axis=1).toarray() / np.maximum(rows.continuous_weight, 1)
+            largest = max(largest, sizes.max())
+        return float(largest)
+
+    @cached_property
+    def units(self) -> tuple[float, ...]:
+        """What a floating-point solver should divide each objective by; 1 for a whole one."""
+        units = []
+        for whole, line in zip(self.whole, abs(self.objectives), strict=True):
+            used = line[(line > 0) & (self.rows.lower < self.rows.upper)]
+            middle = 1 if whole or not len(used) else math.sqrt(used.min() * used.max())
+            units.append(2.0 ** round(math.log2(middle)) if middle != 1 else 1)
+        return tuple(units)
+
+    def values(self, x: Floats) -> Vector:
+        """The objective values of a solution."""
+        values = (self.objectives @ x).tolist()
+        for i in np.flatnonzero(abs(self.objectives) @ abs(x) >= 2**53):
+            values[i] = _exact_dot(self.objectives[i], x) if self.whole[i] else values[i]
+        if max(map(abs, values)) >= LARGEST_EXACT or abs(x).max() >= LARGEST_EXACT:
+            raise SolverError("a solution has values too large to handle exactly; use larger units")
+        return tuple(
+            round(v) if whole else _tidy(v) for v, whole in zip(values, self.whole, strict=True)
+        )
+
+
+class ValueMap(NamedTuple):
+    """An objective's internal value is offset + stride × its value in the reduced model."""
+
+    offset: Number
+    stride: Number
+    whole: bool
+
+    def restored(self, value: int) -> int:
+        return math.floor(self.offset + self.stride * value + Fraction(1, 2))
+
+    def reduced(self, internal: int) -> int:
+        """The least value that is restored to this one or a higher one."""
+        return math.ceil((internal - Fraction(1, 2) - self.offset) / self.stride)
+
+
+def _exact_dot(a: Floats, b: Floats) -> int:
+    return sum(int(u) * int(v) for u, v in zip(a.tolist(), b.tolist(), strict=True))
+
+
+def _tidy(value: float) -> int:
+    tidy, step = round(value), 10
+    while tidy and abs(round(value / step) * step - value) <= _NOISE * abs(value):
+        tidy, step = round(value / step) * step, 10 * step
+    return tidy

@@ -1,0 +1,25 @@
+"""What to tell someone whose run has ended with nothing to show."""
+
+from itertools import pairwise
+
+from tpa.search.events import Phase
+from tpa.search.options import Settings
+
+PHASES: dict[Phase, str] = {
+    "compiling": "building the compiled solver, once",
+    "presolve": "simplifying the model",
+    "bounds": "finding each objective's range",
+    "search": "searching",
+}
+
+
+def empty_handed(began: dict[Phase, float], seconds: float, settings: Settings) -> str:
+    """Where the time went, and what to try."""
+    spans = zip(began, pairwise([*began.values(), seconds]), strict=True)
+    spent = [f"{end - start:.1f} s {PHASES[phase]}" for phase, (start, end) in spans]
+    advice = "Allow more time"
+    if settings.solver != "auto":
+        advice += ", or try the automatic solver"
+    if "search" in began:
+        advice += "; the constraints are hard to meet together, and may be impossible to"
+    return f"No solution was found yet: {', '.join(spent)}. {advice}."

@@ -1,0 +1,82 @@
+"""What a search has reported: its points, its candidates and its proofs."""
+
+from operator import neg
+
+import numpy as np
+
+from tpa.geometry.dominance import non_dominated
+from tpa.geometry.orthants import Ints, Orthants
+from tpa.model.parts import Vector
+from tpa.solvers.known import Known
+
+# A new candidate must beat what is shown by this share of some objective's range. The share
+# doubles with every so many candidates, so their number stays bounded.
+_FIRST_SPACING = 0.002
+_DOUBLING_CANDIDATES = 125
+_DOUBLING_NONZEROS = 400_000
+# Of the solutions met since the last look, only the latest are considered.
+_LATEST = 64
+MAX_CANDIDATES = 2000
+"""Over the whole run, those that were later dropped included."""
+
+
+class Shown:
+    def __init__(self, p: int) -> None:
+        self.points: dict[Vector, None] = {}
+        self.proofs = Orthants(p)
+        self.candidates: Ints = np.empty((0, p), np.int64)
+        """Those that nothing has dominated since."""
+        self.candidates_ever = 0
+        self._doublings = 0.0
+        self._negated_points = Orthants(p)
+        self._considered = 0
+
+    def point_array(self) -> Ints:
+        return -self._negated_points.table[:, : len(self.points)].T
+
+    def everything(self) -> Ints:
+        return np.vstack([self.point_array(), self.candidates])
+
+    def add_point(self, z: Vector) -> None:
+        self.points[z] = None
+        self._negated_points.add_one(tuple(map(neg, z)))
+        if len(self.candidates):
+            self._drop_dominated(z)
+
+    def add_candidate(self, z: Vector, nonzeros: int) -> None:
+        self.candidates_ever += 1
+        self._doublings += max(1 / _DOUBLING_CANDIDATES, nonzeros / _DOUBLING_NONZEROS)
+        if not self.covers(z):
+            self._drop_dominated(z)
+            self.candidates = np.vstack([self.candidates, z])
+
+    def covers(self, z: Vector | Ints) -> bool:
+        """Whether a point or a candidate is at least as good."""
+        by_point = len(self._negated_points.at_least(np.negative(z))) > 0
+        return by_point or bool((self.candidates <= z).all(axis=1).any())
+
+    def beaten_by_points(self, values: Ints) -> np.ndarray:
+        """For each row, whether a point is at least as good."""
+        return self._negated_points.reach(np.ascontiguousarray(-values))
+
+    def worth_showing(self, known: Known) -> list[int]:
+        """The numbers of the solutions met since the last call that may be new, latest first."""
+        start = max(self._considered, len(known) - _LATEST)
+        fresh = known.values(start)
+        self._considered = start + len(fresh)
+        numbers = np.flatnonzero(~self.beaten_by_points(fresh))
+        if len(numbers) > 1:
+            numbers = numbers[non_dominated(fresh[numbers])]
+        return (start + numbers[::-1]).tolist()
+
+    def spacing(self) -> Ints:
+        """By how much, in some objective, a solution must beat each shown one to be shown too."""
+        if not len(everything := self.everything()):
+            return np.zeros(everything.shape[1], np.int64)
+        share = min(1.0, _FIRST_SPACING * 2 ** min(self._doublings, 20))
+        return (share * np.ptp(everything, axis=0)).astype(np.int64)
+
+    def _drop_dominated(self, z: Vector) -> None:
+        beaten = (self.candidates >= z).all(axis=1)
+        if beaten.any():
+            self.candidates = self.candidates[~beaten]

@@ -1,0 +1,91 @@
+"""The gate between what solvers propose and what is known: every solution is checked here."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from tpa.geometry.orthants import INFINITE
+from tpa.model.parts import Vector
+from tpa.presolve.reduced import Floats, ReducedModel
+from tpa.solvers.contract import Effort, Query
+from tpa.solvers.known import Known
+from tpa.solvers.relaxation import Relaxation
+
+if TYPE_CHECKING:
+    from tpa.solvers.exact_tree import ExactTree
+
+# Tighter than the stated tolerance, which must still hold once presolve is undone.
+_TOLERANCE = 1e-9
+
+
+class Found(NamedTuple):
+    values: Vector
+    x: Floats
+
+
+class Checker:
+    """Where every objective is whole, it is certain that a solution's integer values can be met."""
+
+    def __init__(
+        self,
+        model: ReducedModel,
+        known: Known,
+        relaxation: Callable[[], Relaxation],
+        exact_tree: Callable[[], "ExactTree"],
+    ) -> None:
+        self._model, self._known = model, known
+        self._relaxation, self._exact_tree = relaxation, exact_tree
+
+    def offer(self, x: Floats, effort: Effort, repair: bool = False) -> Found | None:
+        """Round the integer variables and, if that is a solution, make it known.
+
+        With `repair`, the continuous variables are solved for again where they do not fit.
+        """
+        model, rows = self._model, self._model.rows
+        x = np.where(rows.integer, x.round(), x).clip(rows.lower, rows.upper) + 0.0
+        if not np.isfinite(x).all():
+            return None
+        if model.all_integer:
+            settled = x if rows.admit(x) else None
+        elif all(model.whole):
+            settled = self._settled_exactly(x, effort, repair)
+        else:
+            settled = self._settled(x, effort, repair)
+        if settled is None:
+            return None
+        found = Found(model.values(settled), settled)
+        self._known.add_solution(*found)
+        return found
+
+    def _settled_exactly(self, x: Floats, effort: Effort, repair: bool) -> Floats | None:
+        rows = self._model.rows
+        if rows.admit(whole := x.round()) and (rows.magnitudes @ abs(whole) < 2**53).all():
+            return whole
+        promising = rows.admit(x, 1e-6) and not self._known.beats(self._model.values(x))
+        return self._exact_tree().settled(x, effort) if repair or promising else None
+
+    def _settled(self, x: Floats, effort: Effort, repair: bool) -> Floats | None:
+        rows = self._model.rows
+        x = np.where(abs(x - x.round()) <= 1e-11 * (1 + abs(x)), x.round(), x)
+        if rows.admit(x, _TOLERANCE):
+            return x
+        if not repair:
+            return None
+        relaxation, integers = self._relaxation(), np.flatnonzero(rows.integer)
+        z = self._model.values(x)
+        widths = tuple(100_000 * step for step in self._known.resolution)
+        anchor = tuple(
+            v + width * whole for v, width, whole in zip(z, widths, self._model.whole, strict=True)
+        )
+        relaxation.solver.set_bounds(integers, x[integers], x[integers])
+        try:
+            nearest = Query(anchor, widths, (INFINITE,) * len(z), 0)
+            relaxed, _ = relaxation.lowest_level(nearest, effort)
+        finally:
+            if not effort.halted():
+                relaxation.solver.set_bounds(integers, rows.lower[integers], rows.upper[integers])
+        if relaxed.status != "optimal":
+            return None
+        x = np.where(rows.integer, x, relaxed.x).clip(rows.lower, rows.upper)
+        return x if rows.admit(x, _TOLERANCE) else None

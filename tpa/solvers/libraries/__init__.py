@@ -1,0 +1,1 @@
+"""Other people's solvers, behind the two interfaces of programme.py. Nothing here is checked."""

@@ -1,0 +1,40 @@
+"""Make a library's long call in a thread of its own, so that the caller can stop it."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from time import perf_counter
+from typing import TypeVar
+
+from tpa.solvers.contract import Effort, EffortSpentError
+
+Result = TypeVar("Result")
+
+_POLL_SECONDS = 0.02
+# When the search is to end, a library that has not stopped by then is left to finish alone.
+_GRACE_SECONDS = 0.3
+
+
+class Background:
+    def __init__(self) -> None:
+        self._thread = ThreadPoolExecutor(1, "tpa-solver")
+
+    def run(self, call: Callable[[], Result], stop: Callable[[], None], effort: Effort) -> Result:
+        """After `EffortSpentError`, the library may still be at work: leave it alone."""
+        future, halted_at = self._thread.submit(call), None
+        try:
+            while True:
+                with suppress(TimeoutError):
+                    return future.result(_POLL_SECONDS)
+                if effort.spent():
+                    stop()
+                if effort.halted():
+                    halted_at = halted_at or perf_counter()
+                    if perf_counter() - halted_at > _GRACE_SECONDS:
+                        raise EffortSpentError
+        finally:
+            if not future.done():  # also on Ctrl-C
+                stop()
+
+    def close(self) -> None:
+        self._thread.shutdown(wait=False)

@@ -1,0 +1,297 @@
+"""An engine made from a library's solver, by posing it programmes and checking its answers."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from operator import mul
+from time import perf_counter
+
+from tpa.geometry.orthants import INFINITE
+from tpa.model.parts import Vector
+from tpa.presolve.reduced import ReducedModel
+from tpa.solvers.checking import Checker, Found
+from tpa.solvers.contract import (
+    Answer,
+    DoubtError,
+    Effort,
+    EffortSpentError,
+    Query,
+    single_objective,
+)
+from tpa.solvers.known import Known
+from tpa.solvers.libraries.programme import IntegerSolver, Outcome, Programme
+from tpa.solvers.slices import Slicer
+from tpa.solvers.traits import Traits
+
+# How far a floating-point bound may be from the true one, as a share of a box's width.
+_LEVEL_ERROR = 1e-6
+# A level that is out by this much gives a point that is as good as the one asked for.
+_LEVEL_NOISE = 1e-4
+# The least weight of the tie-break where an objective is continuous, so that solvers can see it.
+_CONTINUOUS_EPSILON = 1e-3
+# An exact solver adds in 64 bits, and wants room to spare.
+_LARGEST_SUM = 2**60
+# Earlier solutions of a solve seldom matter, and checking one can take a linear programme.
+_KEPT_SOLUTIONS = 5
+
+
+class LibraryEngine:
+    def __init__(
+        self,
+        solver: IntegerSolver,
+        traits: Traits,
+        model: ReducedModel,
+        known: Known,
+        checker: Checker,
+        slicer: Slicer | None,
+    ) -> None:
+        """With a `slicer`, any non-dominated point near the one asked for will do."""
+        self._solver, self._traits, self._model = solver, traits, model
+        self._known, self._checker, self._slicer = known, checker, slicer
+        self._p = len(model.whole)
+        self._careful = False
+        self.rehearsing = False
+        """While set, its proofs are not kept: it is only being timed."""
+
+    def answer(self, query: Query, effort: Effort) -> Answer | None:
+        self._careful = False
+        try:
+            return self._answer(query, effort)
+        except DoubtError:
+            self._careful = True
+            return self._answer(query, effort.renewed())
+
+    def clock(self) -> float:
+        return perf_counter()
+
+    def close(self) -> None:
+        self._solver.close()
+
+    def _answer(self, query: Query, effort: Effort) -> Answer | None:
+        numbers = zip(query.anchor, query.widths, self._model.whole, strict=True)
+        self._expect_resolvable(
+            [v for a, d, whole in numbers if whole and a < INFINITE for v in (a, d)]
+        )
+        if query.precision:
+            return self._approach(query, effort)
+        if self._slicer is None:
+            return self._closest(query, effort)
+        for minimised, upper in self._slicer.slices(query, effort):
+            answer = self._slice(minimised, upper, effort)
+            if answer is None:
+                return None
+            self._slicer.learn(query, minimised, upper, answer.values)
+            if answer.values:
+                return answer
+        return Answer(query.upper)
+
+    # The three questions
+
+    def _closest(self, query: Query, effort: Effort) -> Answer | None:
+        """The algorithm's own programme."""
+        resolution, units = self._known.resolution, self._model.units
+        steps = math.ceil(max(1, *(d / r for d, r in zip(query.widths, resolution, strict=True))))
+        epsilon = max(query.epsilon, 0 if all(self._model.whole) else _CONTINUOUS_EPSILON)
+        # The objective's size, in units of the smallest improvement that dominance can bring.
+        sides = zip(query.anchor, query.widths, strict=True)
+        at_once = self._sees(steps / epsilon + sum(steps * (abs(a) / d + 1) for a, d in sides))
+        if not at_once:
+            epsilon, programme = 0.0, self._level_programme(query, steps, 0)
+        else:
+            # t is in units of the widest objective, and a unit of any f costs at least 1.
+            # Typed as in the paper, the ε term would fall below solvers' tolerances.
+            costs = [steps * u / d for u, d in zip(units, query.widths, strict=True)]
+            programme = self._level_programme(query, steps, 0, 2 * self._p * epsilon)
+            programme = programme._replace(costs=costs, level_cost=1 / epsilon)
+        outcome, found = self._minimise(programme, query, effort)
+        if outcome.status == "infeasible":
+            return self._proved(query.upper)
+        if at_once:
+            shift = sum(a / d for a, d in zip(query.anchor, query.widths, strict=True))
+            level = epsilon * (outcome.bound / steps - shift) / (1 + self._p * epsilon)
+        else:
+            level = outcome.bound / programme.steps
+        proof = self._proved_level(query, level)
+        if found is None or proof is None or outcome.status == "unfinished":
+            return None
+        found = found if at_once else self._undominated(found, effort.renewed())
+        return found and self._point(proof.empty_below, found)
+
+    def _slice(self, minimised: int, upper: Vector, effort: Effort) -> Answer | None:
+        """One objective under limits on the others, which only break its ties."""
+        others = [i for i in range(self._p) if i != minimised]
+        ideal = self._known.ideal
+        weight = 1 + sum(upper[i] - 1 - ideal[i] for i in others)
+        if self._traits.exact:
+            at_once = (weight + self._p) * self._model.largest_activity < _LARGEST_SUM
+        else:
+            at_once = self._sees(weight * max(abs(ideal[minimised]), abs(upper[minimised])))
+        costs = [(weight if at_once else 1) if i == minimised else at_once for i in range(self._p)]
+        query = single_objective(minimised, ideal[minimised], upper)
+        programme = Programme([*map(int, costs)], self._ceilings(upper))
+        outcome, found = self._minimise(programme, query, effort)
+        if outcome.status == "infeasible":
+            return self._proved(upper)
+        if found is None or outcome.status == "unfinished":
+            if (bound := self._lowered(outcome.bound)) > -math.inf:
+                rest = sum(upper[i] - 1 for i in others) if at_once else 0
+                least = -((rest - math.ceil(bound)) // int(costs[minimised]))
+                self._proved(query.corner(least - ideal[minimised]))
+            return None
+        proof = self._proved(query.corner(found.values[minimised] - ideal[minimised]))
+        found = found if at_once else self._undominated(found, effort.renewed())
+        return found and self._point(proof.empty_below, found)
+
+    def _approach(self, query: Query, effort: Effort) -> Answer | None:
+        """A solution and a bound that are within the query's precision of each other."""
+        counted = [i for i, a in enumerate(query.anchor) if a < INFINITE]
+        if len(counted) > 1:
+            steps = math.ceil(8 / query.precision)
+            programme = self._level_programme(query, steps, 0.75 * query.precision)
+            offset, span = 0.0, float(programme.steps)
+        else:
+            i = counted[0] if counted else 0
+            unit = self._model.units[i]
+            offset, span = query.anchor[i] / unit, query.widths[i] / unit
+            costs = [int(k in counted) for k in range(self._p)]
+            ceilings = self._ceilings(query.upper)
+            programme = Programme(costs, ceilings, tolerance=0.9 * query.precision * span)
+        outcome, _ = self._minimise(programme, query, effort)
+        if outcome.status == "infeasible":
+            return self._proved(query.upper)
+        proof = None
+        if counted and outcome.bound > -math.inf:
+            level = (Fraction(outcome.bound) - Fraction(offset)) / Fraction(span)
+            if len(counted) == 1 and self._model.whole[i]:
+                least = math.ceil(self._lowered(outcome.bound))
+                proof = self._proved(query.corner(Fraction(least - query.anchor[i], int(span))))
+            else:
+                proof = self._proved_level(query, level)
+        if outcome.status == "unfinished":
+            return None
+        return proof or Answer((-INFINITE,) * self._p)
+
+    def _undominated(self, found: Found, effort: Effort) -> Found | None:
+        """A non-dominated point that is at least as good."""
+        resolution, units = self._known.resolution, self._model.units
+        upper = tuple(v + 1 for v in found.values)
+        costs = [u / r if r > 1 else 1 for u, r in zip(units, resolution, strict=True)]
+        query = Query(found.values, resolution, upper, 0)
+        outcome, better = self._minimise(Programme(costs, self._ceilings(upper)), query, effort)
+        if outcome.status == "infeasible":  # continuous values were rounded just out of reach
+            return found
+        return better if outcome.status == "optimal" else None
+
+    # Posing and checking
+
+    def _level_programme(
+        self, query: Query, steps: int, precision: float, allowance: float = 0
+    ) -> Programme:
+        """The lowest level. A known solution lowers the ceilings to `allowance` above its own."""
+        upper = query.upper
+        if (best := self._known.best_in(query)) is not None:
+            level = query.level(self._known.point(best))
+            above = query.corner(level + allowance + 1e-12 * abs(level))
+            steps_above = zip(upper, above, self._known.resolution, strict=True)
+            upper = tuple(min(u, e + r) for u, e, r in steps_above)
+        if self._traits.exact:
+            size = self._model.largest_activity + max(abs(a) for a in query.anchor if a < INFINITE)
+            steps = max(1, min(steps, int(_LARGEST_SUM / 4 / (1 + size))))
+        return Programme(
+            [0] * self._p,
+            self._ceilings(upper),
+            level_cost=1,
+            anchor=self._in_units(query.anchor),
+            widths=self._in_units(query.widths),
+            steps=steps,
+            tolerance=precision * steps,
+        )
+
+    def _in_units(self, values: Sequence[float]) -> list[float]:
+        pairs = zip(values, self._model.units, strict=True)
+        return [math.inf if v >= INFINITE - 1 else v if u == 1 else v / u for v, u in pairs]
+
+    def _ceilings(self, upper: Vector) -> list[float]:
+        # On whole values this slack admits nothing, but keeps rounding from shutting one out.
+        return self._in_units([u - (1 if self._traits.exact else 0.75) for u in upper])
+
+    def _minimise(
+        self, programme: Programme, query: Query, effort: Effort
+    ) -> tuple[Outcome, Found | None]:
+        """Solve from the query's best known solution. An optimum comes with its solution."""
+        best = self._known.best_in(query)
+        start = None if best is None else self._known.solution(best)
+        try:
+            outcome = self._solver.minimise(programme, start, effort, self._careful)
+        except EffortSpentError:
+            return Outcome("unfinished"), None
+        if outcome.status == "unsure":
+            raise DoubtError("it could not settle the programme")
+        if outcome.status == "infeasible" and best is not None and all(self._model.whole):
+            raise DoubtError("it found nothing where a solution is known")
+        found = None
+        # What was found is worth checking, even if the time for finding it has run out.
+        checking = Effort(max(1.0, effort.seconds), effort.halted)
+        for position, x in enumerate(kept := outcome.solutions[-_KEPT_SOLUTIONS:], 1):
+            found = self._checker.offer(x, checking, repair=position == len(kept))
+        if outcome.status == "optimal":
+            margins = zip(query.upper, self._known.resolution, strict=True)
+            tops = [u + r // 4 for u, r in margins]
+            if found is None or not all(v < u for v, u in zip(found.values, tops, strict=True)):
+                raise DoubtError("its solution failed our check")
+            pairs = zip(found.values, self._model.whole, strict=True)
+            self._expect_resolvable([v for v, whole in pairs if whole])
+            if not self._traits.exact and self._excess(programme, found, outcome) > 0:
+                raise DoubtError("its solution, once checked, fell short of its bound")
+        return outcome, found
+
+    def _excess(self, programme: Programme, found: Found, outcome: Outcome) -> float:
+        """How much further the solution is from the bound than the programme can bear."""
+        f = self._in_units(found.values)
+        value = programme.level_cost * programme.lowest_t(f) + sum(map(mul, programme.costs, f))
+        if programme.level_cost and not any(programme.costs):  # a second solve will follow
+            unnoticed = _LEVEL_NOISE * programme.steps
+        elif all(self._model.whole):
+            unnoticed = 0.9
+        else:
+            steps = self._in_units(self._known.resolution)
+            unnoticed = _LEVEL_NOISE * programme.level_cost * programme.steps
+            unnoticed += sum(map(mul, programme.costs, steps))
+        return value - outcome.bound - programme.tolerance - unnoticed
+
+    def _expect_resolvable(self, values: list[int]) -> None:
+        # With a continuous objective no exact engine could take over, and only a tolerance holds.
+        if all(self._model.whole) and any(abs(v) > self._traits.largest_value for v in values):
+            raise DoubtError("the objective values are too large for it to tell apart")
+
+    def _sees(self, size: float) -> bool:
+        """Whether it tells apart values of this size that differ by 1."""
+        return size <= self._traits.finest_tie_break
+
+    def _lowered(self, bound: float | Fraction) -> float | Fraction:
+        return bound if self._traits.exact else bound - 1e-9 * math.fabs(bound) - 0.01
+
+    def _proved_level(self, query: Query, level: float | Fraction) -> Answer | None:
+        if level == -math.inf:
+            return None
+        if self._traits.exact:
+            return self._proved(query.corner(level))
+        corner = query.corner(level - _LEVEL_ERROR * (1 + math.fabs(level)))
+        sides = zip(corner, query.upper, self._known.resolution, strict=True)
+        return self._proved(tuple(e if e == u else e - r // 4 for e, u, r in sides))
+
+    def _proved(self, empty_below: Vector) -> Answer:
+        if self.rehearsing:
+            self._known.expect_empty(empty_below)
+        else:
+            self._known.add_proof(empty_below, self._traits.exact)
+        return Answer(empty_below)
+
+    def _point(self, empty_below: Vector, found: Found) -> Answer:
+        """That nothing dominates the point is p more proofs."""
+        self._known.expect_empty(empty_below)
+        resolution = self._known.resolution
+        for i in range(self._p):
+            sides = enumerate(zip(found.values, resolution, strict=True))
+            self._proved(tuple(v - r + 1 if k == i else v + (r == 1) for k, (v, r) in sides))
+        return Answer(empty_below, *found)

@@ -1,0 +1,159 @@
+"""Answers a box from what earlier trees found, and grows new trees where that is not enough."""
+
+import numpy as np
+
+from tpa.solvers.contract import Answer, DoubtError, Effort, Query
+from tpa.solvers.known import Known
+from tpa.solvers.native import kernels, layout, tree
+from tpa.solvers.native.layout import (
+    BLIND_BRANCHES,
+    FOUND,
+    LIVE,
+    NODES,
+    PRECISION,
+    ROOT_PIVOTS,
+    SPARE,
+    TOP,
+    WEIGHTS,
+    WORK,
+    Model,
+)
+from tpa.solvers.tuning import TUNING
+
+_OVERFLOW = "a tree outgrew its arrays"
+_BLIND_BRANCH_LIMIT = 2000
+_SLICE = 20_000_000  # work between two looks at whether to stop: about 10 ms
+
+
+class NativeEngine:
+    """One worker's compiled solver. Its choices depend on counted work, never on time."""
+
+    def __init__(self, model: Model, known: Known, sweeps: bool) -> None:
+        self._model, self._known, self._sweeps = model, known, sweeps
+        self._stack, self._targets = layout.allocate(model)
+        self._stack.counters[ROOT_PIVOTS] = kernels.REBUILD_AFTER
+        objectives = model.columns[:, : model.objectives]
+        ends = objectives * model.lower[:, None], objectives * model.upper[:, None]
+        self._highest = np.maximum(*ends).sum(axis=0).astype(np.int64).tolist()
+        self._gap = _Average(1e-3)
+        self._box_work = _Average(0)
+        self._sweep_depth = TUNING.sweep_depth
+        self._swept_work = self._ordinary_boxes = 0
+
+    def answer(self, query: Query, effort: Effort) -> Answer | None:
+        top = [min(u - 1, high) for u, high in zip(query.upper, self._highest, strict=True)]
+        self._targets.query[: TOP + 1] = query.anchor, query.widths, top
+        self._targets.query[PRECISION, 0] = query.precision
+        best, unsettled = self._recall(np.inf, True)
+        if solved := unsettled:
+            swept = not query.precision and self._may_sweep() and self._sweep(effort)
+            if not swept and not self._deepen(effort, typical=not query.precision):
+                return None
+            best, unsettled = self._recall(np.inf, True)
+        if unsettled:
+            raise DoubtError(_OVERFLOW)
+        if best < 0:
+            return Answer(query.upper, solved=solved)
+        z = self._known.point(best)
+        level = query.level(z)
+        proof = query.corner(level - query.precision - 1e-14 * (abs(level) + query.precision))
+        if query.precision:
+            self._known.add_proof(proof)
+            return Answer(proof, solved=solved)
+        return Answer(proof, z, self._known.solution(best))
+
+    def clock(self) -> float:
+        return self._work() / TUNING.work_per_second
+
+    def close(self) -> None:
+        pass
+
+    def _recall(self, height: float, narrowing: bool) -> tuple[int, bool]:
+        return self._known.scan(kernels.recall.run, self._targets, height, narrowing)
+
+    def _may_sweep(self) -> bool:
+        ordinary_work = self._work() - self._swept_work
+        earned = ordinary_work * (self._ordinary_boxes / TUNING.even_share_boxes) ** 3
+        return self._sweeps and self._swept_work <= TUNING.free_sweep_work + earned
+
+    def _sweep(self, effort: Effort) -> bool:
+        """If the box is shallow, find all its points in one tree, settling its sub-boxes too."""
+        bound = kernels.relax.run(self._model, self._stack, self._targets, 1)
+        depth = (self._height(TOP) - bound) / self._gap.value
+        if not depth <= self._sweep_depth:
+            return False
+        self._recall(np.inf, False)
+        started, budget = (
+            self._work(),
+            max(TUNING.sweep_work, TUNING.sweep_boxes * self._box_work.value),
+        )
+        finished = self._grow(effort, budget) == tree.DONE
+        self._swept_work += self._work() - started
+        if not finished:
+            self._sweep_depth = max(0.5, 0.8 * depth)
+            return False
+        if self._work() - started < budget / 4:
+            self._sweep_depth = min(TUNING.sweep_depth, max(self._sweep_depth, 1.1 * depth))
+        return True
+
+    def _deepen(self, effort: Effort, typical: bool) -> bool:
+        """Look for the best point only, first just above the relaxation and then ever higher.
+
+        A low ceiling fixes most variables at the root, and trees grow so fast with depth that
+        the rounds which find nothing cost little. Only a `typical` query is learnt from.
+        """
+        started, depth = self._work(), TUNING.first_depth * self._gap.value
+        bound = kernels.relax.run(self._model, self._stack, self._targets, TUNING.newton_rounds)
+        while True:
+            _, unsettled = self._recall(bound + depth, True)
+            budget = effort.seconds * TUNING.work_per_second - (self._work() - started)
+            ending = self._grow(effort, budget) if unsettled else tree.DONE
+            if ending == tree.GAVE_UP:
+                raise DoubtError(_OVERFLOW)
+            if ending == tree.PAUSED:
+                return False
+            best, unsettled = self._recall(np.inf, True)
+            if not unsettled:
+                break
+            depth *= TUNING.deepening
+        self._ordinary_boxes += typical
+        if best >= 0 and typical:
+            self._gap.add(max(1e-6, self._height(SPARE) - bound))
+            self._box_work.add(self._work() - started)
+        return True
+
+    def _grow(self, effort: Effort, budget: float) -> int:
+        """Search under the targets. Points are kept in any case, proofs only if the tree ends."""
+        model, stack, targets = self._model, self._stack, self._targets
+        started, nodes = self._work(), stack.counters[NODES]
+        status = kernels.search.run(model, stack, targets, _SLICE, True)
+        while status == tree.PAUSED and self._work() - started < budget and not effort.halted():
+            blind_limit = _BLIND_BRANCH_LIMIT + (stack.counters[NODES] - nodes) / 4
+            if stack.counters[BLIND_BRANCHES] > blind_limit:
+                status = tree.GAVE_UP
+            else:
+                status = kernels.search.run(model, stack, targets, _SLICE, False)
+        if stack.counters[BLIND_BRANCHES]:
+            stack.counters[ROOT_PIVOTS] = kernels.REBUILD_AFTER
+        found = targets.counters[FOUND]
+        empty = targets.live[: targets.counters[LIVE] if status == tree.DONE else 0]
+        proofs = targets.corner[empty] + 1
+        self._known.add_tree(targets.found[:found], targets.found_x[:found], proofs)
+        return status
+
+    def _height(self, corner: int) -> float:
+        return float(self._targets.query[WEIGHTS] @ self._targets.query[corner])
+
+    def _work(self) -> int:
+        return int(self._stack.counters[WORK])
+
+
+class _Average:
+    """A mean that forgets: boxes change as the search goes on."""
+
+    def __init__(self, guess: float) -> None:
+        self.value, self._count = guess, 0
+
+    def add(self, sample: float) -> None:
+        self._count = min(self._count + 1, 50)
+        self.value += (sample - self.value) / self._count

@@ -1,0 +1,74 @@
+"""Turn a Tchebycheff programme into one that general solvers find several times easier.
+
+A *slice* minimises the box's widest objective under limits on the others. The limits go where the
+programme's own optimum is expected, so the point found lies near it.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from tpa.geometry.orthants import INFINITE
+from tpa.model.parts import Vector
+from tpa.solvers.contract import Effort, Query
+from tpa.solvers.known import Known, plane_levels
+from tpa.solvers.relaxation import Relaxation
+
+_FIRST_SHARE = 0.3
+_SHARE_STEP = 0.08
+# Boxes shrink as the search goes on. Once this share of recent slices is empty, boxes hold a
+# point or two, and where in them a point lies no longer matters.
+_MOSTLY_EMPTY = 0.3
+_MEMORY = 0.8
+
+
+class Slicer:
+    def __init__(self, known: Known, relaxation: Callable[[], Relaxation]) -> None:
+        self._known, self._relaxation = known, relaxation
+        # Where the front is thought to lie, from the relaxation (0) to the known solutions (1).
+        self._share = _FIRST_SHARE
+        self._empty_share = 0.0
+        self._level = 0.0
+
+    def slices(self, query: Query, effort: Effort) -> Iterator[tuple[int, Vector]]:
+        """The objective to minimise, and upper bounds. The last covers what is left of the box."""
+        minimised = max(range(len(query.widths)), key=query.widths.__getitem__)
+        endless = any(u == INFINITE for i, u in enumerate(query.upper) if i != minimised)
+        if self._empty_share < _MOSTLY_EMPTY or endless:
+            self._level = self._expected_level(query, effort)
+            sides = enumerate(zip(query.corner(self._level), query.upper, strict=True))
+            upper = tuple(u if i == minimised else min(u, e + 1) for i, (e, u) in sides)
+            if upper != query.upper and not self._known.is_empty(upper):
+                yield minimised, upper
+        else:
+            self._empty_share *= 0.995  # so that a stretch of larger boxes is noticed
+        if not self._known.is_empty(query.upper):
+            yield minimised, query.upper
+
+    def learn(self, query: Query, minimised: int, upper: Vector, found: Vector | None) -> None:
+        if upper == query.upper:
+            return
+        self._empty_share += (1 - _MEMORY) * ((found is None) - self._empty_share)
+        too_tight = found is None or query.ratios(found)[minimised] > self._level
+        self._share = min(1.0, max(0.0, self._share + (1 if too_tight else -1) * _SHARE_STEP))
+
+    def _expected_level(self, query: Query, effort: Effort) -> float:
+        _, plane = self._relaxation().lowest_level(query, effort)
+        if plane is None:
+            return math.inf
+        if plane.exact:
+            self._known.add_plane(plane.weights, plane.bound)
+        touching = (self._known.values() @ plane.weights).min(initial=np.inf)
+        touching = min(touching, plane.weights @ np.add(query.anchor, query.widths))
+        planes = np.array([[*plane.weights, plane.bound], [*plane.weights, touching]])
+        lowest, highest = plane_levels(planes, query).tolist()
+        if floor := self._known.floor(query):
+            if floor.level == math.inf:
+                self._known.add_proof(query.upper)
+            lowest = max(lowest, floor.level)
+        if not math.isfinite(highest - lowest):
+            return math.inf
+        level = lowest + self._share * max(0, highest - lowest)
+        best = self._known.best_in(query)
+        return level if best is None else min(level, query.level(self._known.point(best)))

@@ -1,0 +1,191 @@
+"""One worker's way to answer a query: from what is known, from relaxations, or by an engine."""
+
+import math
+from collections.abc import Callable
+from contextlib import closing, suppress
+from time import perf_counter
+from typing import TYPE_CHECKING
+
+from tpa.geometry.orthants import INFINITE
+from tpa.presolve.reduced import Floats
+from tpa.solvers.checking import Checker
+from tpa.solvers.contract import Answer, DoubtError, Effort, EffortSpentError, Engine, Query
+from tpa.solvers.diving import Diver
+from tpa.solvers.libraries.programme import IntegerSolver
+from tpa.solvers.library_engine import LibraryEngine
+from tpa.solvers.relaxation import Plane, Relaxation
+from tpa.solvers.slices import Slicer
+from tpa.solvers.team import Team
+from tpa.solvers.traits import traits_of
+from tpa.solvers.trials import Trials
+from tpa.solvers.tuning import TUNING
+from tpa.system.errors import SolverError
+
+if TYPE_CHECKING:
+    from tpa.solvers.exact_tree import ExactTree
+
+
+class Solver:
+    """Used, and closed, by one thread. Each part is loaded when it is first needed."""
+
+    def __init__(self, team: Team, halted: Callable[[], bool], first: bool = True) -> None:
+        """Only the `first` worker has GLPK in this process."""
+        self.team, self._known, self._halted, self._first = team, team.known, halted, first
+        self.endless = Effort(math.inf, halted)
+        self.checker = Checker(team.model, team.known, self.relaxation, self.exact_tree)
+        self._engines: dict[str, Engine] = {}
+        self._relaxation: Relaxation | None = None
+        self._diver: Diver | None = None
+        self._exact_tree: ExactTree | None = None
+        self._slicer = Slicer(team.known, self.relaxation)
+        self._dive_seconds = self._dive_successes = 0.0
+
+    def solve(self, query: Query, attempt: int = 0) -> Answer | None:
+        """`None` if the effort ran out; a higher `attempt` gets more. Raises `SolverError`."""
+        with suppress(EffortSpentError):
+            if query.precision:
+                return self._approach(query, attempt)
+            # The compiled solver looks for itself, and more closely.
+            if self.team.box_trials.leader != "native" and self._known.is_empty(query.upper):
+                return Answer(query.upper, solved=False)
+            return self._by_trials(query, self.team.box_trials, attempt)
+        return None
+
+    def close(self) -> None:
+        for part in (*self._engines.values(), self._relaxation, self._exact_tree):
+            if part is not None:
+                part.close()
+
+    def ask(self, name: str, query: Query, seconds: float, trials: Trials) -> Answer | None:
+        """Ask one engine, and the others in turn if it cannot be believed."""
+        plan = self.team.plan
+        others = [n for n in (*plan.engines, *plan.reserves) if n != name and self.team.ready(n)]
+        others.sort(key=lambda other: not traits_of(other).exact or other == "glpk-exact")
+        while True:
+            try:
+                answer = self._timed(name, query, seconds, trials)
+            except DoubtError as doubt:
+                title = traits_of(name).title
+                if not others:
+                    raise SolverError(f"{title} cannot solve this model: {doubt}") from None
+                name = others.pop(0)
+                handover = f"Some regions went from {title} to {traits_of(name).title}"
+                self.team.handovers[f"{handover}, because {doubt}."] = None
+            else:
+                if answer and answer.solved and trials is not self.team.bounds_trials:
+                    self.team.settled[name] += 1
+                return answer
+
+    def learn(self, plane: Plane | None) -> None:
+        if plane and (plane.exact or not self._known.exact):
+            self._known.add_plane(plane.weights, plane.bound)
+
+    def dive(self, x: Floats, effort: Effort, enough: Callable[[], bool] = bool) -> None:
+        """Look for solutions near the optimum of the relaxation that was solved last."""
+        self._diver = self._diver or Diver(self.relaxation())
+        with closing(self._diver.dive(x, effort)) as solutions, suppress(EffortSpentError):
+            for solution in solutions:
+                if self.checker.offer(solution, effort) and enough():
+                    return
+
+    def relaxation(self) -> Relaxation:
+        self._relaxation = self._relaxation or Relaxation(self.team.model, self.team.linear_solver)
+        return self._relaxation
+
+    def exact_tree(self) -> "ExactTree":
+        from tpa.solvers.exact_tree import ExactTree
+
+        self._exact_tree = self._exact_tree or ExactTree(self.team.model, self._known, self.endless)
+        return self._exact_tree
+
+    def _approach(self, query: Query, attempt: int) -> Answer | None:
+        """Cheapest first: what is known, the relaxation, a dive from it, and then an engine."""
+        if answer := self._close_enough(query):
+            return answer._replace(solved=False)
+        trials = self.team.gap_trials
+        if min(query.anchor) < INFINITE:
+            effort = Effort(TUNING.relaxation_seconds * TUNING.growth**attempt, self._halted)
+            relaxed, plane = self.relaxation().lowest_level(query, effort)
+            self.learn(plane)
+            if answer := self._close_enough(query):
+                return answer
+            dive_cost = self._dive_seconds / (self._dive_successes + 0.5)
+            if (
+                relaxed.status == "optimal"
+                and not attempt
+                and dive_cost <= (trials.cost or math.inf)
+            ):
+                started = perf_counter()
+                self.dive(relaxed.x, effort.renewed(), lambda: bool(self._close_enough(query)))
+                answer = self._close_enough(query)
+                self._dive_seconds = 0.9 * self._dive_seconds + perf_counter() - started
+                self._dive_successes = 0.9 * self._dive_successes + bool(answer)
+                if answer:
+                    return answer
+            self._dive_seconds *= 0.98
+        return self._by_trials(query, trials, attempt)
+
+    def _close_enough(self, query: Query) -> Answer | None:
+        floor, best = self._known.floor(query), self._known.best_in(query)
+        level = math.inf if best is None else query.level(self._known.point(best))
+        return Answer(floor.proof) if floor and level <= floor.level + query.precision else None
+
+    def _by_trials(self, query: Query, trials: Trials, attempt: int) -> Answer | None:
+        if trial := trials.challenger():
+            name, seconds = trial
+            # One floating-point proof would cost the run its exactness, so it is only timed.
+            rehearsal = self._known.exact and not traits_of(name).exact
+            with suppress(DoubtError):
+                answer = self._timed(name, query, seconds, trials, rehearsal)
+                if answer and not rehearsal:
+                    self.team.settled[name] += answer.solved
+                    return answer
+            if trials.stuck or self._halted():
+                return None
+        return self.ask(trials.leader, query, trials.seconds(attempt), trials)
+
+    def _timed(
+        self, name: str, query: Query, seconds: float, trials: Trials, rehearsal: bool = False
+    ) -> Answer | None:
+        engine = self._engines.get(name) or self._engines.setdefault(name, self._open(name))
+        if isinstance(engine, LibraryEngine):
+            engine.rehearsing = rehearsal
+        started, answer = engine.clock(), None
+        try:
+            with suppress(EffortSpentError):
+                answer = engine.answer(query, Effort(seconds, self._halted))
+        finally:
+            if answer is None or answer.solved:
+                trials.record(name, engine.clock() - started, answer is not None)
+        return answer
+
+    def _open(self, name: str) -> Engine:
+        team, traits = self.team, traits_of(name)
+        if name == "native":
+            from tpa.solvers.native.engine import NativeEngine
+
+            return NativeEngine(team.laid_out(), team.known, team.shortcuts)
+        if name == "glpk-exact":
+            return self.exact_tree()
+        sliced = traits.slices and team.shortcuts and all(team.model.whole)
+        slicer = self._slicer if sliced else None
+        library = self._open_library(name)
+        return LibraryEngine(library, traits, team.model, team.known, self.checker, slicer)
+
+    def _open_library(self, name: str) -> IntegerSolver:
+        model = self.team.model
+        if name == "highs":
+            from tpa.solvers.libraries.highs import HighsIntegerSolver
+
+            return HighsIntegerSolver(model)
+        if name.startswith("cpsat"):
+            from tpa.solvers.libraries.cpsat import CpSatSolver
+
+            return CpSatSolver(model, name == "cpsat-cuts", self.endless)
+        if name == "glpk" and self._first:
+            from tpa.solvers.libraries.glpk import GlpkIntegerSolver
+
+            return GlpkIntegerSolver(model, self.endless)
+        from tpa.solvers.libraries.remote import RemoteSolver
+
+        return RemoteSolver(model, name, self.endless)

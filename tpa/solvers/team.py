@@ -1,0 +1,108 @@
+"""What the workers of one search share: the model, the plan, what is known and the trials."""
+
+import threading
+from collections import Counter
+from collections.abc import Callable
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from tpa.presolve import ReducedModel
+from tpa.presolve.reduced import Rows
+from tpa.solvers.contract import Effort, EffortSpentError
+from tpa.solvers.known import Known
+from tpa.solvers.libraries.programme import LinearSolver
+from tpa.solvers.plan import make_plan, relaxation_library
+from tpa.solvers.relaxation import Relaxation
+from tpa.solvers.traits import traits_of
+from tpa.solvers.trials import Trials
+from tpa.solvers.variable_bounds import with_implied_bounds
+from tpa.system import compiled
+
+if TYPE_CHECKING:
+    from tpa.solvers.native.layout import Model
+
+_BOUNDING_SECONDS = 2.0
+
+
+def import_libraries(solver: str) -> None:
+    """Load what the solver is sure to need, so that a search's clock need not count it."""
+    glpk = "glpk" if solver == "glpk" else "glpk_linear"
+    import_module(
+        f"tpa.solvers.libraries.{glpk if relaxation_library(solver) == 'glpk' else 'highs'}"
+    )
+    if solver == "cpsat":
+        import_module("tpa.solvers.libraries.cpsat")
+
+
+class Team:
+    """Thread-safe."""
+
+    def __init__(
+        self,
+        model: ReducedModel,
+        presolved: Counter[str],
+        solver: str,
+        shortcuts: bool,
+        halted: Callable[[], bool],
+    ) -> None:
+        self.solver, self.shortcuts = solver, shortcuts
+        self.model = self._bounded(model, Effort(_BOUNDING_SECONDS, halted))
+        self.plan = make_plan(self.model, solver, presolved)
+        self.known = Known(self.model)
+        self.known.exact = self.exact_by_plan = traits_of(self.plan.engines[0]).exact
+        self.bounds_trials = Trials(self.plan.engines, self.ready)
+        self.box_trials = Trials(self.plan.engines, self.ready)
+        self.gap_trials = Trials(self.plan.engines, self.ready)
+        """Three kinds of query, which may suit different engines."""
+        self.settled: Counter[str] = Counter()
+        """How many queries each engine has settled."""
+        self.handovers: dict[str, None] = {}
+        self._lock = threading.Lock()
+        self._laid_out: Model | None = None
+
+    def ready(self, engine: str) -> bool:
+        return engine != "native" or compiled.loaded()
+
+    @property
+    def engine(self) -> str:
+        """The one that has done the most, or is about to start."""
+        return max(self.settled, key=self.settled.__getitem__, default=self.box_trials.leader)
+
+    def sentences(self) -> list[str]:
+        """The plan, and what has come of it."""
+        sentences = list(self.plan.reasons)
+        if "native" in self.plan.engines and not self.ready("native"):
+            sentences.append(
+                "The compiled solver is still being built, which takes about a minute on first "
+                f"use, so {traits_of(self.engine).title} stands in."
+            )
+        elif self.engine.partition("-")[0] != self.plan.engines[0].partition("-")[0]:
+            sentences.append(f"Most of the work has been done by {traits_of(self.engine).title}.")
+        return [*sentences, *self.handovers]
+
+    def linear_solver(self, rows: Rows) -> LinearSolver:
+        if relaxation_library(self.solver) == "glpk":
+            from tpa.solvers.libraries.glpk_linear import GlpkLinearSolver
+
+            return GlpkLinearSolver(rows)
+        from tpa.solvers.libraries.highs import HighsLinearSolver
+
+        return HighsLinearSolver(rows)
+
+    def laid_out(self) -> "Model":
+        from tpa.solvers.native.model import lay_out
+
+        with self._lock:
+            self._laid_out = self._laid_out or lay_out(self.model)
+            return self._laid_out
+
+    def _bounded(self, model: ReducedModel, effort: Effort) -> ReducedModel:
+        if model.reach.max() <= 1:
+            return model
+        relaxation = Relaxation(model, self.linear_solver)
+        try:
+            return with_implied_bounds(relaxation, effort)
+        except EffortSpentError:
+            return model
+        finally:
+            relaxation.close()

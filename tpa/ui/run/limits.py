@@ -1,0 +1,75 @@
+"""The fields that say when a search is to stop."""
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from tpa.search import Limits
+
+GOOD_ENOUGH = 0.02
+_LARGEST_LIMIT = 10**9
+
+
+def good_enough(within: float = GOOD_ENOUGH) -> str:
+    return f"Good enough: within {100 * within:g}%"
+
+
+def ask_limits(key: str, common: DeltaGenerator, rare: DeltaGenerator) -> Limits:
+    """Draw what to find and the time limit in `common`, and the other limits in `rare`."""
+    percent = st.session_state.get(f"{key}_within") or 100 * GOOD_ENOUGH
+    labels = {"exact": "Everything, exactly", "within": good_enough(percent / 100)}
+    goal = common.segmented_control(
+        "**What to find**",
+        list(labels),
+        default="exact",
+        required=True,
+        format_func=labels.__getitem__,
+        key=f"{key}_goal",
+        persist_state="session",
+    )
+    common.caption(
+        "Every best trade-off, with a proof that none is missing."
+        if goal == "exact"
+        else f"Far faster: stops once it is proven that nothing beats them by over {percent:g}%."
+    )
+    row = common.container(horizontal=True)
+    seconds = row.number_input(
+        "Time limit (seconds)",
+        0.1,
+        float(_LARGEST_LIMIT),
+        value=None,
+        step=10.0,
+        format="%g",
+        placeholder="No limit",
+        key=f"{key}_seconds",
+        width=200,
+    )
+    within = None
+    if goal == "within":
+        within = row.number_input(
+            "Within (%)", 0.01, 100.0, 100 * GOOD_ENOUGH, 1.0, "%g", f"{key}_within", width=200
+        )
+    gap = rare.number_input(
+        "Stop at a proven gap (%)",
+        0.0,
+        100.0,
+        value=None,
+        step=1.0,
+        format="%g",
+        placeholder="No limit",
+        help="As “Good enough”, but with proven points alone.",
+        key=f"{key}_gap",
+        width=200,
+    )
+    points, solves = (
+        rare.number_input(
+            f"{what} limit",
+            1,
+            _LARGEST_LIMIT,
+            value=None,
+            placeholder="No limit",
+            key=f"{key}_{what}",
+            width=200,
+        )
+        for what in ("Point", "Solve")
+    )
+    return Limits(seconds, points, solves, *(None if x is None else x / 100 for x in (gap, within)))
