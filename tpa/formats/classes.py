@@ -10,10 +10,18 @@ Matrix = Sequence[Sequence[Number]]
 
 
 def knapsack(profits: Matrix, weights: Sequence[Number], capacity: Number) -> Draft:
-    draft = Draft(kind="kp", objectives=_objectives(profits, "max"))
-    for j in range(len(weights)):
+    return knapsacks(profits, [weights], [capacity])
+
+
+def knapsacks(profits: Matrix, weights: Matrix, capacities: Sequence[Number]) -> Draft:
+    """An item that is taken weighs on every knapsack."""
+    one = len(capacities) == 1
+    draft = Draft(kind="kp" if one else "ilp", objectives=_objectives(profits, "max"))
+    for j in range(len(weights[0])):
         draft.declare(Variable(f"x{j + 1}", 0, 1))
-    draft.constrain(Constraint("capacity", Terms.dense(weights), upper=capacity))
+    for k, (row, capacity) in enumerate(zip(weights, capacities, strict=True), 1):
+        name = "capacity" if one else f"capacity {k}"
+        draft.constrain(Constraint(name, Terms.dense(row), upper=capacity))
     return draft
 
 

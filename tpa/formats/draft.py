@@ -1,17 +1,26 @@
-"""A model while it is being read. `Draft.build` rounds it if asked and validates it."""
+"""A model while it is being read. `Draft.build` makes it linear and exact, and validates it."""
 
-import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from fractions import Fraction
 from numbers import Integral
-from typing import Any
+from typing import Any, Self
 
+from tpa.formats.contents import Contents, FreshNames
+from tpa.formats.linearise import linearise
 from tpa.formats.numbers import shown
-from tpa.model.exact import Number, exact
+from tpa.formats.recovery import recover_numbers
+from tpa.formats.rounding import Rounding
+from tpa.model.exact import Number
 from tpa.model.parts import Constraint, Objective, Terms, Variable
-from tpa.model.problem import MAX_NONZEROS, MAX_VARIABLES, Kind, Problem
+from tpa.model.problem import (
+    MAX_NONZEROS,
+    MAX_VARIABLES,
+    MIN_OBJECTIVES,
+    Kind,
+    Problem,
+    fits_exactly,
+)
 from tpa.system.errors import InputError, TooManyDigitsError
 
 MAX_CONSTRAINTS = 1_000_000
@@ -30,17 +39,19 @@ def located(place: str) -> Iterator[None]:
 
 
 @dataclass
-class Draft:
+class Draft(Contents):
     name: str = ""
     kind: Kind | None = None
     """`None` leaves it to be recognised from the constraints."""
     description: str = ""
-    variables: list[Variable] = field(default_factory=list)
-    objectives: list[Objective] = field(default_factory=list)
-    constraints: list[Constraint] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
     pairs: list[tuple[str, str]] = field(default_factory=list)
     columns: dict[str, int] = field(default_factory=dict)
+    verbatim: bool = False
+    """It was saved from a `Problem`, so numbers that a `Problem` can hold must not change."""
+    objectives_line: int = 0
+    """Where a file that may hold too few objectives has them."""
+    plain_reading: "Draft | None" = None
+    """The same file with its last rows as constraints, if they were taken for objectives."""
     _nonzeros: int = 0
 
     def declare(self, variable: Variable) -> int:
@@ -93,63 +104,84 @@ class Draft:
         self.change(column, lower=min(lower, 0), upper=max(upper, 0))
         self.note("Each semi-continuous variable was given a binary one that says if it is used.")
 
-    def note(self, text: str) -> None:
-        if text not in self.notes:
-            self.notes.append(text)
-
     def name_the_unnamed(self) -> None:
-        """Call nameless objectives f1, f2, ... and nameless constraints c1, c2, ..."""
-        self.objectives = _all_named(self.objectives, "f")
-        self.constraints = _all_named(self.constraints, "c")
+        """Call nameless objectives f1, f2, ... and constraints c1, c2, ...; number the repeats."""
+        self.objectives = self._told_apart(_all_named(self.objectives, "f"), "objectives")
+        self.constraints = self._told_apart(_all_named(self.constraints, "c"), "constraints")
+
+    def _told_apart(self, parts: list[Any], what: str) -> list[Any]:
+        names = FreshNames(part.name for part in parts)
+        seen = set()
+        renamed = []
+        for position, part in enumerate(parts):
+            if part.name in seen:
+                parts[position] = replace(part, name=names.after(part.name))
+                renamed.append((part.name, parts[position].name))
+            seen.add(part.name)
+        if renamed:
+            old, new = map(shown, renamed[0])
+            self.note(f"Some {what} share a name, so were numbered: the second {old} is {new}.")
+        return parts
+
+    def stated_objectives(self) -> list[Objective]:
+        """A file must have an objective, so a lone one that cannot vary stands for none."""
+        if len(self.objectives) == 1:
+            columns = self.objectives[0].terms.columns
+            if all(self.variables[j].fixed for j in columns):
+                return []
+        return list(self.objectives)
+
+    def copy(self) -> Self:
+        """One that can be changed without changing this one."""
+        copies: dict[str, Any] = {
+            name: part.copy() for name, part in vars(self).items() if isinstance(part, list | dict)
+        }
+        return replace(self, **copies)
 
     def build(self, decimals: int | None = None) -> Problem:
-        """The validated model, its coefficients first rounded to `decimals` places if given."""
-        if decimals is not None:
-            return self._rounded(decimals).build()
-        kind, pairs = (self.kind, self.pairs) if self.kind else _recognise(self)
+        """The validated linear model, with computed numbers made fit for exact arithmetic.
+
+        `decimals` rounds the objectives, and those constraints that need rounding.
+        """
+        if decimals is not None and (
+            not isinstance(decimals, Integral) or not 0 <= decimals <= MAX_DECIMALS
+        ):
+            raise InputError(f"decimals must be 0 to {MAX_DECIMALS}, not {decimals!r}")
+        self._check_objectives()
+        draft = self.copy()
+        parts: list[Objective | Constraint] = [*self.objectives, *self.constraints]
+        if not (self.verbatim and all(fits_exactly(part.terms) for part in parts)):
+            recover_numbers(draft)
+        rounding = Rounding(draft, None if decimals is None else int(decimals))
+        rounding.round_objectives()
+        linearise(draft)
+        rounding.round_constraints()
+        kind, pairs = (draft.kind, draft.pairs) if draft.kind else _recognise(draft)
         try:
             return Problem(
-                self.name,
-                tuple(self.variables),
-                tuple(self.objectives),
-                tuple(self.constraints),
+                draft.name,
+                tuple(draft.variables),
+                tuple(draft.objectives),
+                tuple(draft.constraints),
                 kind,
-                self.description,
-                tuple(self.notes),
+                draft.description,
+                tuple(draft.notes),
                 tuple(pairs),
+                draft.approximate,
             )
         except TooManyDigitsError as error:
             raise TooManyDigitsError(f"{error}{ROUNDING_OFFER}") from None
 
-    def _rounded(self, decimals: int) -> "Draft":
-        if not isinstance(decimals, Integral) or not 0 <= decimals <= MAX_DECIMALS:
-            raise InputError(f"decimals must be 0 to {MAX_DECIMALS}, not {decimals!r}")
-        shift = 10 ** int(decimals)
-        changed = 0
-
-        def rounded(value: Number) -> Number:
-            nonlocal changed
-            if shift % value.denominator == 0:
-                return value
-            changed += 1
-            # Halves go away from zero, as in a spreadsheet.
-            size = Fraction(math.floor(abs(value) * shift + Fraction(1, 2)), shift)
-            return exact(size if value > 0 else -size)
-
-        def terms(old: Terms) -> Terms:
-            return Terms.of({j: rounded(c) for j, c in old})
-
-        draft = replace(self, notes=list(self.notes))
-        draft.objectives = [
-            replace(o, terms=terms(o.terms), constant=rounded(o.constant)) for o in self.objectives
-        ]
-        draft.constraints = [replace(c, terms=terms(c.terms)) for c in self.constraints]
-        if changed:
-            draft.note(
-                f"Rounded {changed:,} coefficient{'' if changed == 1 else 's'} to {decimals} "
-                f"decimal{'' if decimals == 1 else 's'}; the front is that of the rounded model."
+    def _check_objectives(self) -> None:
+        stated = self.stated_objectives()
+        if self.objectives_line and len(stated) < MIN_OBJECTIVES:
+            found = f"one objective, {shown(stated[0].name)}" if stated else "no objective"
+            pair = "" if stated else "; for an X.lp with an X_obj, give both files"
+            raise InputError(
+                f"line {self.objectives_line}: the model has {found}, and needs 2 or more; make "
+                "a row or a variable an objective with --maximize NAME or --minimize NAME (in the "
+                f"app, on the Instances page), or give one file for each objective{pair}"
             )
-        return draft
 
 
 def _all_named(parts: list[Any], prefix: str) -> list[Any]:

@@ -1,25 +1,30 @@
 """This project's own file format, which keeps everything that a `Problem` holds."""
 
 import json
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from fractions import Fraction
+from functools import lru_cache
 from typing import Any, cast, get_args
 
 from tpa.formats import json_values
 from tpa.formats.draft import Draft, located
 from tpa.formats.json_values import Fields, as_number, as_text
 from tpa.formats.numbers import shown
-from tpa.model.exact import Number, decimal_text
+from tpa.model.exact import Number, decimal_text, exact, magnitude
 from tpa.model.parts import Constraint, Objective, Sense, Terms, Variable
 from tpa.model.problem import Kind, Problem
 from tpa.system.errors import InputError
 
 FORMAT = "tpa-instance"
-VERSION = 1
+VERSION = 2
 
 _TOP = (
-    *("format", "version", "name", "kind", "description", "notes"),
+    *("format", "version", "name", "kind", "description", "notes", "approximate"),
     *("variables", "objectives", "constraints"),
 )
+_FRACTION = re.compile(r"(-?[0-9]{1,700})/([1-9][0-9]{0,700})")
 
 
 def dumps(problem: Problem) -> str:
@@ -63,16 +68,38 @@ def dumps(problem: Problem) -> str:
     )
     fields = {
         "format": _text(FORMAT),
-        "version": str(VERSION),
+        "version": str(_version(problem)),
         "name": _text(problem.name),
         "kind": _text(problem.kind),
         "description": problem.description and _text(problem.description),
         "notes": _list(map(_text, problem.notes)) if problem.notes else "",
+        "approximate": "true" if problem.approximate else "",
         "variables": _list(variables),
         "objectives": _list(objectives),
         "constraints": _list(constraints),
     }
     return "{\n" + ",\n".join(f' "{key}": {text}' for key, text in fields.items() if text) + "\n}\n"
+
+
+def _version(problem: Problem) -> int:
+    """The first that can hold the model: stores know a model by the hash of its text."""
+    in_objectives = (problem.variables[j] for o in problem.objectives for j in o.terms.columns)
+    needs_second = (
+        problem.approximate
+        or any(c.rule for c in problem.constraints)
+        or any(not v.integer and not v.fixed for v in in_objectives)
+        or any(type(n) is Fraction and _fraction_text(n)[0] == '"' for n in _numbers(problem))
+    )
+    return 2 if needs_second else 1
+
+
+def _numbers(problem: Problem) -> Iterator[Number | None]:
+    for v in problem.variables:
+        yield from (v.lower, v.upper)
+    for o in problem.objectives:
+        yield from (o.constant, *o.terms.coefficients)
+    for c in problem.constraints:
+        yield from (c.lower, c.upper, *c.terms.coefficients)
 
 
 def loads(text: str) -> Problem:
@@ -85,7 +112,8 @@ def parse(document: Any) -> Draft:
         raise InputError(f"'format' must be {FORMAT!r}")
     top.check_version(VERSION)
     top = Fields(document, _TOP)
-    draft = Draft(name=top.text("name", ""), description=top.text("description", ""))
+    draft = Draft(name=top.text("name", ""), description=top.text("description", ""), verbatim=True)
+    draft.approximate = top.flag("approximate", False)
     if "kind" in top.values:
         draft.kind = cast(Kind, _choice(top, "kind", get_args(Kind)))
     draft.notes = [as_text(note, "a note") for note in top.items("notes", [])]
@@ -96,10 +124,29 @@ def parse(document: Any) -> Draft:
     ):
         for position, item in enumerate(top.items(f"{part}s", *default), 1):
             with located(f"{part} {position}"):
-                add(draft, item)
+                add(draft, _with_fractions(item) if top.number("version") > 1 else item)
     if draft.pairs and not draft.kind:
         draft.kind = "ap"
     return draft
+
+
+def _with_fractions(item: Any) -> dict[str, Any]:
+    """From version 2, a number may be a text such as "50/7"."""
+    fields = dict(Fields(item).values)
+    for key in fields.keys() & {"lower", "upper", "constant"}:
+        fields[key] = _fraction(fields[key])
+    if isinstance(fields.get("terms"), dict):
+        fields["terms"] = {name: _fraction(value) for name, value in fields["terms"].items()}
+    return fields
+
+
+def _fraction(value: Any) -> Any:
+    if isinstance(value, str) and (parts := _FRACTION.fullmatch(value)):
+        fraction = exact(Fraction(int(parts[1]), int(parts[2])))
+        if not 1e-300 < magnitude(fraction or 1) < 1e300:
+            raise InputError(f"{shown(value)} is too large or too small a number")
+        return fraction
+    return value
 
 
 def _add_variable(draft: Draft, item: Any) -> None:
@@ -147,7 +194,17 @@ def _text(value: str) -> str:
 def _number(value: Number | None) -> str:
     if value is None:
         return "null"
-    return str(value) if type(value) is int else decimal_text(value)
+    return str(value) if type(value) is int else _fraction_text(value)
+
+
+@lru_cache(maxsize=2**14)
+def _fraction_text(value: Number) -> str:
+    """A decimal, unless reading it back would give another number."""
+    text = decimal_text(value)
+    with suppress(InputError):
+        if exact(text) == value:
+            return text
+    return f'"{value.numerator}/{value.denominator}"'
 
 
 def _object(**fields: str) -> str:

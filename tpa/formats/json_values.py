@@ -3,7 +3,7 @@
 import json
 import math
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from fractions import Fraction
 from typing import Any
 
@@ -20,7 +20,7 @@ _UNPRINTABLE = re.compile(r"[\x00\ud800-\udfff]")
 _REQUIRED: Any = object()
 
 
-def parse(text: str) -> Any:
+def parse(text: str, convert: Callable[[str], Number] = number) -> Any:
     marks = np.frombuffer(re.sub(r"[^\[\]{}]+", "", _STRING.sub("", text)).encode(), np.uint8)
     steps = np.where((marks == ord("[")) | (marks == ord("{")), np.int8(1), np.int8(-1))
     if steps.cumsum(dtype=np.int32).max(initial=0) > MAX_DEPTH:
@@ -28,8 +28,8 @@ def parse(text: str) -> Any:
     try:
         return json.loads(
             text,
-            parse_float=number,
-            parse_int=number,
+            parse_float=convert,
+            parse_int=convert,
             parse_constant=_constant,
             object_pairs_hook=_without_repeats,
         )
@@ -96,11 +96,11 @@ class Fields:
     def items(self, key: str, default: list[Any] = _REQUIRED) -> list[Any]:
         return self._get(key, default, list, "a list")
 
-    def check_version(self, supported: int) -> None:
-        if (version := self.number("version")) != supported:
+    def check_version(self, latest: int) -> None:
+        if (version := self.number("version")) not in range(1, latest + 1):
             raise InputError(
                 f"the file has format version {decimal_text(version)}, and this release reads "
-                f"version {supported}; a newer release may read it"
+                f"up to version {latest}; a newer release may read it"
             )
 
     def object(self, key: str) -> "Fields":

@@ -1,78 +1,76 @@
-"""LP files with a `multi-objectives` section, as CPLEX and Gurobi write them."""
+"""LP files, with one objective or a `multi-objectives` section, in the dialects of many tools."""
 
-import json
 import re
-from dataclasses import replace
-from typing import NoReturn
+from itertools import chain, repeat
 
-from tpa.formats import lp_tokens
-from tpa.formats.attributes import ATTRIBUTES, objective_sense
+from tpa.formats import lp_comments, lp_sections
+from tpa.formats.attributes import ATTRIBUTES, note_short_numbers, objective_sense
+from tpa.formats.contents import Formula, Indicator, linear_function
 from tpa.formats.draft import Draft
-from tpa.formats.json_values import as_text
-from tpa.formats.lp_pair import HalfOfPairError
-from tpa.formats.numbers import bound, lower_bound, number, shown, upper_bound
+from tpa.formats.lp_last_rows import with_last_rows_as_objectives
+from tpa.formats.lp_names import odd_names
+from tpa.formats.lp_phrases import Phrases, limits_of
+from tpa.formats.lp_tokens import Tokens
 from tpa.model.exact import Number, exact
-from tpa.model.parts import Constraint, Objective, Sense, Terms, Variable
+from tpa.model.parts import Constraint, Objective, Sense
 from tpa.model.problem import MAX_OBJECTIVES
 from tpa.system.errors import InputError
 
 _UNSUPPORTED = {
     "sos": "SOS constraints",
-    "general_constraints": "general constraints",
     "piecewise": "piecewise-linear functions",
     "scenario": "scenarios",
-    "quadratic": "quadratic terms",
-    "arrow": "indicator constraints",
 }
-_INFINITE = ("inf", "infinity")
 _SURE_SIGN = re.compile(
     r"multi-?objectives|\bsubject\s+to\b|^[ \t]*+(?:m..imize|s\.?t\.?|such that|end)[ \t]*+$",
     re.IGNORECASE | re.MULTILINE,
 )
-# The comments in which the writer keeps names that the format cannot hold.
-_FULL_NAME = re.compile(r'^\\ (variable|objective|constraint) (\S++) is (".*")\s*$', re.MULTILINE)
+_LONGEST_TYPED_LINE = 2_000
+_ARGUMENTS = re.compile(r"(?i)(?<=[\s=])(MAX|MIN|ABS|AND|OR) ?\((.*)\)$")
 
 
 def recognises(head: str) -> bool:
     # A table's title may start with "Maximum" too.
-    return lp_tokens.first_section(head) in ("min", "max") and bool(_SURE_SIGN.search(head))
+    return lp_sections.first_section(head) in ("min", "max") and bool(_SURE_SIGN.search(head))
 
 
 def parse(text: str) -> Draft:
-    draft, line = parse_any_objectives(text)
-    if len(draft.objectives) < 2:
-        if not any(objective.terms for objective in draft.objectives):
-            raise HalfOfPairError(
-                f"line {line}: the model has no objectives; if they are in a second file "
-                "(X_obj beside X.lp), give both files"
-            )
-        raise InputError(
-            f"line {line}: the model has one objective, {shown(draft.objectives[0].name)}; it "
-            "needs 2 or more, under 'Minimize multi-objectives' or 'Maximize multi-objectives'"
-        )
-    _restore_names(draft, text)
-    return draft
-
-
-def parse_any_objectives(text: str) -> tuple[Draft, int]:
-    """The model, which has at least one (maybe empty) objective, and the line of the first."""
-    parser = _Parser(text)
-    line = parser.tokens.current.line
+    """The model, which has at least one objective, if only an empty one."""
+    draft = Draft()
+    writer = lp_sections.writer_of(text)
+    lines = lp_sections.split(text, writer)
+    if writer != "gurobi":
+        lines = [_spaced(line) for line in lines]
+    parser = _Parser(Tokens(lines, odd_names(lines, writer, draft.note)), draft, writer)
+    draft.typed = not writer
+    draft.objectives_line = parser.tokens.current.line
     try:
         parser.read_sections()
     except InputError as error:
         raise InputError(f"line {parser.tokens.line}: {error}") from None
-    parser.draft.name_the_unnamed()
-    return parser.draft, line
+    draft.name_the_unnamed()
+    lp_comments.restore(draft, text)
+    note_short_numbers(draft, text)
+    return with_last_rows_as_objectives(draft, parser.integers - parser.bounded_above)
 
 
-class _Parser:
-    def __init__(self, text: str) -> None:
-        self.draft = Draft()
-        self.tokens = lp_tokens.Tokens(text, self.draft.columns)
+def _spaced(line: lp_sections.Line) -> lp_sections.Line:
+    """A typed "MAX(x, y)" as Gurobi would write it. Commas inside a name's brackets stay."""
+    typed = line.section == "formulas" and len(line.text) < _LONGEST_TYPED_LINE
+    if not (call := typed and _ARGUMENTS.search(line.text)):
+        return line
+    arguments = re.sub(r",(?![^\[(]*[\])])", " , ", call[2])
+    return line._replace(text=f"{line.text[: call.start()]} {call[1]} ( {arguments} )")
+
+
+class _Parser(Phrases):
+    def __init__(self, tokens: Tokens, draft: Draft, writer: lp_sections.Writer) -> None:
+        super().__init__(tokens, draft)
+        self.writer = writer
         self.binaries: set[int] = set()
+        self.integers: set[int] = set()
+        self.bounded_above: set[int] = set()
         self.semi_continuous: set[int] = set()
-        self.row_names: set[str] = set()
 
     def read_sections(self) -> None:
         tokens = self.tokens
@@ -96,10 +94,13 @@ class _Parser:
     def entry(self, section: str) -> None:
         if section in _UNSUPPORTED:
             raise InputError(f"{_UNSUPPORTED[section]} are not supported")
-        if section == "rows":
-            self.draft.constrain(self.constraint())
-        elif section == "cuts":
+        if section == "rows" or (section == "formulas" and not self.at_formula()):
             self.constraint()
+        elif section == "formulas":
+            self.formula()
+        elif section == "cuts":
+            self.row(self.label())
+            self.end_row()
             self.draft.note("User cuts were ignored: they remove no integer solution.")
         elif section == "bounds":
             self.bound()
@@ -108,34 +109,8 @@ class _Parser:
         else:
             column = self.variable()
             self.draft.change(column, integer=True)
-            if section == "binary":
-                self.binaries.add(column)
-
-    def at_section(self) -> bool:
-        return self.tokens.current.kind in ("section", "eof")
-
-    def at_label(self) -> bool:
-        kind = self.tokens.current.kind
-        return kind == "colon" or (kind == "name" and self.tokens.peek().kind == "colon")
-
-    def unexpected(self, wanted: str) -> NoReturn:
-        ended, line = self.at_section(), self.tokens.line
-        token = self.tokens.take()
-        if token.kind in _UNSUPPORTED:
-            raise InputError(f"{_UNSUPPORTED[token.kind]} are not supported")
-        if ended:
-            self.tokens.line = line
-            raise InputError(f"expected {wanted} before the end of the section")
-        raise InputError(f"expected {wanted}, not {shown(token.text)}")
-
-    def label(self) -> str:
-        if not self.at_label():
-            return ""
-        name = self.tokens.take().text if self.tokens.current.kind == "name" else ""
-        self.tokens.take()
-        if self.tokens.current.text.upper() in ("S1", "S2") and self.tokens.peek().kind == "colon":
-            raise InputError("SOS constraints are not supported")
-        return name
+            if section != "general":
+                (self.binaries if section == "binary" else self.integers).add(column)
 
     def objectives(self, sense: Sense) -> None:
         while True:
@@ -155,148 +130,92 @@ class _Parser:
             if not self.at_label():
                 self.unexpected("+, -, the next objective's name or 'Subject To'")
 
-    def constraint(self) -> Constraint:
-        name = self.label()
-        if name in self.row_names:
-            raise InputError(f"two constraints are called {shown(name)}")
-        if name:
-            self.row_names.add(name)
-        sides = []
-        if self.at_value_then_relation():
-            value = self.value()
-            sides.append((_mirrored(self.relation()), value))
+    def constraint(self) -> None:
+        line, name = self.tokens.current.line, self.label()
+        row = self.row(name)
+        if arrow := self.arrow():
+            if row.terms.coefficients != (1,) or row.lower is None or row.lower != row.upper:
+                raise InputError("an indicator constraint must start as in 'open = 1 ->'")
+            [switch] = row.terms.columns
+            self.draft.indicators.append(Indicator(line, switch, row.lower, self.row(name), arrow))
+        else:
+            self.draft.constrain(row)
+        self.end_row()
+
+    def row(self, name: str) -> Constraint:
+        sides = self.leading_side()
         terms, constant = self.expression()
+        if constant and self.writer == "gurobi":
+            raise InputError(
+                "a number stands alone among the terms, which to Gurobi is a variable's name; "
+                "move it to the right-hand side, or rename the variable"
+            )
         if not sides or self.tokens.current.kind == "relation":
             sides.append((self.relation(), self.value()))
-        following = self.tokens.current
-        if following.line == self.tokens.line and not (self.at_section() or self.at_label()):
-            self.unexpected("the end of the constraint (variables belong on the left)")
         limits = {
             side: None if value is None else exact(value - constant)
-            for side, value in _limits(sides).items()
+            for side, value in limits_of(sides).items()
         }
         return Constraint(name, terms, limits.get("lower"), limits.get("upper"))
 
+    def end_row(self) -> None:
+        following = self.tokens.current
+        if following.line == self.tokens.line and not (self.at_section() or self.at_label()):
+            self.unexpected("the end of the constraint (variables belong on the left)")
+
+    def arrow(self) -> str:
+        tokens = self.tokens
+        if tokens.current.kind == "arrow":
+            return tokens.take().text
+        # Anywhere else, "<-" is "less than minus".
+        if tokens.current[1:] == ("<", tokens.line) and tokens.peek().text == "-":
+            return tokens.take().text + tokens.take().text
+        return ""
+
+    def at_formula(self) -> bool:
+        """Whether "result = FUNCTION" follows, and not an indicator constraint."""
+        start = 2 if self.tokens.peek().kind == "colon" else 0
+        return self.tokens.peek(start + 2).kind != "number"
+
+    def formula(self) -> None:
+        tokens = self.tokens
+        line, name = tokens.current.line, self.label()
+        result = self.variable()
+        if tokens.current.text != "=":
+            self.unexpected("'='")
+        tokens.take()
+        function = linear_function(tokens.take().text.partition("(")[0], name)
+        columns: list[int] = []
+        constants: list[Number] = []
+        for separator in chain("(", repeat(",")):
+            if (columns or constants) and tokens.current.text == ")":
+                break
+            if tokens.current.text != separator:
+                self.unexpected("',' or ')', with spaces round it" if separator == "," else "'('")
+            tokens.take()
+            if tokens.current.kind in ("number", "sign"):
+                constants.append(self.value())
+            else:
+                columns.append(self.variable())
+        tokens.take()
+        self.draft.formulas.append(Formula.of(line, name, result, function, columns, constants))
+
     def bound(self) -> None:
-        sides = []
-        if self.at_value_then_relation():
-            value = self.value()
-            sides.append((_mirrored(self.relation()), value))
+        sides = self.leading_side()
         column = self.variable()
         if not sides and self.tokens.current.text.lower() == "free":
             self.tokens.take()
+            self.bounded_above.add(column)
             self.draft.change(column, lower=None, upper=None)
             return
         if not sides or self.tokens.current.kind == "relation":
             sides.append((self.relation(), self.value()))
-        limits = _limits(sides)
+        limits = limits_of(sides)
+        if "upper" in limits:
+            self.bounded_above.add(column)
         self.draft.change(column, **limits)
         if (limits.get("upper") or 0) < 0 and self.draft.variables[column].lower == 0:
             self.draft.note(
                 "A variable has a negative upper bound. Its lower bound is 0 unless the file "
                 "gives another, as in CPLEX and Gurobi."
             )
-
-    def expression(self) -> tuple[Terms, Number]:
-        tokens = self.tokens
-        coefficients: dict[int, Number] = {}
-        constant: Number = 0
-        first = True
-        while tokens.current.kind == "sign" or (first and self.at_term()):
-            first = False
-            value: Number = self.sign()
-            if tokens.current.kind == "number":
-                value *= number(tokens.take().text)
-                if tokens.current.text == "*" and tokens.peek().kind == "name":
-                    tokens.take()
-                if tokens.current.kind != "name" or self.at_label():
-                    constant += value
-                    continue
-            column = self.variable()
-            coefficients[column] = coefficients[column] + value if column in coefficients else value
-        return Terms.of(coefficients), exact(constant)
-
-    def at_term(self) -> bool:
-        return self.tokens.current.kind in ("number", "name") and not self.at_label()
-
-    def at_value_then_relation(self) -> bool:
-        signed = self.tokens.current.kind == "sign"
-        token = self.tokens.peek() if signed else self.tokens.current
-        is_value = token.kind == "number" or token.text.lower() in _INFINITE
-        return is_value and self.tokens.peek(1 + signed).kind == "relation"
-
-    def variable(self) -> int:
-        if self.tokens.current.kind != "name":
-            self.unexpected("a variable's name")
-        name = self.tokens.take().text
-        column = self.draft.columns.get(name)
-        if column is not None:
-            return column
-        # "1,5 x" and "1.2.3 x" would otherwise be read as a number and a variable.
-        if name[0] in ",." or name.lower() in ("nan", *_INFINITE):
-            raise InputError(f"{shown(name)} is neither a number nor a name; write 1234.5")
-        return self.draft.declare(Variable(name, integer=False))
-
-    def sign(self) -> int:
-        sign = 1
-        while self.tokens.current.kind == "sign":
-            sign *= 1 if self.tokens.take().text == "+" else -1
-        return sign
-
-    def value(self) -> Number:
-        sign = self.sign()
-        token = self.tokens.current
-        if token.kind != "number" and token.text.lower() not in _INFINITE:
-            self.unexpected("a number")
-        return sign * bound(self.tokens.take().text)
-
-    def relation(self) -> str:
-        if self.tokens.current.kind != "relation":
-            self.unexpected("+, -, <=, >= or =")
-        text = self.tokens.take().text
-        return "<" if "<" in text or text == "≤" else ">" if ">" in text or text == "≥" else "="
-
-
-def _mirrored(relation: str) -> str:
-    return {"<": ">", ">": "<", "=": "="}[relation]
-
-
-def _limits(sides: list[tuple[str, Number]]) -> dict[str, Number | None]:
-    if len(sides) == 2 and {relation for relation, _ in sides} != {"<", ">"}:
-        raise InputError("a range must read 'low <= ... <= high'")
-    limits = {}
-    for relation, value in sides:
-        if relation != "<":
-            limits["lower"] = lower_bound(value)
-        if relation != ">":
-            limits["upper"] = upper_bound(value)
-    return limits
-
-
-def _restore_names(draft: Draft, text: str) -> None:
-    names = {}
-    for part, short, quoted in _FULL_NAME.findall(text):
-        try:
-            names[part, short] = as_text(json.loads(quoted), "a name")
-        except ValueError:
-            continue  # somebody else's comment
-    if not names:
-        return
-    draft.variables = [
-        replace(v, name=names.get(("variable", v.name), v.name)) for v in draft.variables
-    ]
-    draft.objectives = [
-        replace(o, name=names.get(("objective", o.name), o.name)) for o in draft.objectives
-    ]
-    rows: list[Constraint] = []
-    for row in draft.constraints:
-        row = replace(row, name=names.get(("constraint", row.name), row.name))
-        # The writer splits a range into its lower half and then its upper half.
-        if (
-            rows
-            and row.lower is None
-            and rows[-1] == replace(row, lower=rows[-1].lower, upper=None)
-        ):
-            row = replace(row, lower=rows.pop().lower)
-        rows.append(row)
-    draft.constraints = rows

@@ -38,6 +38,8 @@ def add_objectives(draft: Draft, text: str) -> None:
     stream.expect(p * n, f"a list of {p} objectives over {n:,} variables")
     if any(objective.terms for objective in draft.objectives):
         draft.note("The LP file's own objective was ignored in favour of the second file's.")
+    if draft.indicators or draft.formulas:
+        stream.fail("the LP file of such a pair must have linear constraints only")
     _put_in_numbered_order(draft)
     sense = draft.objectives[0].sense
     draft.objectives = [Objective(f"f{k + 1}", sense, Terms.dense(stream.row(n))) for k in range(p)]

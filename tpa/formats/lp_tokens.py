@@ -1,36 +1,18 @@
-"""Cut an LP file into tokens, and tell its section keywords from names."""
+"""Cut the lines of an LP file into tokens."""
 
 import re
 from collections import deque
-from collections.abc import Container, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
 
+from tpa.formats.lp_sections import Line
 from tpa.formats.numbers import UNSIGNED
 
-_SECTIONS = {
-    "min": r"min(?:imi[sz]e|imum)?",
-    "max": r"max(?:imi[sz]e|imum)?",
-    "rows": r"subject\s+to|such\s+that|s\.t\.|st\.?|lazy\s+constraints",
-    "cuts": r"user\s+cuts",
-    "bounds": r"bounds?",
-    "general_constraints": r"gen(?:eral)?\s+constr(?:aint)?s?|gencons|g\.c\.",
-    "binary": r"bin(?:ary|aries)?",
-    "integer": r"gen(?:erals?)?|int(?:egers?)?",
-    "semi": r"semi(?:s|-continuous)?",
-    "sos": r"sos",
-    "piecewise": r"pwl(?:obj)?",
-    "scenario": r"scenario",
-    "end": r"end",
-}
-_SECTION = re.compile(
-    r"\s*+(?:"
-    + "|".join(f"(?P<{name}>{words})" for name, words in _SECTIONS.items())
-    + r")(?:\s+multi-?\s?objectives?)?(?:\s*+:\s*+$|\s++|$)",
-    re.IGNORECASE,
-)
-_TOKEN = re.compile(
+_MARKS = r"\s:<>=+\-*^\[\]≤≥−"
+NAME = rf"[^{_MARKS}](?:[^{_MARKS}(]++|\[[^\s\[\]]*+\]|\([^\s()<>=]*+\)|\()*+"
+TOKEN = re.compile(
     rf"""(?P<number>{UNSIGNED})
-    |(?P<name>[^\s:<>=+\-*^\[\]≤≥−](?:[^\s:<>=+\-*^\[\]≤≥−]++|\[[^\s\[\]]*+\])*+)
+    |(?P<name>{NAME})
     |(?P<arrow><?->)
     |(?P<sign>[+\-−])
     |(?P<relation><=?|>=?|=[<>=]?|[≤≥])
@@ -38,41 +20,22 @@ _TOKEN = re.compile(
     |(?P<quadratic>[*^\[\]])""",
     re.VERBOSE,
 )
-_BLOCK_COMMENT = re.compile(r"\\\*[^\\]*?\*\\")
+# Whatever stands alone before a colon names a row, as in "max-load:" or "2nd:".
+LABEL = re.compile(r"\s*+((?:\[[^\s\[\]]*+\]|[^\s:])++)\s*+:")
 
 
 class Token(NamedTuple):
     kind: str
-    """A group of `_TOKEN`; or "section", with a key of `_SECTIONS` as its text; or "eof"."""
+    """A group of `TOKEN`; or "section", with the section as its text; or "eof"."""
     text: str
     line: int
-
-
-def is_keyword(name: str) -> bool:
-    return bool(_SECTION.match(name))
-
-
-def lines(text: str) -> Iterator[tuple[int, str]]:
-    """The numbered lines that hold more than a comment."""
-    text = _BLOCK_COMMENT.sub(lambda comment: "\n" * comment[0].count("\n"), text)
-    for position, line in enumerate(text.split("\n"), 1):
-        line = line.partition("\\")[0]
-        if line and not line.isspace():
-            yield position, line
-
-
-def first_section(text: str) -> str | None:
-    for _, line in lines(text):
-        keyword = _SECTION.match(line)
-        return keyword.lastgroup if keyword else None
-    return None
 
 
 class Tokens:
     """The tokens in order, with as much look-ahead as is asked for."""
 
-    def __init__(self, text: str, variables: Container[str]) -> None:
-        self._source = _tokens(text, variables)
+    def __init__(self, lines: Iterable[Line], odd_names: Collection[str]) -> None:
+        self._source = _tokens(lines, odd_names)
         self._ahead: deque[Token] = deque()
         self.current = next(self._source)
         self.line = self.current.line
@@ -90,24 +53,20 @@ class Tokens:
         return token
 
 
-def _tokens(text: str, variables: Container[str]) -> Iterator[Token]:
-    position = 1
-    for position, line in lines(text):
-        start = 0
-        if (keyword := _SECTION.match(line)) and not _is_a_name(keyword, line, variables):
-            yield Token("section", keyword.lastgroup or "", position)
-            start = keyword.end()
-        for match in _TOKEN.finditer(line, start):
-            yield Token(match.lastgroup or "", match[0], position)
+def _tokens(lines: Iterable[Line], odd_names: Collection[str]) -> Iterator[Token]:
+    number = 1
+    for number, section, opens, text in lines:
+        if opens:
+            yield Token("section", section, number)
+        if ":" in text and (label := LABEL.match(text)):
+            yield Token("name", label[1], number)
+            yield Token("colon", ":", number)
+            text = text[label.end() :]
+        for word in text.split() if odd_names else [text]:
+            if word in odd_names:
+                yield Token("name", word, number)
+                continue
+            for match in TOKEN.finditer(word):
+                yield Token(match.lastgroup or "", match[0], number)
     while True:
-        yield Token("eof", "", position)
-
-
-def _is_a_name(keyword: re.Match[str], line: str, variables: Container[str]) -> bool:
-    """A variable or a row may be called "gen", "bin" or "max"."""
-    rest = line[keyword.end() :]
-    word = keyword[keyword.lastgroup or 0]
-    if " " in word or not line[0].isspace():
-        return rest[:1] in tuple(":<>=")
-    labels = keyword[0].rstrip().endswith(":") and keyword.lastgroup not in ("min", "max")
-    return word in variables or labels or rest[:1] in tuple(":<>=+-")
+        yield Token("eof", "", number)

@@ -5,7 +5,8 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 
-from tpa.formats.lp_tokens import is_keyword
+from tpa.formats import lp_comments
+from tpa.formats.lp_sections import is_keyword
 from tpa.model.exact import Number, decimal_text
 from tpa.model.parts import Constraint, Variable
 from tpa.model.problem import Problem
@@ -16,7 +17,10 @@ _RESERVED = re.compile(r"(?i)[^a-z_]|e([0-9e]|$)|(inf|infinity|nan|free|subject|
 
 
 def dumps(problem: Problem) -> str:
-    """Names that the format cannot hold are simplified, and kept in full in comments."""
+    """Names that the format cannot hold are simplified, and kept in full in comments.
+
+    A fraction such as 50/7 is written as its nearest double, from which the reader recovers it.
+    """
     columns = _Names("variable")
     rows = _Names("constraint")
     goals = _Names("objective", rows.taken)
@@ -47,6 +51,8 @@ def dumps(problem: Problem) -> str:
         if members:
             lines += [title, *_wrapped(members)]
     heading = f"\\ Model {json.dumps(problem.name)}"
+    if problem.approximate:
+        heading += f"\n{lp_comments.APPROXIMATE}"
     return "\n".join([heading, *lines, *goals.comments, *rows.comments, *columns.comments, "End\n"])
 
 
@@ -67,13 +73,8 @@ class _Names:
             short += f"_{len(self.taken)}"
         self.taken.add(short)
         if short != name:
-            self.comments.append(f"\\ {self.part} {short} is {_quoted(name)}")
+            self.comments.append(lp_comments.full_name(self.part, short, name))
         return short
-
-
-def _quoted(name: str) -> str:
-    # An escaped star keeps a name from opening or closing a block comment.
-    return json.dumps(name).replace("*", "\\u002a")
 
 
 def _sides(row: Constraint) -> list[str]:

@@ -1,7 +1,10 @@
-"""MathOptFormat (.mof.json), as JuMP writes it, with a vector-valued objective."""
+"""MathOptFormat (.mof.json), as JuMP writes it."""
 
+import re
+from collections.abc import Iterator
 from typing import Any, NoReturn
 
+from tpa.formats.contents import Indicator
 from tpa.formats.draft import Draft, located
 from tpa.formats.json_values import Fields, as_number, as_text
 from tpa.formats.numbers import shown
@@ -17,6 +20,8 @@ _CONES = {
     "Zeros": (0, 0),
     "Reals": (None, None),
 }
+_INDICATORS = ("Indicator", "IndicatorSet")
+_INDICATOR_TYPE = re.compile(r'"type"\s*:\s*"Indicator(?:Set)?"')
 _SEMI = ("Semicontinuous", "Semiinteger")
 
 _Row = tuple[dict[int, Number], Number]
@@ -36,7 +41,7 @@ class _Parser:
         self.text = text
         self.draft = Draft()
         self.semi_continuous: dict[int, _Limits] = {}
-        self.row_names: set[str] = set()
+        self.indicator_lines = _lines_of(_INDICATOR_TYPE, text)
 
     def read(self, top: Fields) -> Draft:
         draft = self.draft
@@ -62,16 +67,17 @@ class _Parser:
             draft.restrict(column, bounds.lower, bounds.upper)
         return draft
 
+    def line_of(self, word: str) -> int:
+        return self.text.count("\n", 0, max(0, self.text.find(f'"{word}"'))) + 1
+
     def refuse(self, kind: str, message: str = "") -> NoReturn:
-        line = self.text.count("\n", 0, max(0, self.text.find(f'"{kind}"'))) + 1
+        line = self.line_of(kind)
         raise InputError(f"line {line}: {message or f'{shown(kind)} is not supported'}")
 
     def objectives(self, fields: Fields) -> None:
         sense = fields.text("sense").lower()
         rows = self.function(fields.object("function")) if sense in ("min", "max") else []
-        if len(rows) < 2:
-            found = "one objective" if rows else "no objective"
-            self.refuse("objective", f"the model has {found}; it needs a vector of 2 or more")
+        self.draft.objectives_line = self.line_of("objective")
         self.draft.objectives = [
             Objective("", "min" if sense == "min" else "max", Terms.of(coefficients), constant)
             for coefficients, constant in rows
@@ -84,21 +90,30 @@ class _Parser:
             [column] = rows[0][0]
             self.restrict(column, kind, domain)
             return
+        if kind in _INDICATORS:
+            self.indicator(fields.text("name", ""), rows, domain)
+            return
         if kind == "HyperRectangle":
             limits = _sides(domain, len(rows))
         else:
             limits = [self.limits(kind, domain)] * len(rows)
             if len(rows) > 1 and kind not in _CONES:
                 raise InputError(f"{shown(kind)} needs a scalar function")
-        for i, (coefficients, constant) in enumerate(rows):
+        for i, row in enumerate(rows):
             name = fields.text("name", "")
             if name and kind in (*_CONES, "HyperRectangle"):
                 name += f"[{i + 1}]"
-            if name in self.row_names:
-                name = ""
-            self.row_names.add(name)
-            low, high = (None if v is None else exact(v - constant) for v in limits[i])
-            self.draft.constrain(Constraint(name, Terms.of(coefficients), low, high))
+            self.draft.constrain(_constraint(name, row, limits[i]))
+
+    def indicator(self, name: str, rows: list[_Row], domain: Fields) -> None:
+        if len(rows) != 2 or rows[0][1] or list(rows[0][0].values()) != [1]:
+            raise InputError("an indicator needs two rows: a binary variable and an expression")
+        if (active := domain.text("activate_on")) not in ("zero", "one"):
+            raise InputError(f"'activate_on' must be 'zero' or 'one', not {shown(active)}")
+        [switch], inner = rows[0][0], domain.object("set")
+        row = _constraint(name, rows[1], self.limits(inner.text("type"), inner))
+        line = next(self.indicator_lines, 1)
+        self.draft.indicators.append(Indicator(line, switch, int(active == "one"), row))
 
     def restrict(self, column: int, kind: str, domain: Fields) -> None:
         if kind in ("ZeroOne", "Integer", "Semiinteger"):
@@ -146,6 +161,20 @@ class _Parser:
     def add_term(self, row: _Row, term: Fields) -> None:
         column = self.draft.column(term.text("variable"))
         row[0][column] = row[0].get(column, 0) + term.number("coefficient")
+
+
+def _constraint(name: str, row: _Row, limits: _Limits) -> Constraint:
+    coefficients, constant = row
+    lower, upper = (None if limit is None else exact(limit - constant) for limit in limits)
+    return Constraint(name, Terms.of(coefficients), lower, upper)
+
+
+def _lines_of(pattern: re.Pattern[str], text: str) -> Iterator[int]:
+    line, counted = 1, 0
+    for match in pattern.finditer(text):
+        line += text.count("\n", counted, match.start())
+        counted = match.start()
+        yield line
 
 
 def _sides(rectangle: Fields, count: int) -> list[_Limits]:

@@ -4,9 +4,11 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
-from tpa.formats.attributes import ATTRIBUTES, objective_sense
+from tpa.formats.attributes import ATTRIBUTES, note_cplex_sense, note_short_numbers, objective_sense
 from tpa.formats.draft import MAX_CONSTRAINTS, Draft
-from tpa.formats.numbers import INFINITY, bound, lower_bound, number, shown, upper_bound
+from tpa.formats.mps_bounds import Bounds
+from tpa.formats.mps_logic import Logic
+from tpa.formats.numbers import INFINITY, as_written, bound, lower_bound, number, shown, upper_bound
 from tpa.model.exact import Number, exact
 from tpa.model.parts import Constraint, Objective, Sense, Terms, Variable
 from tpa.model.problem import MAX_NONZEROS, MAX_OBJECTIVES
@@ -19,16 +21,15 @@ _ROWS = re.compile(r"^[ \t]*+(?:ROWS|OBJSENSE.*+)[ \t]*+$", re.IGNORECASE | re.M
 _UNSUPPORTED = {
     **dict.fromkeys(("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX"), "quadratic terms"),
     **dict.fromkeys(("SOS", "SETS"), "SOS constraints"),
-    "INDICATORS": "indicator constraints",
     "CSECTION": "conic constraints",
-    "GENCONS": "general constraints",
     "PWLOBJ": "piecewise-linear functions",
     "SCENARIOS": "scenarios",
 }
-_SECTIONS = ("ROWS", "LAZYCONS", "USERCUTS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA")
+_SECTIONS = (
+    *("ROWS", "LAZYCONS", "USERCUTS", "COLUMNS", "RHS", "RANGES", "BOUNDS"),
+    *("INDICATORS", "GENCONS", "ENDATA"),
+)
 _OPENING = ("NAME", "OBJSENSE", "OBJSENCE", "OBJNAME")
-_WITHOUT_VALUE = ("FR", "MI", "PL", "BV")
-_WITH_VALUE = ("UP", "LO", "FX", "LI", "UI", "SC", "SI")
 _FIXED_FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
 _FIXED_LINE = re.compile(r" .{2} .{8}  .{8}  .{12}   .{8}  .{12}")
 
@@ -75,9 +76,9 @@ class _Parser:
         self.nonzeros = 0
         self.in_integers = False
         self.set_names: dict[str, str] = {}
-        self.binary_by_default: set[int] = set()
-        self.has_lower: set[int] = set()
-        self.semi_continuous: set[int] = set()
+        self.sense_is_stated = False
+        self.bounds = Bounds(self.draft, self.check_set)
+        self.logic = Logic(self.draft)
 
     def read(self, text: str) -> Draft:
         try:
@@ -85,25 +86,26 @@ class _Parser:
                 self.read_line(line)
             if self.section != "ENDATA":
                 raise InputError("the last line is not 'ENDATA'; the file may be cut short")
-            if len(self.objective_lines) < 2:
-                self.line = next(iter(self.objective_lines), 1)
-                names = [shown(name) for name, row in self.rows.items() if row.code == "N"]
-                found = f"one objective, {names[0]}" if names else "no objective"
-                raise InputError(f"the model has {found}; it needs 2 or more N rows")
         except InputError as error:
             raise InputError(f"line {self.line}: {error}") from None
-        return self.finish()
+        self.finish()
+        note_short_numbers(self.draft, text)
+        if not self.sense_is_stated:
+            note_cplex_sense(self.draft, text)
+        return self.draft
 
     def read_line(self, line: str) -> None:
         words = line.split()
-        if not words or words[0][0] == "*":
+        if not words or self.is_comment(line, words):
             if not self.section and line.upper().startswith("*SENSE:MAX"):  # as PuLP writes it
                 self.sense = "max"
             return
         keyword = words[0].upper()
         if self.section == "ENDATA":
             raise InputError(f"expected nothing after 'ENDATA', not {shown(words[0])}")
-        if len(words) == 1 and keyword in _SECTIONS:
+        if self.section == "GENCONS" and line[0].isspace() and words[0] in self.draft.columns:
+            self.entry(self.split(line))
+        elif keyword in _SECTIONS and (len(words) == 1 or _is_lazy_level(words)):
             self.section = keyword
         elif keyword in _UNSUPPORTED and len(words) <= 2 and words[0] not in self.draft.columns:
             raise InputError(f"{_UNSUPPORTED[keyword]} ({keyword}) are not supported")
@@ -116,6 +118,14 @@ class _Parser:
         else:
             self.entry(self.split(line))
 
+    def is_comment(self, line: str, words: list[str]) -> bool:
+        """An indented star may start a variable's name."""
+        if words[0][0] != "*":
+            return False
+        is_entry = self.section == "COLUMNS" and len(words) in (3, 5) and words[1] in self.rows
+        is_name = words[0] != "*" and (is_entry or words[0] in self.draft.columns)
+        return not (line[0].isspace() and is_name)
+
     def opening(self, words: list[str]) -> None:
         if self.section == "NAME":
             self.draft.name = self.draft.name or " ".join(words)
@@ -123,6 +133,7 @@ class _Parser:
             self.draft.note("OBJNAME was ignored: every N row is an objective.")
         elif sense := re.fullmatch(r"(MIN|MAX)(IMI[SZ]E)?", " ".join(words).upper()):
             self.sense = "min" if sense[1] == "MIN" else "max"
+            self.sense_is_stated = True
         else:
             raise InputError(f"OBJSENSE must be MIN or MAX, not {shown(' '.join(words))}")
 
@@ -134,7 +145,13 @@ class _Parser:
         elif self.section in ("RHS", "RANGES"):
             self.side(words)
         elif self.section == "BOUNDS":
-            self.bound(words)
+            self.bounds.read(words)
+        elif self.section == "INDICATORS":
+            name = self.logic.indicator(words, self.line)
+            if name not in self.rows or self.rows[name].code == "N":
+                raise InputError(f"there is no constraint {shown(name)}")
+        elif self.section == "GENCONS":
+            self.logic.general(words, self.line)
         else:
             raise InputError(f"expected NAME or ROWS, not {shown(words[0])}")
 
@@ -145,7 +162,10 @@ class _Parser:
         if code not in ("N", "L", "G", "E") or len(words) not in (2, 2 + extra):
             raise InputError("a row needs N, L, G or E and a name; an N row may add four numbers")
         if words[1] in self.rows:
-            raise InputError(f"two rows are called {shown(words[1])}")
+            raise InputError(
+                f"two rows are called {shown(words[1])}, and MPS cannot say which has which "
+                "coefficients; rename one, or save the model as LP"
+            )
         if code == "N":
             self.objective_lines.append(self.line)
         if len(self.objective_lines) > MAX_OBJECTIVES:
@@ -166,11 +186,11 @@ class _Parser:
         if column is None:
             column = self.draft.declare(Variable(words[0], integer=self.in_integers))
             if self.in_integers:
-                self.binary_by_default.add(column)
+                self.bounds.binary_by_default.add(column)
         for name, row, value in self.pairs(words[1:]):
             if column in row.coefficients:
                 raise InputError(f"{shown(words[0])} has two values in row {shown(name)}")
-            row.coefficients[column] = number(value)
+            row.coefficients[column] = as_written(value)
             self.nonzeros += 1
         if self.nonzeros > MAX_NONZEROS:
             raise InputError(f"too many non-zeros; the limit is {MAX_NONZEROS:,}")
@@ -197,52 +217,15 @@ class _Parser:
                 raise InputError(f"row {shown(name)} is in {self.section} twice")
             if row.code == "N" and attribute == "range":
                 raise InputError(f"objective {shown(name)} cannot have a range")
-            setattr(row, attribute, number(value) if row.code == "N" else bound(value))
+            setattr(row, attribute, as_written(value) if row.code == "N" else bound(value))
 
     def check_set(self, name: str) -> None:
         if (first := self.set_names.setdefault(self.section, name)) != name:
             raise InputError(f"{self.section} has two sets, {shown(first)} and {shown(name)}")
 
-    def bound(self, words: list[str]) -> None:
-        code, *rest = words
-        code = code.upper()
-        if code not in _WITH_VALUE + _WITHOUT_VALUE:
-            raise InputError(f"{shown(words[0])} is not a type of bound")
-        if len(rest) == 3 or (
-            len(rest) == 2 and code in _WITHOUT_VALUE and rest[1] in self.draft.columns
-        ):
-            self.check_set(rest.pop(0))
-        if len(rest) != 2 and (len(rest) != 1 or code in _WITH_VALUE):
-            raise InputError(f"a {code} bound needs a set's name, a variable and a value")
-        column = self.draft.column(rest[0])
-        self.binary_by_default.discard(column)
-        self.set_bound(column, code, bound(rest[1]) if len(rest) == 2 else 0)
-
-    def set_bound(self, column: int, code: str, value: Number) -> None:
-        change = self.draft.change
-        lower = {"FR": -INFINITY, "MI": -INFINITY, "BV": 0}.get(code, value)
-        upper = {"FR": INFINITY, "PL": INFINITY, "BV": 1}.get(code, value)
-        if code in ("SC", "SI") and not value:  # lp_solve's way of writing "no bound"
-            upper = INFINITY
-        if code in ("LO", "LI", "FX", "FR", "MI", "BV"):
-            change(column, lower=lower_bound(lower))
-            self.has_lower.add(column)
-        if code not in ("LO", "LI", "MI"):
-            change(column, upper=upper_bound(upper))
-            if upper < 0 and column not in self.has_lower:
-                change(column, lower=None)
-                self.draft.note("A negative upper bound alone means that there is no lower bound.")
-        if code in ("BV", "LI", "UI", "SI"):
-            change(column, integer=True)
-        if code in ("SC", "SI"):
-            self.semi_continuous.add(column)
-
-    def finish(self) -> Draft:
+    def finish(self) -> None:
         draft = self.draft
-        for column in self.binary_by_default:
-            draft.change(column, upper=1)
-        if self.binary_by_default:
-            draft.note("Integer variables with no entry in BOUNDS are binary, as is usual in MPS.")
+        draft.objectives_line = next(iter(self.objective_lines), 1)
         for name, row in self.rows.items():
             terms, side = Terms.of(row.coefficients), row.side or 0
             row.coefficients.clear()
@@ -250,10 +233,13 @@ class _Parser:
                 sense = objective_sense(draft, self.sense, row.attributes)
                 draft.objectives.append(Objective(name, sense, terms, -side))
             else:
-                draft.constrain(Constraint(name, terms, *_limits(row.code, side, row.range)))
-        for column in sorted(self.semi_continuous):
-            draft.allow_zero(column)
-        return draft
+                self.logic.add_row(Constraint(name, terms, *_limits(row.code, side, row.range)))
+        self.logic.add_formulas()
+        self.bounds.finish()
+
+
+def _is_lazy_level(words: list[str]) -> bool:
+    return words[0].upper() == "LAZYCONS" and len(words) == 2 and words[1].lstrip("-").isdigit()
 
 
 def _limits(code: str, side: Number, width: Number | None) -> tuple[Number | None, Number | None]:

@@ -1,9 +1,10 @@
 """Numbers as model files write them."""
 
 import re
+from collections.abc import Callable
 from functools import lru_cache
 
-from tpa.model.exact import Number, exact
+from tpa.model.exact import Number, exact, literal
 from tpa.system.errors import InputError
 
 UNSIGNED = r"(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?"
@@ -16,18 +17,29 @@ _INFINITY = re.compile(r"([+-]?)inf(inity)?", re.IGNORECASE)
 
 @lru_cache(maxsize=2**14)
 def number(token: str) -> Number:
+    """Without floating-point noise."""
+    return _converted(token, exact)
+
+
+@lru_cache(maxsize=2**14)
+def as_written(token: str) -> Number:
+    """With every digit. `Draft.build` drops the noise, and says so."""
+    return _converted(token, literal)
+
+
+def _converted(token: str, convert: Callable[[str], Number]) -> Number:
     if len(token) < 19 and token.isascii() and token.isdigit():
         return int(token)
     if not _NUMBER.fullmatch(token):
         raise InputError(f"{shown(token)} is not a number")
-    return exact(token)
+    return convert(token)
 
 
 def bound(token: str) -> Number:
     """A number that may be infinite, which comes back as `INFINITY` or beyond."""
     if infinite := _INFINITY.fullmatch(token):
         return -INFINITY if infinite[1] == "-" else INFINITY
-    return number(token)
+    return as_written(token)
 
 
 def lower_bound(value: Number) -> Number | None:

@@ -9,7 +9,7 @@ from pyomo.core.base.component import ActiveComponent
 from pyomo.repn import generate_standard_repn
 
 from tpa.formats.draft import Draft, located
-from tpa.model.exact import Number, exact
+from tpa.model.exact import Number, exact, literal
 from tpa.model.parts import Constraint, Objective, Terms, Variable
 from tpa.model.problem import Problem
 from tpa.system.errors import InputError
@@ -71,7 +71,9 @@ class _Copier:
             except ValueError as error:
                 raise _unreadable(error) from None
             terms, constant = self.linear(body)
-            lower, upper = (None if v is None else exact(exact(v) - constant) for v in (low, high))
+            lower, upper = (
+                None if v is None else exact(literal(v) - constant) for v in (low, high)
+            )
             self.draft.constrain(Constraint(row.name, terms, lower, upper))
 
     def linear(self, expression: Any) -> tuple[Terms, Number]:
@@ -99,7 +101,7 @@ def _variable(variable: Any) -> Variable:
         bounds = variable.bounds
     except ValueError as error:
         raise _unreadable(error) from None
-    lower, upper = (None if value is None else exact(value) for value in bounds)
+    lower, upper = (None if value is None else literal(value) for value in bounds)
     return Variable(variable.name, lower, upper, variable.is_integer())
 
 

@@ -4,14 +4,35 @@ import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from tpa.formats import benchmark, fgt, instance_json, json_values, lp, lp_pair, mof, mps
+from tpa.formats import (
+    benchmark,
+    fgt,
+    instance_json,
+    json_values,
+    lp,
+    lp_pair,
+    mof,
+    mps,
+    several,
+    zitzler,
+)
 from tpa.formats.draft import Draft, located
-from tpa.formats.source import Source, decode
+from tpa.formats.numbers import as_written, number
+from tpa.formats.source import Source, UnknownFormatError, decode
 from tpa.formats.tables import sheets
 from tpa.formats.tables.workbook import Workbook
+from tpa.model.problem import MAX_OBJECTIVES
 from tpa.system.errors import InputError
 
+FORMATS = (
+    "TPA reads tables (CSV, TSV, .xlsx, .xls, .ods), LP, MPS, .mop, .mof.json, .fgt, benchmark "
+    "knapsacks, assignments and programs (.dat), and its own .json"
+)
+
 _HEAD = 2**20
+_NOT_RECOGNISED = "the format is not recognised"
+# These have commas enough to pass for a table.
+_NO_TABLES = (".mod", ".gms", ".zpl", ".mzn", ".nl", ".py", ".jl", ".xml", ".html", ".pdf", ".svg")
 
 
 def _is_json(head: str) -> bool:
@@ -19,7 +40,10 @@ def _is_json(head: str) -> bool:
 
 
 def _parse_json(text: str) -> Draft:
-    document = json_values.parse(text)
+    # An instance is read as a store reads it.
+    document = json_values.parse(
+        text, number if f'"{instance_json.FORMAT}"' in text else as_written
+    )
     if isinstance(document, dict) and document.get("format") == instance_json.FORMAT:
         return instance_json.parse(document)
     if isinstance(document, dict) and mof.recognises(document):
@@ -36,81 +60,117 @@ _READERS: tuple[tuple[Callable[[str], bool], Callable[[str], Draft], tuple[str, 
     (mps.recognises, mps.parse, (".mps", ".mop")),
     (lp.recognises, lp.parse, (".lp",)),
     (fgt.recognises, fgt.parse, (".fgt",)),
+    (zitzler.recognises, zitzler.parse, ()),
     (benchmark.recognises, benchmark.parse, (".dat",)),
 )
 
 
 def load_files(paths: Sequence[str | os.PathLike[str]]) -> Draft | Workbook:
-    """As `load`, and an X.lp finds the X_obj beside it."""
-    if len(paths) > 2:
-        raise InputError("a model is one file, or an X.lp with its X_obj")
+    """As `load`, and an X.lp with no objective finds the X_obj beside it."""
+    _check_count(len(paths))
     sources = [Source.open(path) for path in paths]
-    try:
-        return load(*sources)
-    except lp_pair.HalfOfPairError:
+    content = load(*sources)
+    if len(sources) == 1 and isinstance(content, Draft):
         beside = Path(paths[0]).with_name(sources[0].stem + lp_pair.SUFFIX)
-        if sources[0].stem.endswith(lp_pair.SUFFIX) or not beside.is_file():
-            raise
-        return load(sources[0], Source.open(beside))
+        if not (content.plain_reading or content).stated_objectives() and beside.is_file():
+            return load(sources[0], Source.open(beside))
+    return content
 
 
-def load(source: Source, second: Source | None = None) -> Draft | Workbook:
-    """A model, or a spreadsheet that still needs its goals. Messages start with the file's name."""
-    if second:
-        return _load_pair(source, second)
+def load(source: Source, *others: Source | None) -> Draft | Workbook:
+    """A model, which may still need objectives, or a spreadsheet that still needs its goals.
+
+    Several files are an X.lp and its X_obj, or one for each objective. Messages name the file.
+    """
+    sources = [source, *filter(None, others)]
+    _check_count(len(sources))
+    if len(sources) == 1:
+        return _load_one(source)
+    lists = [_objective_list(file) for file in sources]
+    if len(sources) == 2 and lists.count(None) == 1:
+        model, objectives = sources if lists[0] is None else sources[::-1]
+        return _load_pair(model, objectives, lists[0] or lists[1] or "")
+    drafts = []
+    for file in sources:
+        content = _load_one(file)
+        if isinstance(content, Workbook):
+            raise InputError(f"{file.name} is a table, which must be given alone")
+        drafts.append(content)
+    return several.combine(sources, drafts)
+
+
+def _check_count(files: int) -> None:
+    if files > MAX_OBJECTIVES:
+        raise InputError(
+            f"{files} files are too many: a model has at most {MAX_OBJECTIVES} objectives, with "
+            "one file for each"
+        )
+
+
+def _load_one(source: Source) -> Draft | Workbook:
     with located(source.name):
         data = source.content()
         if sheets.is_workbook(data):
             return Workbook.of(source.stem, sheets.workbook_sheets(data))
-        text, notes = decode(data)
-        parse = _reader(source, text[:_HEAD])
-        if parse is None:
-            return _load_table(source, text, notes)
-        return _named(parse(text), source, notes)
+        try:
+            text, notes = decode(data)
+            draft = _parse(source, text)
+            if draft is None:
+                return _load_table(source, text, notes)
+        except UnknownFormatError as error:
+            raise InputError(f"{error}; {FORMATS}") from None
+    draft.name = draft.name.strip() or source.stem
+    for reading in filter(None, [draft, draft.plain_reading]):
+        reading.name = draft.name
+        for note in notes:
+            reading.note(note)
+    return draft
 
 
-def _reader(source: Source, head: str) -> Callable[[str], Draft] | None:
+def _parse(source: Source, text: str) -> Draft | None:
+    head = text[:_HEAD]
     if lp_pair.recognises_objectives(head) and source.stem.endswith(lp_pair.SUFFIX):
         raise lp_pair.HalfOfPairError(
             "this file holds only objectives; give it together with its .lp file"
         )
     for recognises, parse, _ in _READERS:
         if recognises(head):
-            return parse
-    return next((parse for _, parse, suffixes in _READERS if source.suffix in suffixes), None)
+            return parse(text)
+    for _, parse, suffixes in _READERS:
+        if source.suffix in suffixes:
+            try:
+                return parse(text)
+            except InputError as error:
+                raise UnknownFormatError(error) from None
+    return None
 
 
 def _load_table(source: Source, text: str, notes: list[str]) -> Workbook:
+    if source.suffix in _NO_TABLES:
+        raise UnknownFormatError(_NOT_RECOGNISED)
     sheet = sheets.text_sheet(text)
     if all(len(row) < 2 for row in sheet.rows.values()):
-        raise InputError(
-            "the format is not recognised; use a table (CSV, TSV, xlsx), LP, MPS, .mop, .fgt, "
-            ".mof.json, a benchmark .dat or an instance .json"
-        )
+        raise UnknownFormatError(_NOT_RECOGNISED)
     return Workbook.of(source.stem, [sheet], notes)
 
 
-def _load_pair(*sources: Source) -> Draft:
-    decoded = []
-    for source in sources:
-        with located(source.name):
-            decoded.append((source, *decode(source.content())))
-    decoded.sort(key=lambda file: not lp.recognises(file[1][:_HEAD]))
-    (model, model_text, notes), (objectives, objectives_text, _) = decoded
-    if not lp.recognises(model_text[:_HEAD]) or lp.recognises(objectives_text[:_HEAD]):
+def _objective_list(source: Source) -> str | None:
+    """The text of a file of bare numbers, which beside another file can only be an X_obj."""
+    try:
+        text = decode(source.content())[0]
+    except InputError:
+        return None  # reading it as a model will say what is wrong
+    return text if benchmark.recognises(text[:_HEAD]) else None
+
+
+def _load_pair(model: Source, objectives: Source, text: str) -> Draft:
+    content = _load_one(model)
+    if isinstance(content, Workbook) or not content.objectives_line or not content.objectives:
         raise InputError(
-            f"{sources[0].name} and {sources[1].name} are not one model; two files must be an "
-            f"X.lp and its X{lp_pair.SUFFIX}"
+            f"{model.name} and {objectives.name} are not one model; give an X.lp with its "
+            f"X{lp_pair.SUFFIX}, or one file for each objective"
         )
-    with located(model.name):
-        draft, _ = lp.parse_any_objectives(model_text)
+    draft = content.plain_reading or content
     with located(objectives.name):
-        lp_pair.add_objectives(draft, objectives_text)
-    return _named(draft, model, notes)
-
-
-def _named(draft: Draft, source: Source, notes: list[str]) -> Draft:
-    draft.name = draft.name.strip() or source.stem
-    for note in notes:
-        draft.note(note)
+        lp_pair.add_objectives(draft, text)
     return draft

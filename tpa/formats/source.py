@@ -23,11 +23,16 @@ _MARKS = (
 )
 _DECLARED = re.compile(rb"[\\*] ?ENCODING=((?:ISO-8859|windows)-\d+)")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_NOT_TEXT = "this is not a text file"
 _NON_LATIN_WORD = re.compile(rb"[\x80-\xff]{4}")
 _STRAY = re.compile("[\udc80-\udcff]")
 # Letters such as ł, ą and ť, where the Western code page has signs or nothing.
 _CENTRAL_EUROPEAN = re.compile(rb"[\x8d\x8f\x9d\x9f]|[A-Za-z][\xb3\xb9\xbf][a-z]")
 _OTHER_CODE_PAGES = ["cp1251", "cp1253", "gb18030", "cp932", "cp949", "cp950", "cp1255", "cp1256"]
+
+
+class UnknownFormatError(InputError):
+    """The file is in no format that is read."""
 
 
 @dataclass(frozen=True)
@@ -85,14 +90,18 @@ def decode(data: bytes) -> tuple[str, list[str]]:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         if encoding:
+            if not data.startswith(tuple(mark for mark, _ in _MARKS)):
+                raise UnknownFormatError(_NOT_TEXT) from None
             raise InputError(f"byte {error.start + 1} is not valid {encoding.upper()}") from None
         text, notes = _decode_legacy(data)
     # Joined files repeat the byte-order mark; old DOS tools end a file with Ctrl-Z.
     text = text.replace("\ufeff", "").rstrip("\x1a\0")
     text = re.sub(r"\r\r?\n?", lambda end: "\n\n" if end[0] == "\r\r" else "\n", text)
     if control := _CONTROL.search(text):
+        if len(_CONTROL.findall(text, control.start(), control.start() + 1000)) > 2:
+            raise UnknownFormatError(_NOT_TEXT)
         line = text.count("\n", 0, control.start()) + 1
-        raise InputError(f"line {line}: this is not a text file, or it is damaged")
+        raise InputError(f"line {line}: a control character; the file is damaged, or is not text")
     if not text.strip():
         raise InputError("the file is empty")
     return text, notes

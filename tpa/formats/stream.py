@@ -1,11 +1,11 @@
 """A file that is one long run of numbers, read with the line of each kept for messages."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import NoReturn
 
-from tpa.formats.numbers import count, number
+from tpa.formats.numbers import as_written, count
 from tpa.model.exact import Number
 from tpa.model.problem import MAX_NONZEROS, MAX_OBJECTIVES, MAX_VARIABLES, MIN_OBJECTIVES
 from tpa.system.errors import InputError
@@ -50,6 +50,12 @@ class NumberStream:
     def objective_count(self) -> int:
         return self.size("objectives", MIN_OBJECTIVES, MAX_OBJECTIVES)
 
+    def groups(self, pattern: re.Pattern[str]) -> Iterator[tuple[int, int]]:
+        """Where each unread line or row starts, and how many numbers it has."""
+        for group in pattern.finditer(self.text, self.position):
+            if length := word_count(self.text, *group.span()):
+                yield group.start(), length
+
     def remaining(self) -> int:
         return word_count(self.text, self.position)
 
@@ -60,7 +66,7 @@ class NumberStream:
         if (held := self.remaining()) != numbers:
             self.fail(f"{claim} needs {numbers:,} more numbers, but the file holds {held:,}")
 
-    def row(self, length: int, convert: Callable[[str], Number] = number) -> list[Number]:
+    def row(self, length: int, convert: Callable[[str], Number] = as_written) -> list[Number]:
         values = []
         for found in islice(self._words, length):
             self.position = found.end()

@@ -18,10 +18,11 @@ from numpy.typing import ArrayLike, NDArray
 from tpa.model.exact import (
     Number,
     common_step,
-    decimal_text,
     exact,
+    exact_text,
     magnitude,
     plain,
+    terminates,
 )
 from tpa.model.feasibility import violation
 from tpa.model.parts import Constraint, Objective, Solution, Terms, Variable, Vector
@@ -34,6 +35,11 @@ MAX_VARIABLES = 200_000
 MAX_NONZEROS = 5_000_000
 # Sums of scaled coefficients must stay whole numbers in a double, which holds 2**53.
 MAX_SCALED_COEFFICIENT = 10**12
+
+# More decimals than these come from arithmetic, and the last of them is no unit.
+_MEANT_DECIMALS = 9
+# A value whose decimals never end is written to at least 15 digits, in a spreadsheet too.
+_PRINTING_ERROR = Fraction(1, 10**14)
 
 Kind = Literal["kp", "ap", "ilp"]
 
@@ -74,13 +80,91 @@ class Problem:
 
     @staticmethod
     def from_pyomo(model: Any, *, decimals: int | None = None) -> "Problem":
-        """Copy a linear Pyomo model with all its objectives, active or not; it is not changed.
+        """Copy a linear Pyomo model, which is not changed.
 
-        `decimals` rounds coefficients that have too many digits to be handled exactly.
+        Parameters
+        ----------
+        model
+            A concrete model. Its active blocks give every objective, active or not, and the
+            active constraints. Parameters and fixed variables count at their current values.
+        decimals
+            Round the objectives to this many places, and any constraint that has too many digits
+            to be handled exactly. Without it, simple fractions are recovered and other computed
+            numbers keep about 12 digits; `notes` says what was done.
+
+        Examples
+        --------
+        >>> import pyomo.environ as pyo
+        >>> model = pyo.ConcreteModel("workshop")
+        >>> model.x = pyo.Var(["tables", "chairs"], domain=pyo.NonNegativeIntegers)
+        >>> tables, chairs = model.x.values()
+        >>> model.profit = pyo.Objective(expr=70 * tables + 30 * chairs, sense=pyo.maximize)
+        >>> model.waste = pyo.Objective(expr=5 * tables + 3 * chairs)
+        >>> model.hours = pyo.Constraint(expr=4 * tables + 2 * chairs <= 20)
+        >>> Problem.from_pyomo(model)
+        <Problem 'workshop': 2 objectives, 2 variables, 1 constraints>
         """
         from tpa.formats.pyomo_import import from_pyomo  # Pyomo is slow to import
 
         return from_pyomo(model, decimals=decimals)
+
+    @staticmethod
+    def from_arrays(
+        c: Any,
+        *,
+        integrality: Any = None,
+        bounds: Any = None,
+        constraints: Any = None,
+        senses: str | Sequence[str] = "min",
+        name: str = "model",
+        objective_names: Sequence[str] | None = None,
+        variable_names: Sequence[str] | None = None,
+        constraint_names: Sequence[str] | None = None,
+        decimals: int | None = None,
+    ) -> "Problem":
+        """Make a model as for `scipy.optimize.milp`, with a row of `c` for each objective.
+
+        Parameters
+        ----------
+        c
+            The objectives' coefficients, dense or sparse: 2 to 10 rows, a column a variable.
+        integrality
+            For each variable, or for all: 0 continuous (the default, as in `milp`), 1 integer,
+            2 semi-continuous, 3 semi-integer.
+        bounds
+            A `scipy.optimize.Bounds` or a pair `(lower, upper)`, each one number or one for each
+            variable. The default is 0 to infinity.
+        constraints
+            A `scipy.optimize.LinearConstraint`, a tuple `(A, lower, upper)`, or a list of these.
+            `A` is dense or sparse. An infinity or `None` is no limit.
+        senses
+            "min" or "max", for each objective or for all.
+        name
+            What the model is called.
+        objective_names, variable_names, constraint_names
+            The defaults are f1, f2, ...; x1, x2, ...; and c1, c2, ...
+        decimals
+            As in `from_pyomo`.
+
+        Examples
+        --------
+        >>> import tpa
+        >>> problem = tpa.Problem.from_arrays(
+        ...     [[5, 7, 3], [4, 3, 6]],
+        ...     integrality=1,
+        ...     bounds=(0, 1),
+        ...     constraints=([[3, 4, 5]], None, 8),
+        ...     senses="max",
+        ...     variable_names=["tent", "stove", "rope"],
+        ... )
+        >>> sorted(point.values for point in tpa.solve(problem).points)
+        [(8, 10), (12, 7)]
+        """
+        from tpa.formats import arrays_import  # SciPy is slow to import
+
+        names = arrays_import.Names(name, objective_names, variable_names, constraint_names)
+        draft = arrays_import.draft_of(c, integrality, bounds, constraints, senses, names)
+        return draft.build(decimals)
 
     @cached_property
     def scales(self) -> tuple[Scale, ...]:
@@ -104,9 +188,7 @@ class Problem:
     @property
     def reference_margin(self) -> NDArray[np.float64]:
         """One unit of each objective (its last decimal place), in internal values."""
-        return np.array(
-            [float(Fraction(1, 10**s.decimals) / magnitude(s.step)) for s in self.scales]
-        )
+        return np.array([_unit(scale) for scale in self.scales])
 
     def to_user(self, internal: Sequence[Number]) -> tuple[Number, ...]:
         """One point's exact values in the user's units and senses."""
@@ -121,8 +203,7 @@ class Problem:
     def to_internal(self, values: Sequence[Any]) -> tuple[Number, ...]:
         """The inverse of `to_user`. A fraction marks a value that no solution can have."""
         return tuple(
-            exact(Fraction(exact(value) - s.offset) / s.step)
-            for s, value in zip(self.scales, values, strict=True)
+            _internal(scale, exact(value)) for scale, value in zip(self.scales, values, strict=True)
         )
 
     def evaluate(self, solution: Solution) -> Vector:
@@ -135,6 +216,29 @@ class Problem:
     def violation(self, solution: Solution) -> str | None:
         """The first thing that makes a solution infeasible, in words, or `None`."""
         return violation(self.variables, self.constraints, solution)
+
+
+def fits_exactly(terms: Terms) -> bool:
+    """Whether the coefficients scale to whole numbers that are small enough."""
+    largest = max(map(magnitude, terms.coefficients), default=0)
+    return largest <= common_step(terms.coefficients) * MAX_SCALED_COEFFICIENT
+
+
+def _unit(scale: Scale) -> float:
+    if scale.decimals > _MEANT_DECIMALS:
+        return 1.0
+    return float(Fraction(1, 10**scale.decimals) / magnitude(scale.step))
+
+
+def _internal(scale: Scale, value: Number) -> Number:
+    steps = Fraction(value - scale.offset) / scale.step
+    if scale.decimals > _MEANT_DECIMALS or not (
+        terminates(scale.step) and terminates(scale.offset)
+    ):
+        error = magnitude((steps - round(steps)) * scale.step)
+        if error <= magnitude(value) * _PRINTING_ERROR:
+            return round(steps)
+    return exact(steps)
 
 
 def _terms_text(terms: Terms) -> str:
@@ -174,10 +278,9 @@ def _check_terms(place: str, terms: Terms, problem: Problem) -> None:
         return
     if terms.columns[0] < 0 or terms.columns[-1] >= len(problem.variables):
         raise InputError(f"{place} uses a variable that the model does not have")
-    step = common_step(terms.coefficients)
-    if max(map(magnitude, terms.coefficients)) > step * MAX_SCALED_COEFFICIENT:
+    if not fits_exactly(terms):
         column, longest = max(terms, key=lambda term: (term[1].denominator, abs(term[1])))
-        found = f"{place} has {decimal_text(longest)} for {problem.variables[column].name!r}"
+        found = f"{place} has {exact_text(longest)} for {problem.variables[column].name!r}"
         if longest.denominator == 1:
             raise InputError(f"{found}: too large to handle exactly; use a larger unit")
         raise TooManyDigitsError(f"{found}: more digits than can be handled exactly")

@@ -7,15 +7,17 @@ from dataclasses import dataclass, field
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from tpa.decision.words import counted
+from tpa.decision.words import counted, listed
+from tpa.formats.chosen_objectives import with_objectives
 from tpa.formats.draft import MAX_DECIMALS, ROUNDING_OFFER, Draft
 from tpa.formats.lp_pair import HalfOfPairError
 from tpa.formats.recognise import load
 from tpa.formats.source import Source
 from tpa.formats.tables import templates
 from tpa.formats.tables.workbook import Workbook
-from tpa.model.problem import Problem
+from tpa.model.problem import MIN_OBJECTIVES, Problem
 from tpa.system.errors import InputError, TooManyDigitsError
+from tpa.ui.instances import objectives
 from tpa.ui.instances.drop_zone import take_files
 from tpa.ui.instances.spreadsheet import Spreadsheet
 from tpa.ui.shell import show_error
@@ -47,11 +49,19 @@ class _Upload:
     sources: list[Source]
     content: Draft | Spreadsheet | InputError
     key: str
+    remark: str = ""
     _built: dict[Hashable, Problem | InputError] = field(default_factory=dict)
 
     @property
     def title(self) -> str:
-        return " and ".join(source.name for source in self.sources)
+        return listed([source.name for source in self.sources])
+
+    @property
+    def takes_more(self) -> bool:
+        """Whether it is half of a pair, or no file of it has more than one objective."""
+        if isinstance(self.content, Draft):
+            return len(self.content.stated_objectives()) <= len(self.sources)
+        return isinstance(self.content, HalfOfPairError)
 
     def build(self, recipe: Hashable, make: Callable[[], Problem]) -> Problem:
         """Reading a large model again on every click would make the page crawl."""
@@ -90,7 +100,7 @@ def ask(result: DeltaGenerator, below: DeltaGenerator) -> Problem | None:
         raise content.with_traceback(None)
     state[_LAST_GOOD] = upload
     if isinstance(content, Draft):
-        return _rounded_if_agreed(upload, None, lambda: content, result)
+        return _model(upload, content, result)
     plan = content.ask(below)
     if plan is None:
         result.info(
@@ -100,7 +110,7 @@ def ask(result: DeltaGenerator, below: DeltaGenerator) -> Problem | None:
         )
         return None
     try:
-        return _rounded_if_agreed(upload, plan, lambda: content.draft(plan), result)
+        return _built(upload, plan, lambda: content.draft(plan), result)
     except InputError as error:
         with result:
             show_error(error)
@@ -108,16 +118,43 @@ def ask(result: DeltaGenerator, below: DeltaGenerator) -> Problem | None:
         return None
 
 
+def _model(upload: _Upload, draft: Draft, result: DeltaGenerator) -> Problem | None:
+    if upload.remark:
+        st.warning(escape(upload.remark), icon=":material/warning:")
+    chosen = objectives.ask(draft, upload.key)
+    if len(draft.stated_objectives()) + len(chosen.names()) < MIN_OBJECTIVES:
+        with result:
+            objectives.explain(draft)
+        return None
+    return _built(upload, chosen, lambda: with_objectives(draft, *chosen), result)
+
+
 def _receive(sources: list[Source], earlier: _Upload | None) -> _Upload:
+    """Files that are no whole model join those before them, if they fit."""
+    alone = _read(sources)
+    if not (earlier and earlier.takes_more and alone.takes_more):
+        return alone
+    names = {source.name for source in sources}
+    kept = [source for source in earlier.sources if source.name not in names]
+    if not kept:
+        return alone
+    joined = _read([*kept, *sources])
+    if not isinstance(joined.content, InputError):
+        return joined
+    if not isinstance(alone.content, Draft):
+        return alone if isinstance(earlier.content, HalfOfPairError) else joined
+    if not isinstance(earlier.content, Draft):
+        return joined
+    if not earlier.content.columns.keys().isdisjoint(alone.content.columns):
+        alone.remark = f"Not joined with {earlier.title}: {joined.content}."
+    return alone
+
+
+def _read(sources: list[Source]) -> _Upload:
     key = uuid.uuid4().hex
     try:
-        if len(sources) > 2:
-            raise InputError("drop one file at a time, or an X.lp together with its X_obj")
         content = load(*sources)
     except InputError as error:
-        halves = earlier and all(isinstance(e, HalfOfPairError) for e in (error, earlier.content))
-        if earlier and halves and earlier.sources[0].suffix != sources[0].suffix:
-            return _receive([*earlier.sources, *sources], None)
         # The page shows the file's name already.
         prefix = f"{sources[0].name}: " if len(sources) == 1 else ""
         return _Upload(sources, type(error)(str(error).removeprefix(prefix)), key)
@@ -126,20 +163,24 @@ def _receive(sources: list[Source], earlier: _Upload | None) -> _Upload:
     )
 
 
-def _rounded_if_agreed(
+def _built(
     upload: _Upload, recipe: Hashable, draft: Callable[[], Draft], result: DeltaGenerator
 ) -> Problem | None:
+    """Where numbers cannot be kept as they are, the visitor may choose how to round them."""
+    problem, complaint = None, ""
     try:
-        return upload.build((recipe, None), lambda: draft().build())
+        problem = upload.build((recipe, None), lambda: draft().build())
+        if not problem.approximate:
+            return problem
     except TooManyDigitsError as error:
         complaint = str(error).removesuffix(ROUNDING_OFFER)
-    warning = result.container()
-    decimals = result.selectbox(
+    decimals = st.selectbox(
         "Round the coefficients to",
         range(MAX_DECIMALS + 1),
         index=None,
         format_func=lambda places: counted(places, "decimal"),
-        placeholder="Choose how many decimals",
+        placeholder="As many digits as fit" if problem else "Choose how many decimals",
+        help="Fewer decimals give rounder values, and may solve faster.",
         key=f"upload_decimals_{upload.key}",
         width=260,
         persist_state="session",
@@ -148,12 +189,11 @@ def _rounded_if_agreed(
         try:
             return upload.build((recipe, decimals), lambda: draft().build(decimals))
         except TooManyDigitsError as error:
-            complaint = str(error).removesuffix(ROUNDING_OFFER)
-    advice = (
-        "Nothing is rounded until you choose." if decimals is None else "Choose fewer decimals."
-    )
-    warning.warning(f"{_sentence(complaint)} {advice}", icon=":material/warning:")
-    return None
+            problem, complaint = None, str(error).removesuffix(ROUNDING_OFFER)
+    if problem is None:
+        advice = "Choose how to round them." if decimals is None else "Choose fewer decimals."
+        result.warning(f"{_sentence(complaint)} {advice}", icon=":material/warning:")
+    return problem
 
 
 def _sentence(message: str) -> str:
@@ -176,9 +216,9 @@ def _close() -> None:
 
 def _show_formats() -> None:
     st.markdown(
-        "- **A spreadsheet** of items or assignments: CSV, TSV or Excel\n"
-        "- **A model** with several objectives: LP, MPS, .mop, .fgt or .mof.json\n"
-        "- **A benchmark file**: .dat or .txt, or an X.lp with its X\\_obj\n"
+        "- **A spreadsheet** of items or assignments: CSV, TSV, .xlsx, .xls or .ods\n"
+        "- **A model**, in one file or one for each objective: LP, MPS, .mop, .fgt or .mof.json\n"
+        "- **A benchmark file**: .dat, .txt or .raw, or an X.lp with its X\\_obj\n"
         "- **An instance** downloaded from here: .json"
     )
 

@@ -1,0 +1,104 @@
+"""The parts of a model before it is linear and exact: what the steps of `Draft.build` work on."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, Self, cast, get_args
+
+from tpa.formats.numbers import INFINITY, shown
+from tpa.model.exact import Number, magnitude
+from tpa.model.parts import Constraint, Objective, Variable
+from tpa.system.errors import InputError
+
+Function = Literal["MAX", "MIN", "ABS", "AND", "OR"]
+
+
+@dataclass(frozen=True, slots=True)
+class Indicator:
+    """A row that is tied to the value of a binary variable, its switch."""
+
+    line: int
+    switch: int
+    value: Number
+    row: Constraint
+    arrow: str = "->"
+    """With ->, the value makes the row hold; with <-, the row forces the value; <-> is both."""
+
+
+@dataclass(frozen=True, slots=True)
+class Formula:
+    """result = function(variables, constants): one of Gurobi's general constraints."""
+
+    line: int
+    name: str
+    result: int
+    function: Function
+    columns: tuple[int, ...]
+    constants: tuple[Number, ...]
+
+    @classmethod
+    def of(
+        cls,
+        line: int,
+        name: str,
+        result: int,
+        function: Function,
+        columns: Sequence[int],
+        constants: Sequence[Number],
+    ) -> Self:
+        # Gurobi's way of giving MAX or MIN no constant.
+        idle = {"MAX": -1, "MIN": 1}.get(function, 0)
+        constants = [c for c in constants if c * idle < INFINITY]
+        if function == "ABS" and (len(columns) != 1 or constants):
+            raise InputError("ABS takes one variable")
+        if (
+            not columns
+            or (constants and not idle)
+            or any(magnitude(c) >= INFINITY for c in constants)
+        ):
+            allowed = "variables and finite numbers" if idle else "variables only"
+            raise InputError(f"{function} takes {allowed}, and one variable at least")
+        return cls(line, name, result, function, tuple(columns), tuple(constants))
+
+
+def linear_function(word: str, constraint: str) -> Function:
+    """The function of a general constraint, if it is one that can be made linear."""
+    if word.upper() not in get_args(Function):
+        raise InputError(
+            f"the general constraint {shown(constraint) + ' ' if constraint else ''}uses "
+            f"{shown(word)}, which is not supported; {', '.join(get_args(Function))} are"
+        )
+    return cast(Function, word.upper())
+
+
+@dataclass(kw_only=True)
+class Contents:
+    variables: list[Variable] = field(default_factory=list)
+    objectives: list[Objective] = field(default_factory=list)
+    constraints: list[Constraint] = field(default_factory=list)
+    indicators: list[Indicator] = field(default_factory=list)
+    formulas: list[Formula] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    approximate: bool = False
+    typed: bool = False
+    """No tool signed the file, so a limit of 0.9999999999999999 may be meant."""
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+
+class FreshNames:
+    """Names that are not taken, found at once even if thousands of rows want the same one."""
+
+    def __init__(self, taken: Iterable[str]) -> None:
+        self._taken = set(taken)
+        self._numbers: dict[str, int] = {}
+
+    def after(self, name: str) -> str:
+        """The name itself if it is free, else "name (2)" and so on."""
+        fresh = name
+        while fresh in self._taken:
+            self._numbers[name] = self._numbers.get(name, 1) + 1
+            fresh = f"{name} ({self._numbers[name]})"
+        self._taken.add(fresh)
+        return fresh
