@@ -7,7 +7,7 @@ from pyomo.gdp import Disjunction
 
 from tests.formats.support import bounds, enumerated_front, limits, named
 from tpa.model.problem import Problem
-from tpa.system.errors import InputError, TooManyDigitsError
+from tpa.system.errors import InputError
 
 
 @pytest.fixture
@@ -60,10 +60,11 @@ def test_domains_and_fixed_variables(model):
     assert [o.constant for o in problem.objectives] == [6, 6]
 
 
-def test_rounding_is_offered(model):
+def test_fractions_are_recovered_unless_rounding_is_asked_for(model):
     model.third = pyo.Objective(expr=model.take["a"] / 3 + model.take["b"])
-    with pytest.raises(TooManyDigitsError, match="decimals=N"):
-        Problem.from_pyomo(model)
+    problem = Problem.from_pyomo(model)
+    [whole] = (o for o in problem.objectives if o.name == "third")
+    assert (whole.terms.coefficients, problem.approximate) == ((Fraction(1, 3), 1), False)
     [third] = (o for o in Problem.from_pyomo(model, decimals=3).objectives if o.name == "third")
     assert third.terms.coefficients == (Fraction("0.333"), 1)
 

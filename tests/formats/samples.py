@@ -85,3 +85,23 @@ JSON = """{"format": "tpa-instance", "version": 1,
  "constraints": [{"name": "capacity", "upper": 8, "terms": {"x1": 3, "x2": 4, "x3": 5}}]}
 """
 MODELS = {"dat": DAT, "txt": TXT, "fgt": FGT, "lp": LP, "mps": MPS, "mof": MOF, "json": JSON}
+
+VOPTLIB = "# N\n3\n# P\n2\n# K\n1\n# profits\n5\n7\n3\n4\n3\n6\n# weights\n3\n4\n5\n8\n"
+BY_ITEM = "3 2\n8\n3 5 4\n4 7 3\n5 3 6\n"
+ZITZLER = "knapsack problem specification (2 knapsacks, 3 items)\n" + "".join(
+    f"=\nknapsack {k}:\n capacity: +{7 + k}\n"
+    + "".join(f" item {j}:\n  weight: +{j + 2}\n  profit: +{c}\n" for j, c in enumerate(row, 1))
+    for k, row in enumerate([(5, 7, 3), (4, 3, 6)], 1)
+)
+# Other models, with more ways of going wrong.
+RICHER = {
+    "logic.lp": LP.replace("Binaries", " on-1: x1 = 1 <-> 0.6666666666666666 x2 + x3 = 1\nBinaries")
+    .replace("3 x1 +", "3.141592653589793 x1 + s-1 +")
+    .replace("End", "General Constraints\n top: r = MAX ( x1 , x2 , 0.5 )\nEnd"),
+    "logic.mps": MPS.replace(
+        "ENDATA", "INDICATORS\n IF capacity x1 1\nGENCONS\n MIN m\n  x1\n  x2\n  x3\n  1\nENDATA"
+    ),
+    "voptlib": VOPTLIB,
+    "by item": BY_ITEM,
+    "zitzler": ZITZLER,
+}

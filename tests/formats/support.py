@@ -60,20 +60,27 @@ def limits(problem):
     return {c.name: (c.lower, c.upper) for c in problem.constraints}
 
 
-def enumerated_front(problem):
-    """In the user's values, for a model whose variables are all bounded and whole."""
+def feasible_solutions(problem):
+    """For a model whose variables are all bounded and whole."""
     ranges = [range(math.ceil(v.lower), math.floor(v.upper) + 1) for v in problem.variables]
-    signs = [1 if o.sense == "min" else -1 for o in problem.objectives]
-    points = set()
     for x in itertools.product(*ranges):
         totals = ((c, sum(a * x[j] for j, a in c.terms)) for c in problem.constraints)
         if all(
             (c.lower is None or total >= c.lower) and (c.upper is None or total <= c.upper)
             for c, total in totals
         ):
-            points.add(
-                tuple(o.constant + sum(a * x[j] for j, a in o.terms) for o in problem.objectives)
-            )
+            yield x
+
+
+def point_of(problem, x):
+    return tuple(o.constant + sum(a * x[j] for j, a in o.terms) for o in problem.objectives)
+
+
+def enumerated_front(problem, solutions=None):
+    """In the user's values."""
+    signs = [1 if o.sense == "min" else -1 for o in problem.objectives]
+    solutions = feasible_solutions(problem) if solutions is None else solutions
+    points = {point_of(problem, x) for x in solutions}
 
     def dominates(a, b):
         return a != b and all(s * u <= s * v for s, u, v in zip(signs, a, b, strict=True))

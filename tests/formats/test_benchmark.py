@@ -74,3 +74,44 @@ def test_fgt_row_codes_senses_and_bounds(tmp_path, code, expected):
     assert limits(problem) == {"c1": expected}
     assert [o.sense for o in problem.objectives] == ["max", "min"]
     assert bounds(problem) == {"x1": (0, 1, True), "x2": (-2, 5, True), "x3": (0, None, True)}
+
+
+@pytest.mark.parametrize(
+    "text", [samples.VOPTLIB, samples.BY_ITEM, samples.BY_ITEM + "2\n12 7\n8 10\n", samples.ZITZLER]
+)
+def test_other_knapsack_layouts(tmp_path, text):
+    assert enumerated_front(model(tmp_path, text)) == samples.FRONT
+
+
+def test_layouts_with_as_many_numbers_as_another_are_told_apart(tmp_path):
+    dice = random.Random(0)
+    for n, p, first in itertools.product(range(2, 8), range(2, 5), range(1, 13)):
+        rows = [[dice.randint(1, 9) for _ in range(n)] for _ in range(p * n)]
+        rows[0][0] = first
+        assignment = model(tmp_path, lines([n], *rows))
+        assert [o.terms.coefficients for o in assignment.objectives] == [
+            tuple(itertools.chain(*rows[k * n : (k + 1) * n])) for k in range(p)
+        ]
+        knapsack = model(tmp_path, lines([p], [n], [first], *rows[: p + 1]))
+        assert [list(o.terms.coefficients) for o in knapsack.objectives] == rows[:p]
+        assert limits(knapsack) == {"capacity": (None, first)}
+        single = lines([n], *rows[:n])
+        assert "fit no layout" in refusal(tmp_path, single) or n == 2
+
+
+def test_a_tie_that_the_lines_do_not_settle_is_noted(tmp_path):
+    problem = model(tmp_path, lines(*([k] for k in (2, 2, 1, 5, 6, 7, 8, 3, 4, 9))))
+    assert "they also fit" in problem.notes[0]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        lines([5], *[[13, 2, 3, 4, 5]] * 7),
+        samples.VOPTLIB.removesuffix("4\n5\n8\n"),
+        "param n := 4;",
+    ],
+)
+def test_what_fits_no_layout_is_told_the_formats(tmp_path, text):
+    message = refusal(tmp_path, text, "model.dat")
+    assert "TPA reads tables" in message and "items" not in message

@@ -1,5 +1,7 @@
 import json
 from dataclasses import replace
+from fractions import Fraction
+from pathlib import Path
 
 import pytest
 
@@ -7,6 +9,9 @@ from tests.formats import samples
 from tests.formats.support import bounds, enumerated_front, limits, model, random_problem, refusal
 from tpa.examples import examples
 from tpa.formats import instance_json
+from tpa.model.parts import Terms
+
+FIXTURES = Path(__file__).with_name("fixtures")
 
 
 def test_round_trip_keeps_everything():
@@ -17,10 +22,57 @@ def test_round_trip_keeps_everything():
         assert instance_json.loads(text) == problem
 
 
+def test_version_1_is_read_and_written_as_it_was_released():
+    text = (FIXTURES / "version-1.json").read_text(encoding="utf-8")
+    problem = instance_json.loads(text)
+    assert problem.fingerprint == "6b376bd5ae9fe1c344796332c87d836038b4775b60b4591fb2105a5afd5f75e0"
+    assert problem.objectives[0].constant == Fraction("0.3333333333333333")
+    assert problem.constraints[0].terms.coefficients == (
+        Fraction("0.333333333333"),
+        Fraction("0.3"),
+    )
+    assert problem.constraints[0].upper == Fraction("0.6666666666666666")
+    assert instance_json.dumps(problem) == text
+
+
+def test_version_2_keeps_fractions_rules_and_rounding():
+    text = (FIXTURES / "version-2.json").read_text(encoding="utf-8")
+    problem = instance_json.loads(text)
+    assert problem.objectives[0].terms.coefficients == (Fraction(50, 7), Fraction("3.3"))
+    assert limits(problem) == {"hours": (None, Fraction(19, 3)), "order": (0, None)}
+    assert (problem.approximate, problem.constraints[1].rule) == (True, "stools need lamps")
+    assert instance_json.dumps(problem) == text
+
+
+def test_each_thing_that_version_1_cannot_hold_calls_for_version_2(tmp_path):
+    plain = model(tmp_path, samples.JSON)
+    [row], (first, second) = plain.constraints, plain.objectives
+    for change in (
+        {"approximate": True},
+        {"constraints": (replace(row, rule="it must fit"),)},
+        {"constraints": (replace(row, upper=Fraction("0.9999999999999999")),)},
+        {"constraints": (replace(row, terms=Terms.dense([Fraction(-1, 3), 1])),)},
+        {"objectives": (first, replace(second, constant=Fraction(2, 7)))},
+        {"variables": (replace(plain.variables[0], lower=Fraction(-1, 3)), *plain.variables[1:])},
+    ):
+        text = instance_json.dumps(changed := replace(plain, **change))
+        assert (json.loads(text)["version"], instance_json.loads(text)) == (2, changed)
+    draft = instance_json.parse(json.loads(samples.JSON))
+    draft.change(0, integer=False)
+    draft.kind = "ilp"
+    assert json.loads(instance_json.dumps(draft))["version"] == 2
+
+
+@pytest.mark.parametrize(("version", "value"), [(1, "1/3"), (2, "1/0"), (2, "a third")])
+def test_a_fraction_needs_version_2_and_two_numbers(tmp_path, version, value):
+    text = samples.JSON.replace('"version": 1', f'"version": {version}')
+    assert "must be a finite number" in refusal(tmp_path, text.replace(": 7", f': "{value}"'))
+
+
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"version": 1', '"version": 2, "new": 0', "a newer release"),
+        ('"version": 1', '"version": 3, "new": 0', "a newer release"),
         ('"upper": 8', '"uper": 8', "constraint 1: unknown field 'uper'"),
         ('"x2": 7', '"x1": 7', "'x1' is given twice"),
         ('"x2": 7', '"x9": 7', "objective 1: there is no variable 'x9'"),
@@ -67,7 +119,7 @@ def test_mof_semi_integer(tmp_path):
 
 @pytest.mark.parametrize(
     ("old", "new"),
-    [("LessThan", "SOS1"), ("LessThan", "Indicator"), ("VectorAffine", "VectorQuadratic")],
+    [("LessThan", "SOS1"), ("LessThan", "Complements"), ("VectorAffine", "VectorQuadratic")],
 )
 def test_mof_refuses_by_name_and_line(tmp_path, old, new):
     line = samples.MOF[: samples.MOF.index(old)].count("\n") + 1

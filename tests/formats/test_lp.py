@@ -121,16 +121,19 @@ def test_a_semi_continuous_variable_is_zero_or_in_its_range(tmp_path):
         (program(objectives="a: x\n b: y + [ x ^ 2 ] / 2"), "line 3: quadratic"),
         (program(" q: x * y <= 1"), "line 5: quadratic"),
         (program(" q: [ x * y ] <= 1"), "line 5: quadratic"),
-        (program(" i: x = 1 -> y <= 3"), "line 5: indicator"),
+        (
+            program(" i: x = 1 -> y <= 3"),
+            "line 5: the indicator constraint 'i' .*'x' is not binary",
+        ),
         (program("", "SOS\n s: S1:: x:1 y:2"), "line 6: SOS"),
-        (program("", "General Constraints\n g: x = MAX ( y , 1 )"), "line 6: general constraints"),
+        (program("", "General Constraints\n g: x = EXP ( y )"), "line 7: .*'g' uses 'EXP'"),
+        (program(" c: 2 (x + y) <= 1"), "line 5: the bracket"),
         (program(" c: x <= 3 y"), "line 5: .*variables belong on the left"),
         (program(" c: x <= y"), "line 5: expected a number, not 'y'"),
         (program(" c: x y <= 1"), "line 5: expected .* not 'y'"),
         (program(" c: 1,5 x <= 1"), "line 5: ',5' is neither"),
         (program(" c: 1.2.3 x <= 1"), "line 5: expected .* not '.3'"),
         (program(" c: x + y"), "line 5: expected .* before the end"),
-        (program(" c: x <= 1\n c: y <= 1"), "line 6: two constraints are called 'c'"),
         (program(" c: 1 <= x >= 3"), "line 5: a range"),
         (program().removesuffix("End\n"), "cut short"),
         (program() + "Bounds\n x <= 1\n", "line 10: expected nothing after"),
@@ -187,7 +190,7 @@ def test_files_that_are_not_a_pair(tmp_path):
     second = tmp_path / "other_obj"
     second.write_text("2\n4 1\n1 2 3 4\n4 3 2 1\n")
     assert "other_obj: line 2: these objectives are for 4" in refusal(tmp_path, PAIR, second=second)
-    assert "not one model" in refusal(tmp_path, samples.DAT, second=second)
+    assert "not one model" in refusal(tmp_path, samples.JSON, second=second)
 
 
 def test_int_starts_a_section_as_in_glpk(tmp_path):

@@ -8,6 +8,7 @@ import tpa
 from tests.conftest import SHARED
 from tpa.formats import read
 from tpa.formats.front import read_front
+from tpa.formats.recognise import load_files
 from tpa.system.errors import InputError
 
 EXPECTED = SHARED / "formats" / "expected.json"
@@ -45,3 +46,25 @@ def test_every_benchmark_file_and_small_front(shared):
         front = path.with_suffix(".front")
         if front.is_file() and front.stat().st_size < 10_000:
             assert len(read_front(front, problem)) == len(front.read_text().splitlines())
+
+
+def test_reported_files(shared):
+    folder = shared / "reported"
+    cases = json.loads((folder / "expected.json").read_text())
+    for name, case in cases.items():
+        if case["group"] == "files":
+            problem = read(*(folder / file for file in (name, case.get("with")) if file))
+            expected = [pytest.approx(point) for point in sorted(case["front"])]
+            assert (solved(problem), problem.approximate) == (expected, False), name
+
+
+def test_a_reported_bottleneck_needs_no_binary_variables(shared):
+    name = "bottleneck-max-constraint.lp"
+    draft = load_files([shared / "reported" / name])
+    draft.change(draft.column("latest"), integer=True)
+    for load in ("load0", "load1", "load2"):
+        draft.change(draft.column(load), integer=True)
+    problem = draft.build()
+    assert len(problem.variables) == len(draft.variables)
+    cases = json.loads((shared / "reported" / "expected.json").read_text())
+    assert solved(problem) == cases[name]["front"]

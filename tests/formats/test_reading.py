@@ -16,7 +16,7 @@ from tpa.formats import draft, read, source, write
 from tpa.formats.front import read_front
 from tpa.formats.source import Source, decode
 from tpa.formats.tables import templates
-from tpa.system.errors import InputError, TooManyDigitsError
+from tpa.system.errors import InputError
 
 TEXTS = {**samples.MODELS, "csv": samples.CSV}
 SAVED_AS = {
@@ -68,8 +68,8 @@ def test_one_stray_byte_does_not_spoil_utf_8():
     ("content", "cause"),
     [
         (b"", "empty"),
-        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\x01", "not a text file"),
-        (b"Dear reader\nthis is a letter\n", "not recognised"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\x01", "(?<=model: )this is not a text file; .*LP, MPS"),
+        (b"Dear reader\nthis is a letter\n", "not recognised; .*LP, MPS"),
         (b"\xd0\xcf\x11\xe0 old", "save it as .xlsx"),
         (samples.XLSX[:900], "damaged"),
         (gzip.compress(samples.LP.encode())[:-12], "cut short"),
@@ -106,8 +106,8 @@ def test_oversized_files_and_claims_are_refused_without_allocating(tmp_path):
         with pytest.raises(InputError, match="the limit is 50 MB"):
             read(tmp_path / "large.lp")
         assert "once unzipped" in refusal(tmp_path, archive.getvalue())
-        assert "200,000" in refusal(tmp_path, "3\n999999999\n5\n1 2 3\n")
-        assert "the file holds 3" in refusal(tmp_path, "3\n190000\n5\n1 2 3\n")
+        assert "200,000" in refusal(tmp_path, "3\n999999999\n5\n[[1 2 3]]\n")
+        assert "6 numbers fit no layout" in refusal(tmp_path, "3\n190000\n5\n1 2 3\n")
         assert "the limit" in refusal(tmp_path, "3\n100000\n[[[1]]]\n")
         assert "the limit" in refusal(tmp_path, "200000 900000 2\nmaxsum maxsum\n1 2\n")
         assert "too large" in refusal(tmp_path, samples.LP.replace("5 x1", "1e999999999 x1"))
@@ -129,18 +129,22 @@ def test_every_reader_counts_its_variables(tmp_path, monkeypatch, kind):
 
 
 @pytest.mark.parametrize("kind", TEXTS)
-def test_long_decimals_are_rounded_only_on_request(tmp_path, kind):
+def test_long_decimals_keep_twelve_digits_unless_fewer_are_asked_for(tmp_path, kind):
     def with_first_profit(text):
         return re.sub(r"(?<![\d.])5(\.0)?(?!\d)", text, TEXTS[kind], count=1)
 
     text = with_first_profit("5.126456789012345")
-    with pytest.raises(TooManyDigitsError, match=r"'f1'.*'x1'.*--decimals N"):
-        model(tmp_path, text, **goals(kind))
+    unasked = model(tmp_path, text, **goals(kind))
+    assert unasked.objectives[0].terms.coefficients == (Fraction("5.12645678901"), 7, 3)
+    assert unasked.approximate and "objective 'f1'" in unasked.notes[-1]
     rounded = model(tmp_path, text, decimals=2, **goals(kind))
     assert rounded.objectives[0].terms.coefficients == (Fraction("5.13"), 7, 3)
     assert "Rounded 1 coefficient to 2 decimals" in rounded.notes[-1]
     noisy = model(tmp_path, with_first_profit("0.30000000000000004"), **goals(kind))
     assert noisy.objectives[0].terms.coefficients == (Fraction("0.3"), 7, 3)
+    third = model(tmp_path, with_first_profit("0.3333333333333333"), **goals(kind))
+    assert third.objectives[0].terms.coefficients == (Fraction(1, 3), 7, 3)
+    assert not (noisy.approximate or third.approximate)
 
 
 def test_halves_round_away_from_zero_and_limits_stay(tmp_path):
@@ -191,6 +195,7 @@ def fuzz(tmp_path, kind, rounds):
     dice = random.Random(kind)
     books = {"xlsx": samples.XLSX, "matrices": templates.matrix_assignment()}
     others = {"pairs": templates.long_assignment(), "front": b"f1,f2\n12,7\n8,10\n"}
+    others |= {name: text.encode() for name, text in samples.RICHER.items()}
     problem = model(tmp_path, samples.DAT)
     outcomes = set()
     for _ in range(rounds // 15 if kind in books else rounds):
@@ -213,6 +218,6 @@ def fuzz(tmp_path, kind, rounds):
     return outcomes
 
 
-@pytest.mark.parametrize("kind", [*TEXTS, "xlsx", "matrices", "pairs", "front"])
+@pytest.mark.parametrize("kind", [*TEXTS, *samples.RICHER, "xlsx", "matrices", "pairs", "front"])
 def test_fuzzed_files_give_a_model_or_a_clear_error(tmp_path, kind):
     assert fuzz(tmp_path, kind, 450) == {"model", "error"}

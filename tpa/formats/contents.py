@@ -50,13 +50,10 @@ class Formula:
         constants = [c for c in constants if c * idle < INFINITY]
         if function == "ABS" and (len(columns) != 1 or constants):
             raise InputError("ABS takes one variable")
-        if (
-            not columns
-            or (constants and not idle)
-            or any(magnitude(c) >= INFINITY for c in constants)
-        ):
-            allowed = "variables and finite numbers" if idle else "variables only"
-            raise InputError(f"{function} takes {allowed}, and one variable at least")
+        infinite = any(magnitude(c) >= INFINITY for c in constants)
+        if not (columns or constants) or (constants and not idle) or infinite:
+            allowed = "variables or finite numbers" if idle else "variables"
+            raise InputError(f"{function} takes one or more {allowed}")
         return cls(line, name, result, function, tuple(columns), tuple(constants))
 
 
@@ -65,7 +62,7 @@ def linear_function(word: str, constraint: str) -> Function:
     if word.upper() not in get_args(Function):
         raise InputError(
             f"the general constraint {shown(constraint) + ' ' if constraint else ''}uses "
-            f"{shown(word)}, which is not supported; {', '.join(get_args(Function))} are"
+            f"{shown(word)}, which is not supported; only MAX, MIN, ABS, AND and OR are"
         )
     return cast(Function, word.upper())
 

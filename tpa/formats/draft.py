@@ -26,6 +26,8 @@ from tpa.system.errors import InputError, TooManyDigitsError
 MAX_CONSTRAINTS = 1_000_000
 MAX_DECIMALS = 12
 MAX_NAME = 1_000
+# Fixed variables that tools put into an objective that is constant.
+_PLACEHOLDERS = ("__dummy", "Constant", "Constant0", "ONE_VAR_CONSTANT")
 ROUNDING_OFFER = "; round to N decimals with --decimals N (in Python, decimals=N)"
 
 
@@ -124,10 +126,10 @@ class Draft(Contents):
         return parts
 
     def stated_objectives(self) -> list[Objective]:
-        """A file must have an objective, so a lone one that cannot vary stands for none."""
+        """A file must have an objective, so a lone one with no decision in it stands for none."""
         if len(self.objectives) == 1:
-            columns = self.objectives[0].terms.columns
-            if all(self.variables[j].fixed for j in columns):
+            used = (self.variables[j] for j in self.objectives[0].terms.columns)
+            if all(v.fixed and v.name in _PLACEHOLDERS for v in used):
                 return []
         return list(self.objectives)
 

@@ -47,7 +47,8 @@ class _Layout:
         body = self.body(lines)
         if body is None:
             return 0
-        if body == list(self.lengths()):
+        # One number and then two are more like the start of a matrix than a header.
+        if body == list(self.lengths()) and lines[: len(lines) - len(body)] != [1, 2]:
             return 2
         row_ends, line_ends = set(accumulate(self.lengths())), set(accumulate(body))
         return int(row_ends <= line_ends or (len(body) > 1 and line_ends <= row_ends))

@@ -65,8 +65,7 @@ def _spaced(line: lp_sections.Line) -> lp_sections.Line:
 
 class _Parser(Phrases):
     def __init__(self, tokens: Tokens, draft: Draft, writer: lp_sections.Writer) -> None:
-        super().__init__(tokens, draft)
-        self.writer = writer
+        super().__init__(tokens, draft, writer)
         self.binaries: set[int] = set()
         self.integers: set[int] = set()
         self.bounded_above: set[int] = set()
@@ -108,6 +107,8 @@ class _Parser(Phrases):
             self.semi_continuous.add(self.variable())
         else:
             column = self.variable()
+            if self.draft.variables[column].integer:
+                self.repeated(column)
             self.draft.change(column, integer=True)
             if section != "general":
                 (self.binaries if section == "binary" else self.integers).add(column)
@@ -212,6 +213,8 @@ class _Parser(Phrases):
             sides.append((self.relation(), self.value()))
         limits = limits_of(sides)
         if "upper" in limits:
+            if column in self.bounded_above:
+                self.repeated(column)
             self.bounded_above.add(column)
         self.draft.change(column, **limits)
         if (limits.get("upper") or 0) < 0 and self.draft.variables[column].lower == 0:

@@ -3,6 +3,7 @@
 from typing import NoReturn
 
 from tpa.formats.draft import Draft
+from tpa.formats.lp_sections import Writer
 from tpa.formats.lp_tokens import Tokens
 from tpa.formats.numbers import as_written, bound, lower_bound, shown, upper_bound
 from tpa.model.exact import Number, exact
@@ -16,9 +17,19 @@ _INFINITE = ("inf", "infinity")
 
 
 class Phrases:
-    def __init__(self, tokens: Tokens, draft: Draft) -> None:
+    def __init__(self, tokens: Tokens, draft: Draft, writer: Writer) -> None:
         self.tokens = tokens
         self.draft = draft
+        self.writer = writer
+
+    def repeated(self, column: int) -> None:
+        """Gurobi lets variables share a name, and otherwise mentions none twice in one place."""
+        if self.writer == "gurobi":
+            raise InputError(
+                f"{shown(self.draft.variables[column].name)} is here a second time, so the Gurobi "
+                "model seems to have several variables of that name; give each its own, or save "
+                "the model as MPS"
+            )
 
     def at_section(self) -> bool:
         return self.tokens.current.kind in ("section", "eof")
@@ -69,7 +80,10 @@ class Phrases:
                     constant += value
                     continue
             column = self.variable()
-            coefficients[column] = coefficients[column] + value if column in coefficients else value
+            if column in coefficients:
+                self.repeated(column)
+                value += coefficients[column]
+            coefficients[column] = value
         return Terms.of(coefficients), exact(constant)
 
     def at_term(self) -> bool:

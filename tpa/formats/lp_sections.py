@@ -125,11 +125,15 @@ class _Splitter:
         following = self.source[position + 1][1] if position + 1 < len(self.source) else ""
         if rest.startswith((":", *_RELATIONS)):
             return True
-        if not self.section or len(word.split()) > 1 or (section == "end" and not following):
+        if not self.section or (section == "end" and not following):
             return False
         indented = _indent(text) > self.margin
+        if len(words := word.split()) > 1:
+            return indented and self.section in LISTS and all(map(self.is_variable, words))
         if heading[0].rstrip().endswith(":"):
-            return (indented and section not in ("min", "max")) or self.only_a_name(word)
+            if section in ("min", "max"):
+                return self.lines[-1].opens and not self.lines[-1].text
+            return indented or self.only_a_name(word)
         if self.only_a_name(word) or (indented and self.is_variable(word)):
             return True
         if indented and self.writer and self.section in ("min", "max"):
@@ -144,17 +148,22 @@ class _Splitter:
             return rest.lower() == "free"
         if not rest and following.lstrip().startswith(_RELATIONS):
             return True
-        # No list comes before the constraints, so this is a term of an objective.
-        in_objective = self.section in ("min", "max") and section not in ("rows", "min", "max")
-        return in_objective and position < self.rows_heading
+        # Only another sense comes before the constraints; any other word is an objective's term.
+        after_label = before.endswith(":") or "=" in before
+        if section in ("min", "max") and not (indented or after_label):
+            return False
+        return self.section in ("min", "max") and position < self.rows_heading
 
     def only_a_name(self, word: str) -> bool:
         return self.writer == "pulp" and word not in _PULP_HEADINGS
 
     @cached_property
     def rows_heading(self) -> int:
-        headings = (_HEADING.fullmatch(text) for _, text in self.source)
-        return next((k for k, h in enumerate(headings) if h and h.lastgroup == "rows"), 0)
+        """Its position. "Subject To" is surer than "st", which may be a variable."""
+        headings = ((k, _HEADING.fullmatch(text)) for k, (_, text) in enumerate(self.source))
+        found = [(k, h["rows"].lower()) for k, h in headings if h and h["rows"]]
+        sure = [k for k, words in found if words != "st" and not words.startswith("lazy")]
+        return (sure or [k for k, _ in found] or [0])[0]
 
     def is_listed_name(self, word: str, position: int) -> bool:
         """A keyword at the margin of a list, where names may stand at the margin too."""

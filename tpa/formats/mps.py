@@ -4,7 +4,13 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
-from tpa.formats.attributes import ATTRIBUTES, note_cplex_sense, note_short_numbers, objective_sense
+from tpa.formats.attributes import (
+    ATTRIBUTES,
+    is_from_or_tools,
+    note_cplex_sense,
+    note_short_numbers,
+    objective_sense,
+)
 from tpa.formats.draft import MAX_CONSTRAINTS, Draft
 from tpa.formats.mps_bounds import Bounds
 from tpa.formats.mps_logic import Logic
@@ -81,6 +87,7 @@ class _Parser:
         self.logic = Logic(self.draft)
 
     def read(self, text: str) -> Draft:
+        self.bounds.skips_unknown = is_from_or_tools(text)
         try:
             for self.line, line in enumerate(text.split("\n"), 1):
                 self.read_line(line)

@@ -15,6 +15,8 @@ class Bounds:
     def __init__(self, draft: Draft, check_set: Callable[[str], None]) -> None:
         self.draft = draft
         self.check_set = check_set
+        self.skips_unknown = False
+        """OR-Tools gives bounds to variables that it left out because nothing uses them."""
         self.binary_by_default: set[int] = set()
         self.binaries: set[int] = set()
         self.has_lower: set[int] = set()
@@ -25,6 +27,8 @@ class Bounds:
         code = code.upper()
         if code not in _WITH_VALUE + _WITHOUT_VALUE:
             raise InputError(f"{shown(words[0])} is not a type of bound")
+        if self.skips_unknown and len(rest) > 1 and rest[1] not in self.draft.columns:
+            return
         if len(rest) == 3 or (
             len(rest) == 2 and code in _WITHOUT_VALUE and rest[1] in self.draft.columns
         ):

@@ -47,7 +47,7 @@ class Logic:
                 raise InputError(f"there is no variable {shown(word)}")
             call.constants.append(bound(word))
         else:
-            name = " ".join(words[1:])
+            name = words[-1] if words[1:] else ""
             self._calls.append(_Call(line, name, linear_function(word, name)))
 
     def add_row(self, row: Constraint) -> None:

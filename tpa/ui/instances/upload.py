@@ -1,4 +1,4 @@
-"""The visitor's own file: what was dropped, what it turned out to be, and rounding."""
+"""The visitor's own file: what was dropped, what it turned out to be, and what it needs."""
 
 import uuid
 from collections.abc import Callable, Hashable
@@ -98,7 +98,8 @@ def ask(result: DeltaGenerator, below: DeltaGenerator) -> Problem | None:
     if isinstance(content, InputError):
         _show_formats()
         raise content.with_traceback(None)
-    state[_LAST_GOOD] = upload
+    if not upload.remark:
+        state[_LAST_GOOD] = upload
     if isinstance(content, Draft):
         return _model(upload, content, result)
     plan = content.ask(below)
@@ -204,7 +205,8 @@ def _show_title(upload: _Upload) -> None:
     state = st.session_state
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(f":material/draft: **{escape(upload.title)}**", width="stretch")
-        if isinstance(upload.content, InputError) and (good := state.get(_LAST_GOOD)):
+        troubled = upload.remark or isinstance(upload.content, InputError)
+        if troubled and (good := state.get(_LAST_GOOD)):
             back = f"Back to {escape(good.title)}"
             st.button(back, type="tertiary", on_click=state.__setitem__, args=(_CURRENT, good))
         st.button("Close", icon=":material/close:", type="tertiary", on_click=_close)
