@@ -144,7 +144,7 @@ def test_an_equation_that_defines_a_total_stays_an_equation(tmp_path):
 
 def test_rounding_that_would_spoil_a_coefficient_waits_for_consent(tmp_path):
     text = samples.LP.replace("3 x1 + 4 x2", "1e13 x1 + 0.5 x2")
-    with pytest.raises(TooManyDigitsError, match="'capacity'.*--decimals N"):
+    with pytest.raises(TooManyDigitsError, match=r"'capacity'.*--decimals N"):
         model(tmp_path, text)
 
 

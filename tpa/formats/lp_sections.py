@@ -46,6 +46,7 @@ _BLOCK_COMMENT = re.compile(r"\\\*[^\\]*?\*\\")
 # Gurobi leaves a backslash in a name.
 _COMMENT_AFTER_SPACE = re.compile(r"(?<!\S)\\.*")
 _WORD = re.compile(r"(?<![^\s:<>=+\-*])[^\s:<>=+\-*]++(?!\s*+:)")
+_ENDS_IN_NUMBER = re.compile(r"(?<![^\s=+-])[0-9.]+$")
 _RELATIONS = tuple("<>=≤≥")
 _SIGNS = tuple("+-−")
 
@@ -139,7 +140,9 @@ class _Splitter:
         if indented and self.writer and self.section in ("min", "max"):
             return True
         before = self.lines[-1].text
-        opens_terms = section in ("min", "max") or (section == "rows" and not indented)
+        opens_terms = section in ("min", "max") or (
+            section in ("rows", "bounds") and not indented and not self.is_variable(word)
+        )
         if before.endswith(_SIGNS) or (rest.startswith(_SIGNS) and not opens_terms):
             return True
         if self.section in LISTS:
@@ -147,12 +150,11 @@ class _Splitter:
         if self.section == "bounds":
             return rest.lower() == "free"
         if not rest and following.lstrip().startswith(_RELATIONS):
-            return True
+            return self.is_variable(word) or before.endswith(":")
         # Only another sense comes before the constraints; any other word is an objective's term.
-        after_label = before.endswith(":") or "=" in before
-        if section in ("min", "max") and not (indented or after_label):
-            return False
-        return self.section in ("min", "max") and position < self.rows_heading
+        awaited = section not in ("min", "max") and _ENDS_IN_NUMBER.search(before[-100:])
+        in_objective = self.section in ("min", "max") and position < self.rows_heading
+        return in_objective and bool(indented or awaited or before.endswith(":"))
 
     def only_a_name(self, word: str) -> bool:
         return self.writer == "pulp" and word not in _PULP_HEADINGS
