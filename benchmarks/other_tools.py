@@ -127,6 +127,16 @@ def verdict(model: Model, tool: Tool, files: list[Path]) -> str:
     return "right"
 
 
+def check(name: str, suffix: str, seed: int, folder: Path) -> str:
+    tool = TOOLS[name]
+    model = seeded_model(seed, tool)
+    count = 1 if tool.holds_several else len(model.objectives)
+    files = [folder / f"{name}-{seed}-{k}{suffix}" for k in range(count)]
+    for k, file in enumerate(files):
+        tool.write(model, k, file)
+    return verdict(model, tool, files)
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--models", type=int, default=100)
@@ -142,19 +152,13 @@ def main() -> int:
             if not importlib.util.find_spec(name):
                 print(f"{name}: not installed")
                 continue
-            tool = TOOLS[name]
-            for suffix in tool.suffixes:
+            for suffix in TOOLS[name].suffixes:
                 counts: Counter[str] = Counter()
                 for seed in range(options.first_seed, options.first_seed + options.models):
-                    model = seeded_model(seed, tool)
-                    count = 1 if tool.holds_several else len(model.objectives)
-                    files = [folder / f"{name}-{seed}-{k}{suffix}" for k in range(count)]
-                    for k, file in enumerate(files):
-                        tool.write(model, k, file)
-                    outcome = verdict(model, tool, files)
+                    outcome = check(name, suffix, seed, folder)
                     counts[outcome.partition(":")[0]] += 1
                     if ":" in outcome:
-                        print(f"  {files[0].name}: {outcome}")
+                        print(f"  seed {seed}: {outcome}")
                 print(f"{name} {suffix}: {dict(counts)}", flush=True)
                 wrong += counts["WRONG"] + counts["refused"]
     return 1 if wrong else 0

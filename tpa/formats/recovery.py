@@ -69,7 +69,7 @@ def _uncertainty(value: Number) -> Number:
     if not terminates(value):
         return 0
     places = decimal_places(value)
-    digits = len(str(magnitude(value) * 10**places))
+    digits = len(str(abs(value.numerator) * 10**places // value.denominator))
     if digits < _LONG:
         return 0
     last_place = Fraction(1, 10 ** (places + max(0, _PRINTED_DIGITS - digits)))
@@ -81,7 +81,9 @@ def _simplest(value: Number) -> Number:
     doubt = uncertainty(value)
     if not doubt:
         return value
-    if (without_noise := exact(decimal_text(value))) != value:
+    # A quick look at the double spares most numbers the slow one.
+    may_be_noise = math.isclose(value, float(f"{float(value):.12g}"), rel_tol=1e-13)
+    if may_be_noise and (without_noise := exact(decimal_text(value))) != value:
         return without_noise
     largest = min(math.isqrt(_COINCIDENCE // doubt), _LARGEST_DENOMINATOR)
     fraction = Fraction(value).limit_denominator(max(largest, 1))

@@ -77,12 +77,9 @@ def terminates(value: Number) -> bool:
 
 def decimal_places(value: Number) -> int:
     """How many digits follow the point in `decimal_text`."""
-    rest = _ending(value).denominator
-    places = 0
-    while rest > 1:
-        rest //= math.gcd(rest, 10)
-        places += 1
-    return places
+    denominator = _ending(value).denominator
+    twos = (denominator & -denominator).bit_length() - 1
+    return max(twos, round(math.log(denominator >> twos, 5)))
 
 
 def decimal_text(value: Number) -> str:
@@ -95,7 +92,7 @@ def decimal_text(value: Number) -> str:
     places = decimal_places(value)
     if places == 0:
         return str(value)
-    digits = str(abs(value) * 10**places).rjust(places + 1, "0")
+    digits = str(abs(value.numerator) * 10**places // value.denominator).rjust(places + 1, "0")
     return f"{'-' if value < 0 else ''}{digits[:-places]}.{digits[-places:]}"
 
 

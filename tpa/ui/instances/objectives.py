@@ -25,9 +25,9 @@ class Chosen(NamedTuple):
 
 def ask(draft: Draft, key: str) -> Chosen:
     """In view if the model has too few objectives, and folded away if it has enough."""
-    if not draft.objectives_line or draft.plain_reading:
-        return Chosen()
     enough = len(draft.stated_objectives()) >= MIN_OBJECTIVES
+    if enough and (not draft.objectives_line or draft.plain_reading):
+        return Chosen()
     parts = choices(draft)
     rows = (name for name, part in parts.items() if isinstance(part, Constraint))
     variables = (name for name, part in parts.items() if isinstance(part, int))
