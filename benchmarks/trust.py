@@ -1,12 +1,13 @@
 """How large can a model's numbers be before a solver gives a wrong front? The limits of trust in
 tpa/solvers/traits.py rest on this.
 
-python -m benchmarks.trust [--models 40] [--solvers glpk,highs,cpsat] [--digits 3,4,5,6,7,8,9]
+python -m benchmarks.trust [--models 40] [--solvers glpk,highs,cpsat] [--digits 4,6,8]
 
 The limits are lifted, and each solver gets seeded models whose coefficients have so many digits.
 """
 
 import argparse
+import json
 import math
 import random
 from collections import Counter
@@ -27,13 +28,13 @@ SHAPES = {
 }
 
 
-def model(shape: str, digits: int, seed: int) -> Problem:
+def model(shape: str, digits: float, seed: int) -> Problem:
     """Rows that some solution meets exactly, or misses by one."""
     rng = random.Random(f"{shape}{digits}{seed}")
     n, top = rng.choice([(9, 1), (9, 1), (5, 3)])
 
     def terms() -> Terms:
-        return Terms.dense([SHAPES[shape](rng, 10**digits) for _ in range(n)])
+        return Terms.dense([SHAPES[shape](rng, round(10**digits)) for _ in range(n)])
 
     x = {j: rng.randint(0, top) for j in range(n)}
     lines = [terms() for _ in range(rng.randint(1, 3))]
@@ -60,7 +61,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--models", type=int, default=40, help="for each shape and size")
     parser.add_argument("--solvers", default="glpk,highs,cpsat")
-    parser.add_argument("--digits", default="3,4,5,6,7,8,9")
+    parser.add_argument("--digits", default="4.3,5,5.7,7,8,10")
     parser.add_argument("--first-seed", type=int, default=0)
     options = parser.parse_args()
     solvers = options.solvers.split(",")
@@ -69,7 +70,7 @@ def main() -> None:
     print("Of each size's runs: wrong fronts / clear failures / right, with a hand-over.")
     heading("coefficients up to", "runs", *(f"`{name}`" for name in solvers))
     with patch.dict(traits.TRAITS, lifted):
-        for digits in map(int, options.digits.split(",")):
+        for digits in map(json.loads, options.digits.split(",")):
             counts = {name: Counter() for name in solvers}
             for shape in SHAPES:
                 for seed in range(options.first_seed, options.first_seed + options.models):
@@ -78,7 +79,7 @@ def main() -> None:
                     for name in solvers:
                         counts[name][verdict(problem, front, name, seed % 2 == 0)] += 1
             cells = (f"{c['wrong']} / {c['failed']} / {c['handed over']}" for c in counts.values())
-            row(f"10^{digits}", len(SHAPES) * options.models, *cells)
+            row(f"{round(10**digits):,}", len(SHAPES) * options.models, *cells)
 
 
 if __name__ == "__main__":

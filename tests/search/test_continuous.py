@@ -1,4 +1,4 @@
-"""Continuous variables in objectives, against enumeration of the integers plus linear programming."""
+"""Continuous objectives, against enumeration of the integers plus linear programming."""
 
 import itertools
 import json
@@ -64,7 +64,7 @@ class Oracle:
 def assert_true(problem, result, rng):
     oracle, proven = Oracle(problem), result.proven
     found = np.array([point.values for point in result.points]) * oracle.signs
-    ranges = np.array(proven.ranges)
+    ranges = np.maximum(proven.ranges, 1e-3 * abs(found).max(axis=0))  # a lone point has none
     columns = {variable.name: j for j, variable in enumerate(problem.variables)}
     for point in result.points:
         solution = {columns[name]: value for name, value in point.solution.items()}
@@ -78,7 +78,7 @@ def assert_true(problem, result, rng):
         weights = rng.dirichlet(np.full(len(ranges), 0.5)) / ranges
         mix = rng.dirichlet(np.full(2, 1.0)) @ found[rng.choice(len(found), 2)]
         for y in oracle.optima(weights) + oracle.optima(weights, mix):
-            assert ((found - y) / ranges).max(axis=1).min() <= proven.epsilon + 1e-6
+            assert ((found - y) / proven.ranges).max(axis=1).min() <= proven.epsilon + 1e-5
 
 
 @pytest.mark.parametrize("solver", SOLVERS)

@@ -110,7 +110,7 @@ class Result:
         Examples
         --------
         >>> import tpa
-        >>> problem = tpa.Problem.from_arrays([[1, 0], [-1, 1]], bounds=(0, 1))
+        >>> problem = tpa.Problem.from_arrays([[1, 0], [-1, 1]], integrality=1, bounds=(0, 1))
         >>> tpa.solve(problem).to_frame(solutions=True).sort_values("f1").values.tolist()
         [[0, 0, 0, 0], [1, -1, 1, 0]]
         """

@@ -52,7 +52,7 @@ def solve(
     Examples
     --------
     >>> import tpa
-    >>> problem = tpa.Problem.from_arrays([[1, 2], [-3, -4]], bounds=(0, 1))
+    >>> problem = tpa.Problem.from_arrays([[1, 2], [-3, -4]], integrality=1, bounds=(0, 1))
     >>> result = tpa.solve(problem)
     >>> result.status, sorted(point.values for point in result.points)
     ('complete', [(0, 0), (1, -3), (2, -4), (3, -7)])
@@ -87,7 +87,7 @@ def stream(
     Examples
     --------
     >>> import tpa
-    >>> problem = tpa.Problem.from_arrays([[1, 2], [-3, -4]], bounds=(0, 1))
+    >>> problem = tpa.Problem.from_arrays([[1, 2], [-3, -4]], integrality=1, bounds=(0, 1))
     >>> len(list(tpa.stream(problem, max_points=3)))
     3
     """
@@ -112,6 +112,6 @@ def _checked(problem: object) -> Problem:
     if not isinstance(problem, Problem):
         raise InputError(
             f"expected a Problem, not a {type(problem).__name__}; "
-            "make one with tpa.read or tpa.Problem.from_pyomo"
+            "make one with tpa.read, tpa.Problem.from_pyomo or tpa.Problem.from_arrays"
         )
     return problem

@@ -3,18 +3,19 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from tpa.model.exact import Number, decimal_text, exact
+from tpa.model.exact import Number, decimal_text, exact, terminates
 from tpa.model.parts import Objective
 from tpa.model.problem import Problem
 
 
 def number(value: Number | float, unit: str = "") -> str:
-    """Every digit, with thousands grouped. A float shows ten significant digits at most.
+    """Every digit, with thousands grouped. A float, or a third, shows ten digits at most.
 
     >>> number(Fraction(-123456789, 100), "kg")
     '-1,234,567.89 kg'
     """
-    value = exact(f"{value:.10g}") if isinstance(value, float) else value
+    if isinstance(value, float) or not terminates(value):
+        value = exact(f"{float(value):.10g}")
     whole, point, decimals = decimal_text(value).lstrip("-").partition(".")
     return f"{'-' if value < 0 else ''}{int(whole):,}{point}{decimals} {unit}".rstrip()
 

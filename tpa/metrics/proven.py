@@ -60,7 +60,7 @@ class OpenCorners(Corners):
 
     def __init__(self, ideal: Sequence[int], upper: Sequence[int]) -> None:
         super().__init__(ideal, upper)
-        self._allowance = np.zeros(len(ideal), np.int64)
+        self.allowance = np.zeros(len(ideal), np.int64)
         self._found = Orthants(len(ideal))  # mirrored too
 
     def exclude_one(self, empty_below: Sequence[int]) -> list[int]:
@@ -71,16 +71,16 @@ class OpenCorners(Corners):
     def cover(self, z: Sequence[int]) -> None:
         mirrored = 1 - np.array(z, np.int64)
         self._found.add_one(mirrored)
-        self.mirrored.remove(self.mirrored.at_most(mirrored + self._allowance).tolist())
+        self.mirrored.remove(self.mirrored.at_most(mirrored + self.allowance).tolist())
 
     def allow(self, allowance: Sequence[int]) -> None:
         """The allowance must never shrink."""
-        if (self._allowance != allowance).any():
-            self._allowance = np.array(allowance, np.int64)
+        if (self.allowance != allowance).any():
+            self.allowance = np.array(allowance, np.int64)
             self._keep_uncovered(self.mirrored.slots().tolist())
 
     def _keep_uncovered(self, slots: list[int]) -> list[int]:
-        floors = np.ascontiguousarray(self.mirrored.table[:, slots].T - self._allowance)
+        floors = np.ascontiguousarray(self.mirrored.table[:, slots].T - self.allowance)
         covered = self._found.reach(floors).tolist()
         self.mirrored.remove([slot for slot, gone in zip(slots, covered, strict=True) if gone])
         return [slot for slot, gone in zip(slots, covered, strict=True) if not gone]

@@ -1,4 +1,4 @@
-"""A named, validated, immutable multi-objective integer linear model.
+"""A named, validated, immutable multi-objective mixed-integer linear model.
 
 Users' signs, constants and decimals end here: `Problem.scales` turns each objective into an
 integer to minimise (its *internal* value), and back.
@@ -26,7 +26,7 @@ from tpa.model.exact import (
 )
 from tpa.model.feasibility import violation
 from tpa.model.parts import Constraint, Objective, Solution, Terms, Variable, Vector
-from tpa.model.scales import Scale, check_finite_front, scale_of, user_array
+from tpa.model.scales import Scale, scale_of, user_array
 from tpa.system.errors import InputError, TooManyDigitsError
 
 MIN_OBJECTIVES = 2
@@ -46,7 +46,7 @@ Kind = Literal["kp", "ap", "ilp"]
 
 @dataclass(frozen=True)
 class Problem:
-    """A model with 2 to 10 linear objectives over integer variables. Safe to share."""
+    """2 to 10 linear objectives over integer or continuous variables. Safe to share."""
 
     name: str
     variables: tuple[Variable, ...]
@@ -68,7 +68,7 @@ class Problem:
         _check_names("constraint", self.constraints)
         for objective in self.objectives:
             _check_terms(f"objective {objective.name!r}", objective.terms, self)
-            _check_objective(objective, self)
+            _check_sense(objective)
         for constraint in self.constraints:
             _check_terms(f"constraint {constraint.name!r}", constraint.terms, self)
 
@@ -232,6 +232,8 @@ def _unit(scale: Scale) -> float:
 
 def _internal(scale: Scale, value: Number) -> Number:
     steps = Fraction(value - scale.offset) / scale.step
+    if scale.continuous:
+        return round(steps)
     if scale.decimals > _MEANT_DECIMALS or not (
         terminates(scale.step) and terminates(scale.offset)
     ):
@@ -286,7 +288,6 @@ def _check_terms(place: str, terms: Terms, problem: Problem) -> None:
         raise TooManyDigitsError(f"{found}: more digits than can be handled exactly")
 
 
-def _check_objective(objective: Objective, problem: Problem) -> None:
+def _check_sense(objective: Objective) -> None:
     if objective.sense not in ("min", "max"):
         raise InputError(f"objective {objective.name!r} must be 'min' or 'max'")
-    check_finite_front(objective, problem.variables)

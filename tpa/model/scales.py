@@ -8,10 +8,9 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from tpa.model.exact import Number, common_step, decimal_places, exact
+from tpa.model.exact import Number, common_step, decimal_places, exact, terminates
 from tpa.model.grid import fine_step
 from tpa.model.parts import Constraint, Objective, Terms, Variable
-from tpa.system.errors import InputError
 
 
 @dataclass(frozen=True, slots=True)
@@ -76,16 +75,6 @@ def shown_decimals(
 
 def _shown_places(value: Number) -> int:
     """For a fraction that never ends, three more than it takes to tell its multiples apart."""
-    if 10 ** value.denominator.bit_length() % value.denominator == 0:
+    if terminates(value):
         return decimal_places(value)
     return len(str(value.denominator)) + 3
-
-
-def check_finite_front(objective: Objective, variables: Sequence[Variable]) -> None:
-    for j in objective.terms.columns:
-        variable = variables[j]
-        if not variable.integer and not variable.fixed:
-            raise InputError(
-                f"continuous variable {variable.name!r} is in objective {objective.name!r}, so "
-                "the front would not be a finite set of points; make it integer or fix it"
-            )

@@ -53,7 +53,7 @@ class Rows:
         lower, upper, row_lower, row_upper = self.lower, self.upper, self.row_lower, self.row_upper
         activity, sizes = self.matrix @ x, self.magnitudes @ abs(x)
         if sizes.max(initial=0) >= 2**53:
-            for i in np.flatnonzero((sizes >= 2**53) & (self.continuous_weight == 0)):
+            for i in np.flatnonzero((sizes >= 2**53) & (self.continuous_weight == 0)).tolist():
                 row, (least, most) = self.matrix[[i]], self.exact_sides[i]
                 activity[i] = total = _exact_dot(row.data, x[row.indices])
                 if (least is not None and total < least) or (most is not None and total > most):

@@ -8,7 +8,6 @@ from typing import NamedTuple
 from tpa.model.parts import Vector
 from tpa.search.algorithm import Algorithm, Task
 from tpa.search.events import Bounds, Steering
-from tpa.search.gap_watch import GapWatch, default_gap
 from tpa.search.options import Region, Settings
 from tpa.search.registry import ALGORITHMS
 from tpa.search.shown import Shown
@@ -17,22 +16,17 @@ from tpa.solvers.contract import Answer, Query
 
 # A box that ran out of effort waits this many times as long as it took, if others are open.
 _WAIT = 3
-# Finer than this, a continuous front would be drawn to within its own tolerance.
-_FINEST_STAGE = 1e-6
 
 
 class BoxJob(NamedTuple):
     owner: Algorithm
     task: Task
+    query: Query
     attempt: int = 0
-
-    @property
-    def query(self) -> Query:
-        return self.task.query
 
 
 class BoxSearch:
-    """A continuous front has no end, so it is searched in stages, each to half the last gap."""
+    """For a finite front."""
 
     def __init__(self, bounds: Bounds, settings: Settings, shown: Shown) -> None:
         self._bounds, self._settings, self._shown = bounds, settings, shown
@@ -40,11 +34,8 @@ class BoxSearch:
         self._region: Region | None = None
         self._waiting: list[tuple[float, int, BoxJob]] = []
         self._order = count()
-        self._history: list[tuple[Vector, Vector | None]] = []
-        self.stage: GapWatch | None = None
         self._steered: Algorithm | None = None
-        self._steered_stage: GapWatch | None = None
-        self._begin(default_gap(len(bounds.ideal)) if bounds.continuous else 0)
+        self.algorithm = ALGORITHMS[settings.algorithm](bounds, settings)
 
     @property
     def open_boxes(self) -> int:
@@ -52,7 +43,7 @@ class BoxSearch:
 
     @property
     def complete(self) -> bool:
-        return not self.algorithm.tickets and not self._put_off
+        return not self.algorithm.tickets
 
     @property
     def steering(self) -> Steering:
@@ -60,7 +51,8 @@ class BoxSearch:
             return "off"
         return "searching" if self._steered and self._steered.tickets else "exhausted"
 
-    def close_empty(self) -> None:
+    def resumed(self) -> None:
+        """Call after learning a journal."""
         self.algorithm.close_all(self._is_empty)
 
     def steer(self, region: Region | None) -> None:
@@ -72,32 +64,21 @@ class BoxSearch:
             self._steered = Tpa(bounds, Settings())
             for z in self._shown.points:
                 self._steered.update(self._reach(z))
-            if self.stage:
-                self._steered_stage = self._replayed(GapWatch(self._bounds, self.stage.gap / 4))
-
-    def next_stage(self) -> None:
-        assert self.stage is not None
-        self._begin(self.stage.gap / 2 if self.stage.gap > _FINEST_STAGE else 0)
 
     def next_job(self, seconds: float) -> BoxJob | None:
         """The next box that is not already known to be empty."""
         if self._waiting and (job := self._next_waiting(seconds)):
             return job
-        for owner, stage in ((self._steered, self._steered_stage), (self.algorithm, self.stage)):
+        for owner in (self._steered, self.algorithm):
             while owner and (task := owner.select()):
-                if not self._is_empty(task.query.upper):
-                    if stage is None or stage.is_open_below(task.query.upper):
-                        return BoxJob(owner, task)
-                    self._put_off |= owner is self.algorithm
+                if job := self._job_for(owner, task):
+                    return job
                 owner.close(task)
-        if self._put_off and not self.algorithm.tickets and not (self.stage and self.stage.reached):
-            self.next_stage()
         return self._next_waiting(float("inf"))
 
     def wait(self, job: BoxJob, seconds: float, took: float) -> None:
         """The box stays open, and comes back with more effort."""
-        again = job._replace(attempt=job.attempt + 1)
-        heappush(self._waiting, (seconds + _WAIT * took, next(self._order), again))
+        self._queue(job._replace(attempt=job.attempt + 1), seconds + _WAIT * took)
 
     def settle(self, job: BoxJob, answer: Answer) -> Answer:
         """What to report now: the answer, or only its proof."""
@@ -116,36 +97,21 @@ class BoxSearch:
             self.algorithm.update(self._reach(z))
             if self._steered:
                 self._steered.update(self._reach(z))
-        if self.stage:
-            self._history.append((empty_below, z))
-            for stage in filter(None, (self.stage, self._steered_stage)):
-                stage.learn(empty_below, z)
 
-    def _begin(self, gap: float) -> None:
-        self.algorithm = ALGORITHMS[self._settings.algorithm](self._bounds, self._settings)
-        self._put_off = False
-        self._steered = self._steered_stage = None
-        self._waiting.clear()
-        for empty_below, z in self._history:
-            self.algorithm.exclude(empty_below)
-            if z is not None:
-                self.algorithm.update(self._reach(z))
-        self.stage = self._replayed(GapWatch(self._bounds, gap)) if gap else None
-        region, self._region = self._region, None
-        self.steer(region)
+    def _job_for(self, owner: Algorithm, task: Task) -> BoxJob | None:
+        return None if self._is_empty(task.query.upper) else BoxJob(owner, task, task.query)
 
-    def _replayed(self, watch: GapWatch) -> GapWatch:
-        for step in self._history:
-            watch.learn(*step)
-        return watch
+    def _queue(self, job: BoxJob, due: float) -> None:
+        heappush(self._waiting, (due, next(self._order), job))
 
     def _next_waiting(self, seconds: float) -> BoxJob | None:
         while self._waiting and self._waiting[0][0] <= seconds:
-            job = heappop(self._waiting)[2]
-            current = job.owner in (self.algorithm, self._steered)
-            if current and job.owner.is_open(job.task.slot, job.task.ticket):
+            if self._is_open(job := heappop(self._waiting)[2]):
                 return job
         return None
+
+    def _is_open(self, job: BoxJob) -> bool:
+        return job.owner in (self.algorithm, self._steered) and job.owner.is_open(*job.task[:2])
 
     def _reach(self, z: Vector) -> Vector:
         """A point stands for all that cannot be told from it."""

@@ -7,16 +7,12 @@ from tpa.model.parts import Vector
 from tpa.search.events import Bounds
 
 
-def default_gap(objectives: int) -> float:
-    """Where the search of a continuous front stops, unless it is told otherwise."""
-    return 0.01 if objectives == 2 else 0.05
-
-
 class GapWatch:
     """Keeps only the corners that no point is yet within the gap of."""
 
     def __init__(self, bounds: Bounds, gap: float) -> None:
         self.gap = gap
+        self.ranges: Vector = tuple(np.subtract(bounds.horizon, bounds.ideal).tolist())
         self._bounds = bounds
         self._corners = OpenCorners(bounds.ideal, bounds.upper)
         self._extremes: tuple[Vector, Vector] | None = None
@@ -25,8 +21,14 @@ class GapWatch:
     def reached(self) -> bool:
         return self._extremes is not None and not self._corners
 
-    def is_open_below(self, upper: Vector) -> bool:
-        return len(self._corners.mirrored.at_least([2 - u for u in upper])) > 0
+    def depth_below(self, upper: Vector) -> float | None:
+        """The widest gap that a box may hide; `None` if it is within the watched one."""
+        mirrored = self._corners.mirrored
+        deep = np.add(upper, self._bounds.resolution) - self._corners.allowance
+        if not len(slots := mirrored.at_least(2 - deep)):
+            return None
+        corners = 1 - mirrored.table[:, slots].T
+        return float(((upper - corners) / self.ranges).min(axis=1).max())
 
     def learn(self, empty_below: Vector, z: Vector | None) -> None:
         if z is not None:
@@ -34,7 +36,7 @@ class GapWatch:
             extremes = tuple(map(min, best, z)), tuple(map(max, worst, z))
             if extremes != self._extremes:
                 self._extremes = extremes
-                ranges = proven_ranges(np.array(extremes), *self._bounds[-2:])
-                self._corners.allow(allowance(self.gap, ranges))
+                self.ranges = proven_ranges(np.array(extremes), *self._bounds[-2:])
+                self._corners.allow(allowance(self.gap, self.ranges))
             self._corners.cover(z)
         self._corners.exclude_one(empty_below)

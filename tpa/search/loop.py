@@ -47,7 +47,7 @@ class Loop:
         events: list[Event] = []
         state.boxes.steer(self._region())
         if due := now >= self._next_progress:
-            events += [*state.gallery.new_candidates(now), *state.measure_picture(now)]
+            events += [*state.new_candidates(now), *state.measure_picture(now)]
         while not state.enough_points and (step := state.release(now)):
             events.append(step)
         reached = state.limit_reached()

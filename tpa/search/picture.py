@@ -1,8 +1,9 @@
 """The search for the whole picture rather than for points: always at the widest proven gap.
 
 Every feasible point is at or above one of a set of lower corners. The gap of a corner is how far
-the nearest point or candidate falls short of it. Asking for a solution and a proof near the widest
-one either brings a candidate closer or lifts the corner, and neither need be optimal.
+the nearest point or candidate falls short of it. Above the widest one is a hole in what is shown.
+Asking how deep that hole goes either puts a candidate in it or lifts the corner, and neither the
+solution nor the proof need be optimal.
 """
 
 from collections import Counter
@@ -78,13 +79,9 @@ class Picture:
                 return self._ask(self._range_query(*subject, int(spanned[i])), subject)
         if corner is None:
             return None
-        # Raising a corner past everything known would never end, so that objective is left free.
-        free = np.array(corner) >= everything.max(axis=0)
-        anchor = tuple(np.where(free & ~free.all(), INFINITE, corner).tolist())
-        precision = _PRECISION * min(gap, 1)
-        return self._ask(
-            Query(anchor, tuple(ranges.tolist()), bounds.upper, 0, precision), (corner, -1)
-        )
+        hole = _hole_above(self._corners[index], everything, ranges)
+        query = Query(hole, tuple(ranges.tolist()), bounds.upper, 0, _PRECISION * min(gap, 1))
+        return self._ask(query, (corner, -1))
 
     def answered(self, question: Question, settled: bool, best: Vector | None) -> None:
         """`best` is the best solution now known for the question."""
@@ -178,3 +175,19 @@ class Picture:
         self._corners = np.vstack([others, children])
         self._shortfalls = np.vstack([self._shortfalls[kept], shortfalls])
         return kept
+
+
+def _hole_above(corner: Ints, shown: Ints, ranges: Ints) -> Vector:
+    """Raise the corner as far as it goes with nothing shown strictly below it.
+
+    An objective in which nothing stops it is left free, or it would be raised without end.
+    """
+    hole = np.full(len(corner), INFINITE)
+    heights = (shown - corner) / ranges
+    while (rising := hole == INFINITE).any() and len(shown):
+        first = heights[:, rising].max(axis=1).argmin()
+        i = np.where(rising, heights[first], -np.inf).argmax()
+        hole[i] = shown[first, i]
+        below = shown[:, i] < hole[i]
+        shown, heights = shown[below], heights[below]
+    return tuple(hole.tolist())

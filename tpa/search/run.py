@@ -156,7 +156,9 @@ class _Run:
         except EffortSpentError:
             self.ending = self.halt() or "stopped"
         if self.ending not in ("complete", "infeasible"):
-            yield from map(translation.restored, gallery.last_candidates(self.seconds()))
+            state, now = self.state, self.seconds()
+            last = state.new_candidates(now, last=True) if state else gallery.last_candidates(now)
+            yield from map(translation.restored, last)
 
     def searched(
         self, journal: list[Entry], postsolve: Postsolve, translation: Translation, gallery: Gallery

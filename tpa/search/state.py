@@ -1,7 +1,7 @@
 """What to ask next, and how an answer changes the search. No threads, and only the time given."""
 
 from collections.abc import Iterable, Iterator
-from operator import gt
+from operator import gt, sub
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from tpa.geometry.orthants import INFINITE
 from tpa.model.parts import Vector
 from tpa.search.boxes import BoxJob, BoxSearch
+from tpa.search.continuous import FINEST_GAP, ContinuousSearch
 from tpa.search.events import Bounds, Candidate, Status, Step
 from tpa.search.gallery import Gallery
 from tpa.search.gap_watch import GapWatch
@@ -37,10 +38,15 @@ class SearchState:
         self._limits, self._shortcuts = limits, settings.shortcuts
         self._known, self.shown = gallery.known, gallery.shown
         self._known.ideal = bounds.ideal
+        self._known.spans = tuple(map(sub, bounds.horizon, bounds.ideal))
         self._known.resolution = bounds.resolution or self._known.resolution
-        self.boxes = BoxSearch(bounds, settings, self.shown)
+        if bounds.continuous:
+            self.boxes: BoxSearch = ContinuousSearch(bounds, settings, self.shown, self._known)
+        else:
+            self.boxes = BoxSearch(bounds, settings, self.shown)
         self._watch = GapWatch(bounds, limits.gap) if limits.gap else None
-        self._picture = Picture(bounds, self.shown, limits.within or _PICTURE_GOAL)
+        goal = max(limits.within or _PICTURE_GOAL, FINEST_GAP if bounds.resolution else 0)
+        self._picture = Picture(bounds, self.shown, goal)
         self._picture_gap = np.inf
         self.picture_seconds = 0.0
         """What the picture may still spend, in a search for points."""
@@ -58,17 +64,22 @@ class SearchState:
         return self._steps / max(1, self._steps + self.boxes.open_boxes)
 
     def limit_reached(self) -> Status | None:
-        limits, stage = self._limits, self.boxes.stage
+        limits, boxes = self._limits, self.boxes
         if self.enough_points:
             return "point_limit"
         if self._watch and self._watch.reached:
             return "gap_reached"
         if limits.within and self._picture_gap <= self._picture.goal:
             return "gap_reached"
-        if stage and stage.reached and self.boxes.steering != "searching":
-            if (limits.gap, limits.within, limits.max_points, limits.max_solves) == (None,) * 4:
+        if isinstance(boxes, ContinuousSearch) and boxes.drawn and not boxes.complete:
+            unasked = (limits.gap, limits.within, limits.max_points, limits.max_solves) == (
+                None,
+            ) * 4
+            reached = boxes.stage.reached
+            if (unasked and reached) or not boxes.next_stage():
+                if not reached:
+                    raise SolverError("the solver cannot prove a finer gap on this model")
                 return "gap_reached"
-            self.boxes.next_stage()
         return None
 
     @property
@@ -81,10 +92,7 @@ class SearchState:
         for step in steps:
             self._learn(step.empty_below, step.values)
             yield
-        self.boxes.close_empty()
-        while self.boxes.stage and self.boxes.stage.reached:  # so that resuming goes finer
-            self.boxes.next_stage()
-            yield
+        self.boxes.resumed()
 
     def next_job(self, seconds: float) -> Job | None:
         if self._limits.within and self._draws_picture():
@@ -102,9 +110,19 @@ class SearchState:
             self.boxes.wait(job, seconds, took)
             if seconds - self._last_point_at > _BARREN_SECONDS:
                 self.picture_seconds += took * (1 if self.shown.points else 2)
-            return [*self.gallery.new_candidates(seconds), *self._best_proof(job.query, seconds)]
+            return [*self.new_candidates(seconds), *self._best_proof(job.query, seconds)]
         self.solves += answer.solved
-        return [self._record(self.boxes.settle(job, answer), seconds)]
+        answer = self.boxes.settle(job, answer)
+        if job.query.precision:
+            return [*self._best_proof(job.query, seconds)]
+        return [self._record(answer, seconds)]
+
+    def new_candidates(self, seconds: float, last: bool = False) -> list[Candidate]:
+        # Once a continuous front has its ends, what the soundings meet would only clutter it.
+        drawing = self.bounds.continuous and len(self.shown.points) > 1 and not self._limits.within
+        if drawing and seconds - self._last_point_at < _BARREN_SECONDS:
+            return []
+        return (self.gallery.last_candidates if last else self.gallery.new_candidates)(seconds)
 
     def release(self, seconds: float) -> Step | None:
         answer = self.boxes.release()

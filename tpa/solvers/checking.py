@@ -1,15 +1,18 @@
 """The gate between what solvers propose and what is known: every solution is checked here."""
 
 from collections.abc import Callable
+from contextlib import closing
+from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from tpa.geometry.orthants import INFINITE
 from tpa.model.parts import Vector
-from tpa.presolve.reduced import Floats, ReducedModel
+from tpa.presolve.reduced import Floats, ReducedModel, Rows
 from tpa.solvers.contract import Effort, Query
 from tpa.solvers.known import Known
+from tpa.solvers.libraries.programme import LinearSolver
 from tpa.solvers.relaxation import Relaxation
 
 if TYPE_CHECKING:
@@ -31,11 +34,11 @@ class Checker:
         self,
         model: ReducedModel,
         known: Known,
-        relaxation: Callable[[], Relaxation],
+        load: Callable[[Rows], LinearSolver],
         exact_tree: Callable[[], "ExactTree"],
     ) -> None:
         self._model, self._known = model, known
-        self._relaxation, self._exact_tree = relaxation, exact_tree
+        self._load, self._exact_tree = load, exact_tree
 
     def offer(self, x: Floats, effort: Effort, repair: bool = False) -> Found | None:
         """Round the integer variables and, if that is a solution, make it known.
@@ -72,19 +75,26 @@ class Checker:
             return x
         if not repair:
             return None
-        relaxation, integers = self._relaxation(), np.flatnonzero(rows.integer)
+        fixed = np.where(rows.integer, x, 0)
         z = self._model.values(x)
         widths = tuple(100_000 * step for step in self._known.resolution)
         anchor = tuple(
             v + width * whole for v, width, whole in zip(z, widths, self._model.whole, strict=True)
         )
-        relaxation.solver.set_bounds(integers, x[integers], x[integers])
-        try:
-            nearest = Query(anchor, widths, (INFINITE,) * len(z), 0)
-            relaxed, _ = relaxation.lowest_level(nearest, effort)
-        finally:
-            if not effort.halted():
-                relaxation.solver.set_bounds(integers, rows.lower[integers], rows.upper[integers])
+        # The integers leave the rows altogether: a solver lets even a fixed one stray a little.
+        rest = Rows(
+            rows.matrix.multiply(~rows.integer).tocsr(),
+            rows.row_lower - rows.matrix @ fixed,
+            rows.row_upper - rows.matrix @ fixed,
+            np.where(rows.integer, x, rows.lower),
+            np.where(rows.integer, x, rows.upper),
+            rows.integer,
+        )
+        rest.matrix.eliminate_zeros()
+        with closing(Relaxation(replace(self._model, rows=rest), self._load)) as relaxation:
+            relaxed, _ = relaxation.lowest_level(
+                Query(anchor, widths, (INFINITE,) * len(z), 0), effort
+            )
         if relaxed.status != "optimal":
             return None
         x = np.where(rows.integer, x, relaxed.x).clip(rows.lower, rows.upper)

@@ -48,7 +48,8 @@ class Query(NamedTuple):
     """
 
     anchor: Vector
-    """`INFINITE` for an objective that does not count towards the level."""
+    """`INFINITE` for an objective that does not count towards the level. If none counts, any
+    non-dominated point of the box will do."""
     widths: Vector
     upper: Vector
     epsilon: float

@@ -43,6 +43,7 @@ class Known:
         self.exact = True
         """Whether no proof rests on a floating-point solver's word."""
         self.ideal: Vector = (-INFINITE,) * p
+        self.spans: Vector = (1,) * p
         self.resolution: Vector = tuple(
             1 if whole else max(4, math.ceil(1e-7 * unit))
             for whole, unit in zip(model.whole, model.units, strict=True)

@@ -27,8 +27,8 @@ from tpa.solvers.traits import Traits
 _LEVEL_ERROR = 1e-6
 # A level that is out by this much gives a point that is as good as the one asked for.
 _LEVEL_NOISE = 1e-4
-# The least weight of the tie-break where an objective is continuous, so that solvers can see it.
-_CONTINUOUS_EPSILON = 1e-3
+# No trade between continuous objectives, each measured by its range, is taken to be steeper.
+_STEEP = 10_000
 # An exact solver adds in 64 bits, and wants room to spare.
 _LARGEST_SUM = 2**60
 # Earlier solutions of a solve seldom matter, and checking one can take a linear programme.
@@ -74,6 +74,8 @@ class LibraryEngine:
         )
         if query.precision:
             return self._approach(query, effort)
+        if min(query.anchor) == INFINITE:
+            return self._any_point(query, effort)
         if self._slicer is None:
             return self._closest(query, effort)
         for minimised, upper in self._slicer.slices(query, effort):
@@ -85,18 +87,20 @@ class LibraryEngine:
                 return answer
         return Answer(query.upper)
 
-    # The three questions
+    # The questions
 
     def _closest(self, query: Query, effort: Effort) -> Answer | None:
         """The algorithm's own programme."""
         resolution, units = self._known.resolution, self._model.units
         steps = math.ceil(max(1, *(d / r for d, r in zip(query.widths, resolution, strict=True))))
-        epsilon = max(query.epsilon, 0 if all(self._model.whole) else _CONTINUOUS_EPSILON)
+        epsilon = query.epsilon
         # The objective's size, in units of the smallest improvement that dominance can bring.
         sides = zip(query.anchor, query.widths, strict=True)
         at_once = self._sees(steps / epsilon + sum(steps * (abs(a) / d + 1) for a, d in sides))
+        at_once &= all(self._model.whole)
         if not at_once:
-            epsilon, programme = 0.0, self._level_programme(query, steps, 0)
+            precision = 0 if all(self._model.whole) else _LEVEL_NOISE
+            programme = self._level_programme(query, steps, precision)
         else:
             # t is in units of the widest objective, and a unit of any f costs at least 1.
             # Typed as in the paper, the ε term would fall below solvers' tolerances.
@@ -106,6 +110,7 @@ class LibraryEngine:
         outcome, found = self._minimise(programme, query, effort)
         if outcome.status == "infeasible":
             return self._proved(query.upper)
+        level: float | Fraction
         if at_once:
             shift = sum(a / d for a, d in zip(query.anchor, query.widths, strict=True))
             level = epsilon * (outcome.bound / steps - shift) / (1 + self._p * epsilon)
@@ -171,16 +176,48 @@ class LibraryEngine:
             return None
         return proof or Answer((-INFINITE,) * self._p)
 
+    def _any_point(self, query: Query, effort: Effort) -> Answer | None:
+        """For a box that holds a known solution."""
+        best = self._known.best_in(query)
+        x = None if best is None else self._known.solution(best)
+        assert best is not None and x is not None
+        if (found := self._undominated(Found(self._known.point(best), x), effort)) is None:
+            return None
+        sides = zip(found.values, self._known.resolution, strict=True)
+        return self._point(tuple(v - r + 1 for v, r in sides), found)
+
     def _undominated(self, found: Found, effort: Effort) -> Found | None:
-        """A non-dominated point that is at least as good."""
-        resolution, units = self._known.resolution, self._model.units
-        upper = tuple(v + 1 for v in found.values)
-        costs = [u / r if r > 1 else 1 for u, r in zip(units, resolution, strict=True)]
-        query = Query(found.values, resolution, upper, 0)
-        outcome, better = self._minimise(Programme(costs, self._ceilings(upper)), query, effort)
-        if outcome.status == "infeasible":  # continuous values were rounded just out of reach
-            return found
-        return better if outcome.status == "optimal" else None
+        """A non-dominated point that is at least as good: the lowest sum under the solution."""
+        z, whole, resolution = found.values, self._model.whole, self._known.resolution
+        costs = [u / r if r > 1 else 1 for u, r in zip(self._model.units, resolution, strict=True)]
+        if whole.count(False) < 2:
+            upper = tuple(v + 1 + r // 8 for v, r in zip(z, resolution, strict=True))
+            programme = Programme(costs, self._ceilings(upper))
+        else:
+            # Two continuous ceilings through one point leave a sliver that solvers call empty,
+            # and any slack lets the point slide. So they may be passed, at a steep price.
+            upper = tuple(v + 1 if w else INFINITE for v, w in zip(z, whole, strict=True))
+            anchor = [INFINITE if w else v for v, w in zip(z, whole, strict=True)]
+            shares = (
+                min(1, _STEEP / span) if w else 1
+                for span, w in zip(self._known.spans, whole, strict=True)
+            )
+            programme = Programme(
+                list(map(mul, costs, shares)),
+                self._ceilings(upper),
+                _STEEP,
+                self._in_units(anchor),
+                self._in_units(resolution),
+                tolerance=0.1,
+                least_t=0,
+            )
+        outcome, better = self._minimise(programme, Query(z, resolution, upper, 0), effort)
+        if better is None or outcome.status != "optimal":
+            return None
+        # Worse by rounding noise alone, it would leave the first standing beside it.
+        pairs = zip(better.values, z, strict=True)
+        values = tuple(old if 0 < new - old <= 4 + 1e-8 * abs(old) else new for new, old in pairs)
+        return Found(values, better.x)
 
     # Posing and checking
 
@@ -227,7 +264,7 @@ class LibraryEngine:
             return Outcome("unfinished"), None
         if outcome.status == "unsure":
             raise DoubtError("it could not settle the programme")
-        if outcome.status == "infeasible" and best is not None and all(self._model.whole):
+        if outcome.status == "infeasible" and best is not None:
             raise DoubtError("it found nothing where a solution is known")
         found = None
         # What was found is worth checking, even if the time for finding it has run out.
@@ -249,14 +286,13 @@ class LibraryEngine:
         """How much further the solution is from the bound than the programme can bear."""
         f = self._in_units(found.values)
         value = programme.level_cost * programme.lowest_t(f) + sum(map(mul, programme.costs, f))
-        if programme.level_cost and not any(programme.costs):  # a second solve will follow
-            unnoticed = _LEVEL_NOISE * programme.steps
-        elif all(self._model.whole):
-            unnoticed = 0.9
-        else:
-            steps = self._in_units(self._known.resolution)
-            unnoticed = _LEVEL_NOISE * programme.level_cost * programme.steps
-            unnoticed += sum(map(mul, programme.costs, steps))
+        noise = self._in_units([0 if r == 1 else r for r in self._known.resolution])
+        unnoticed = 0.9 * all(self._model.whole) + sum(map(mul, programme.costs, noise))
+        if programme.level_cost and not any(programme.costs):  # no point rests on this solve alone
+            rows = zip(noise, programme.level_rows(), strict=True)
+            unnoticed = max(_LEVEL_NOISE * programme.steps, *(n / row[0] for n, row in rows))
+        elif programme.least_t == 0:
+            unnoticed += 0.01 * programme.level_cost
         return value - outcome.bound - programme.tolerance - unnoticed
 
     def _expect_resolvable(self, values: list[int]) -> None:
@@ -278,7 +314,9 @@ class LibraryEngine:
             return self._proved(query.corner(level))
         corner = query.corner(level - _LEVEL_ERROR * (1 + math.fabs(level)))
         sides = zip(corner, query.upper, self._known.resolution, strict=True)
-        return self._proved(tuple(e if e == u else e - r // 4 for e, u, r in sides))
+        return self._proved(
+            tuple(e if e == u or r == 1 else e - max(r // 4, abs(e) // 10**8) for e, u, r in sides)
+        )
 
     def _proved(self, empty_below: Vector) -> Answer:
         if self.rehearsing:

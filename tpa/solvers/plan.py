@@ -11,6 +11,8 @@ from tpa.solvers.tuning import TUNING
 
 # The compiled solver adds whole numbers in doubles, and CP-SAT in 64 bits.
 _LARGEST_ACTIVITY = {"native": 2**50, "cpsat": 2**52}
+# With more integer variables than this, the rational tree may take hours.
+_RATIONAL_TREE_INTEGERS = 25
 _AUTO = ("native", "cpsat", "cpsat-cuts", "highs")
 _CHANGES = {
     "fixed": ("variable", "fixed {}"),
@@ -27,6 +29,10 @@ class Plan(NamedTuple):
     """These take, in turn, a query on which the working engine cannot be believed."""
     reasons: tuple[str, ...]
     """Plain sentences."""
+    scout: str = ""
+    """A solver that is asked first, for its solutions alone."""
+    stretched: str = ""
+    """A solver that is believed beyond its limits, for want of a better one."""
 
 
 def relaxation_library(solver: str) -> str:
@@ -38,18 +44,34 @@ def make_plan(model: ReducedModel, solver: str, presolved: Counter[str]) -> Plan
     obstacles = {name: _obstacle(name, model) for name in {*_AUTO, solver} - {"auto"}}
     able = [name for name in _AUTO if not obstacles[name]]
     last_resort = "glpk-exact" if all(model.whole) else "glpk"
-    reasons = _presolve_sentence(presolved)
+    floating = "highs" if solver == "auto" or traits_of(solver).exact else solver
+    # Its numbers are too wide to take a solver's word, but not too wide for it to be of use.
+    stretched = bool(obstacles[floating]) and not _too_wide(floating, model, stretched=True)
+    exact_fits = any(traits_of(name).exact for name in able)
+    reasons, scout, believed = _presolve_sentence(presolved), "", ""
+    title = traits_of(floating if solver == "auto" else solver).title
     if solver != "auto" and not obstacles[solver]:
         engines = [name for name in able if name.startswith(solver)] or [solver]
-        reasons.append(_sentence(f"{traits_of(solver).title} does the work, as you chose"))
+        reasons.append(_sentence(f"{title} does the work, as you chose"))
+    elif stretched and not able and model.rows.integer.sum() > _RATIONAL_TREE_INTEGERS:
+        engines, believed = [floating], floating
+        twice = ", so it solves everything twice" * (floating == "highs")
+        if solver not in ("auto", floating):
+            reasons.append(f"You chose {title}, but {obstacles[solver]}, so it hands over.")
+        title = traits_of(floating).title
+        reasons.append(_sentence(f"{title} does the work, as no exact solver would be fast enough"))
+        reasons.append(f"That is past its limits: {obstacles[floating]}{twice}.")
     else:
         engines = able or [last_resort]
-        if solver != "auto":
-            title = traits_of(solver).title
+        if solver == floating and stretched and (exact_fits or not able):
+            scout, engines = solver, [name for name in engines if traits_of(name).exact]
+            reasons.append(_sentence(f"{title} finds the points, as you chose"))
+            reasons.append(f"Another solver proves them, because {obstacles[solver]}.")
+        elif solver != "auto":
             reasons.append(f"You chose {title}, but {obstacles[solver]}, so it hands over.")
         reasons += _choice_sentences(engines, obstacles, solver)
     reserves = [name for name in (*able, last_resort) if name not in engines]
-    return Plan(tuple(engines), tuple(reserves), tuple(reasons))
+    return Plan(tuple(engines), tuple(reserves), tuple(reasons), scout, believed)
 
 
 def _obstacle(engine: str, model: ReducedModel) -> str:
@@ -69,7 +91,7 @@ def _obstacle(engine: str, model: ReducedModel) -> str:
     return "the model is too large for its dense tables" if engine == "native" and too_large else ""
 
 
-def _too_wide(engine: str, model: ReducedModel) -> str:
+def _too_wide(engine: str, model: ReducedModel, stretched: bool = False) -> str:
     traits, rows = traits_of(engine), model.rows
     # A row with continuous variables has no unit of its own: they are the measure.
     scales = np.maximum(rows.continuous_weight, 1)
@@ -81,10 +103,10 @@ def _too_wide(engine: str, model: ReducedModel) -> str:
         ("coefficients", model.largest_coefficient, traits.largest_coefficient),
         ("bounds", side, traits.largest_value),
     ):
-        if size > limit:
+        if size > limit * (traits.reach if stretched else 1):
             return (
-                f"counted in their smallest unit, the model's {what} reach {size:,.0f}, and it is "
-                f"reliable only up to {limit:,.0f}"
+                f"counted in their smallest unit, the model's {what} reach {size:,.0f}, and "
+                f"{traits.title} is reliable only up to {limit:,.0f}"
             )
     return ""
 

@@ -35,7 +35,12 @@ class Relaxation:
         self.model = model
         rows, p = model.rows, len(model.whole)
         matrix = vstack([csr_array(model.objectives), rows.matrix], "csr")
-        self._scales = 2.0 ** -np.round(np.log2(_middle_sizes(matrix)))
+        sizes = _middle_sizes(matrix)
+        # Scaled by its big M, a row would let continuous variables leak through the tolerance.
+        sizes[p:] = np.where(
+            rows.continuous_weight, np.minimum(sizes[p:], rows.continuous_weight), sizes[p:]
+        )
+        self._scales = 2.0 ** -np.round(np.log2(sizes))
         t = csr_array(np.repeat([[-1.0], [0.0]], [p, len(rows.row_lower)], axis=0))
         self.solver = load(
             Rows(

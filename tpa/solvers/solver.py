@@ -12,6 +12,7 @@ from tpa.solvers.checking import Checker
 from tpa.solvers.contract import Answer, DoubtError, Effort, EffortSpentError, Engine, Query
 from tpa.solvers.diving import Diver
 from tpa.solvers.libraries.programme import IntegerSolver
+from tpa.solvers.libraries.second_opinion import SecondOpinion
 from tpa.solvers.library_engine import LibraryEngine
 from tpa.solvers.relaxation import Plane, Relaxation
 from tpa.solvers.slices import Slicer
@@ -32,7 +33,7 @@ class Solver:
         """Only the `first` worker has GLPK in this process."""
         self.team, self._known, self._halted, self._first = team, team.known, halted, first
         self.endless = Effort(math.inf, halted)
-        self.checker = Checker(team.model, team.known, self.relaxation, self.exact_tree)
+        self.checker = Checker(team.model, team.known, team.linear_solver, self.exact_tree)
         self._engines: dict[str, Engine] = {}
         self._relaxation: Relaxation | None = None
         self._diver: Diver | None = None
@@ -46,7 +47,8 @@ class Solver:
             if query.precision:
                 return self._approach(query, attempt)
             # The compiled solver looks for itself, and more closely.
-            if self.team.box_trials.leader != "native" and self._known.is_empty(query.upper):
+            looks = self.team.box_trials.leader == "native" or min(query.anchor) == INFINITE
+            if not looks and self._known.is_empty(query.upper):
                 return Answer(query.upper, solved=False)
             return self._by_trials(query, self.team.box_trials, attempt)
         return None
@@ -131,6 +133,9 @@ class Solver:
         return Answer(floor.proof) if floor and level <= floor.level + query.precision else None
 
     def _by_trials(self, query: Query, trials: Trials, attempt: int) -> Answer | None:
+        if scout := self.team.plan.scout:
+            with suppress(DoubtError):
+                self._timed(scout, query, TUNING.box_seconds * TUNING.growth**attempt, trials, True)
         if trial := trials.challenger():
             name, seconds = trial
             # One floating-point proof would cost the run its exactness, so it is only timed.
@@ -170,6 +175,10 @@ class Solver:
         sliced = traits.slices and team.shortcuts and all(team.model.whole)
         slicer = self._slicer if sliced else None
         library = self._open_library(name)
+        if name in (team.plan.scout, team.plan.stretched):
+            traits = traits._replace(largest_value=traits.largest_value * traits.reach)
+        if name == team.plan.stretched == "highs":
+            library = SecondOpinion(library)
         return LibraryEngine(library, traits, team.model, team.known, self.checker, slicer)
 
     def _open_library(self, name: str) -> IntegerSolver:

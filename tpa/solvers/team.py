@@ -66,6 +66,8 @@ class Team:
     @property
     def engine(self) -> str:
         """The one that has done the most, or is about to start."""
+        if self.plan.scout:
+            return self.plan.scout
         return max(self.settled, key=self.settled.__getitem__, default=self.box_trials.leader)
 
     def sentences(self) -> list[str]:
@@ -74,9 +76,12 @@ class Team:
         if "native" in self.plan.engines and not self.ready("native"):
             sentences.append(
                 "The compiled solver is still being built, which takes about a minute on first "
-                f"use, so {traits_of(self.engine).title} stands in."
+                f"use, so {traits_of(self.box_trials.leader).title} stands in."
             )
-        elif self.engine.partition("-")[0] != self.plan.engines[0].partition("-")[0]:
+        elif (
+            not self.plan.scout
+            and self.engine.partition("-")[0] != self.plan.engines[0].partition("-")[0]
+        ):
             sentences.append(f"Most of the work has been done by {traits_of(self.engine).title}.")
         return [*sentences, *self.handovers]
 

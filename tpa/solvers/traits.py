@@ -15,6 +15,8 @@ class Traits(NamedTuple):
     """Among integer variables, once a row's coefficients are whole and share no divisor."""
     largest_value: float = math.inf
     """Of an objective, a right-hand side or an integer variable."""
+    reach: float = 1
+    """Up to this many times those limits it is still of use, though not to be taken at its word."""
     finest_tie_break: float = 0
     """It sees a difference of 1 in an objective of this size. Past that it takes a second solve."""
     slices: bool = False
@@ -23,8 +25,8 @@ class Traits(NamedTuple):
     """It can be told when to stop."""
 
 
-_GLPK = Traits("GLPK", largest_coefficient=2000, largest_value=10**7, finest_tie_break=1e9)
-_HIGHS = Traits("HiGHS", False, 10**8, 10**10, finest_tie_break=1e9, slices=True)
+_GLPK = Traits("GLPK", False, 2 * 10**4, 10**7, reach=500, finest_tie_break=1e9)
+_HIGHS = Traits("HiGHS", False, 5 * 10**5, 10**8, reach=500, finest_tie_break=1e9, slices=True)
 
 TRAITS = {
     "native": Traits("the compiled solver", exact=True),

@@ -79,7 +79,7 @@ def _simplex(lp: Any, effort: Effort, exact: bool, method: int, long_steps: bool
     options.msg_lev, options.meth = glp.GLP_MSG_OFF, method
     options.tm_lim = _SLICE_MILLISECONDS
     if long_steps:
-        options.r_test = glp.GLP_RT_FLIP
+        options.r_test, options.tol_bnd = glp.GLP_RT_FLIP, 1e-9
     solve = _library.glp_exact if exact else _library.glp_simplex
     if not exact:  # it can stall for ever on ill-conditioned data
         options.it_lim = 1000 + 50 * (glp.glp_get_num_rows(lp) + glp.glp_get_num_cols(lp))

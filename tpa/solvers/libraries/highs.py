@@ -99,7 +99,7 @@ class HighsIntegerSolver:
             highs.changeRowBounds(p + i, -math.inf, anchor * self._scales[i])
             highs.changeCoeff(p + i, n, -slope * self._scales[i] * t_unit)
         reach = math.inf if programme.level_cost else 0
-        highs.changeColBounds(n, -reach, reach)
+        highs.changeColBounds(n, max(-reach, programme.least_t / t_unit), reach)
         costs = np.append(
             np.array(programme.costs, float) @ self._objectives, programme.level_cost * t_unit
         )
@@ -144,7 +144,7 @@ class HighsIntegerSolver:
 
 class HighsLinearSolver:
     def __init__(self, rows: Rows) -> None:
-        self._highs = _load(rows, {})
+        self._highs = _load(rows, {"primal_feasibility_tolerance": 1e-9})
         self._last = len(rows.lower) - 1
         self._background = Background()
 

@@ -30,6 +30,7 @@ class Programme(NamedTuple):
     tolerance: float = 0
     """The solve may end once its solution and its bound are this close."""
     total: int | None = None
+    least_t: float = -math.inf
 
     def level_rows(self) -> list[tuple[float, float]]:
         """Each objective's slope and anchor."""
@@ -39,7 +40,8 @@ class Programme(NamedTuple):
 
     def lowest_t(self, f: Sequence[float]) -> float:
         rows = zip(f, self.level_rows(), strict=True)
-        return max(((v - a) / slope for v, (slope, a) in rows if a < math.inf), default=0.0)
+        needed = max(((v - a) / slope for v, (slope, a) in rows if a < math.inf), default=0.0)
+        return max(needed, self.least_t)
 
 
 class Outcome(NamedTuple):

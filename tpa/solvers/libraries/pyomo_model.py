@@ -62,7 +62,7 @@ class PyomoModel:
     def set(self, programme: Programme) -> None:
         m = self.model
         m.level_cost.value = programme.level_cost
-        m.t.bounds = (None, None) if programme.level_cost else (0, 0)
+        m.t.bounds = (finite(programme.least_t), None) if programme.level_cost else (0, 0)
         m.total.setub(programme.total)
         for i, (slope, anchor) in enumerate(programme.level_rows()):
             m.cost[i].value = programme.costs[i]
