@@ -9,16 +9,33 @@ from tpa.model.problem import Problem
 
 def add_model_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "files", metavar="FILE", nargs="+", help="the model, in one file or in several"
+        "files",
+        metavar="FILE",
+        nargs="+",
+        help="the model: one file, an X.lp and its X_obj, or 2 to 10 files, one for each objective",
     )
     add = parser.add_argument_group("reading the model").add_argument
-    for flag, metavar, meaning in (
-        ("--maximize", "COLUMN", "a column to maximise"),
-        ("--minimize", "COLUMN", "a column to minimise"),
-        ("--limit", "'COLUMN<=N'", "a limit on a column's total"),
-    ):
-        add(flag, action="append", default=[], metavar=metavar, help=f"item tables: {meaning}")
+    for flag, verb in (("--maximize", "maximise"), ("--minimize", "minimise")):
+        meaning = f"{verb} a table's column or, in a model file, a row or a variable"
+        add(flag, action="append", default=[], metavar="NAME", help=meaning)
     add_decimals(add)
+    add = parser.add_argument_group("rules of a table").add_argument
+    for flag, metavar, meaning in (
+        ("--limit", "'COLUMN<=N'", "a limit on a total or on count, such as 'count=1 per GROUP'"),
+        ("--must", "COLUMN", "marks the items that must be taken"),
+        ("--requires", "COLUMN", "names the items that each one needs, separated by semicolons"),
+        ("--excludes", "COLUMN", "names the items that cannot be taken with each one"),
+        ("--quantity", "COLUMN", "says how many of each item may be taken"),
+    ):
+        add(flag, action="append", default=[], metavar=metavar, help=meaning)
+    add = parser.add_argument_group("where a table is misread").add_argument
+    add("--sheet", metavar="NAME", help="the sheet to read")
+    add("--names", metavar="COLUMN", help="the column that the items are called by")
+    add("--layout", choices=("items", "assignment"), help="what the rows are")
+    add("--decimal-mark", choices=(".", ","), metavar=".|,", help="settles numbers such as 1.200")
+    for flag, meaning in (("--skip-row", "leave out"), ("--keep-row", "take as an item")):
+        meaning += " row N, or a span such as 14-20"
+        add(flag, action="append", default=[], metavar="N", help=meaning)
 
 
 def read_model(options: Namespace) -> Problem:
@@ -28,4 +45,14 @@ def read_model(options: Namespace) -> Problem:
         minimize=options.minimize,
         limits=options.limit,
         decimals=options.decimals,
+        must=options.must,
+        requires=options.requires,
+        excludes=options.excludes,
+        quantity=options.quantity,
+        sheet=options.sheet,
+        names=options.names,
+        layout=options.layout,
+        decimal_mark=options.decimal_mark,
+        skip_row=options.skip_row,
+        keep_row=options.keep_row,
     )

@@ -19,6 +19,8 @@ class Usage(NamedTuple):
     tight: bool
     share: float | None
     """How much of a capacity is used, from 0 to 1; `None` if the constraint is no capacity."""
+    is_rule: bool = False
+    """Its name is the user's sentence, and its text is empty unless the rule limits a total."""
 
 
 class Plan(NamedTuple):
@@ -28,7 +30,7 @@ class Plan(NamedTuple):
     columns: list[str]
     rows: list[list[str | int | float]]
     usage: list[Usage]
-    """Tight constraints first. Empty for an assignment, whose constraints say nothing new."""
+    """Limits before rules, and tight ones first. An assignment's own constraints are left out."""
 
 
 def explain(problem: Problem, solution: Solution) -> Plan:
@@ -46,7 +48,13 @@ def explain(problem: Problem, solution: Solution) -> Plan:
         labels = [[problem.variables[j].name] for j in chosen]
         steps = [decision_name(problem, j) for j in chosen]
         taken = {name for name, _ in parts}
-        parts += [(c.name, c.terms) for c in problem.constraints[:5] if c.name not in taken]
+        limits = [c for c in problem.constraints if not c.rule]
+        parts += [(c.name, c.terms) for c in limits[:5] if c.name not in taken]
+    elif problem.kind == "kp":
+        headline = f"Choose {len(chosen):,} of the {counted(total, 'item')}, some several times"
+        columns, parts = ["Item", "How many"], []
+        labels = [[problem.variables[j].name, solution[j]] for j in chosen]
+        steps = [f"{number(solution[j])} × {decision_name(problem, j)}" for j in chosen]
     else:
         headline = f"Set {len(chosen):,} of the {counted(total, 'variable')}"
         headline += "; the rest are 0" if len(chosen) < total else ""
@@ -58,13 +66,22 @@ def explain(problem: Problem, solution: Solution) -> Plan:
         [*label, *(plain(by_column.get(j, 0)) for by_column in coefficients)]
         for j, label in zip(chosen, labels, strict=True)
     ]
-    constraints = [] if problem.pairs else problem.constraints
-    usage = [_usage(c, solution) for c in constraints if (c.lower, c.upper) != (None, None)]
-    usage.sort(key=lambda use: not use.tight)
+    constraints = [c for c in problem.constraints if c.rule or not problem.pairs]
+    # The rules that concern what is chosen come before the others.
+    constraints.sort(key=lambda c: bool(c.rule) and not any(j in solution for j in c.terms.columns))
+    uses = (_usage(c, solution) for c in constraints if (c.lower, c.upper) != (None, None))
+    usage = sorted(dict.fromkeys(uses), key=lambda use: (use.is_rule, not use.tight))
     return Plan(headline, steps, columns + [name for name, _ in parts], rows, usage)
 
 
+def rules_of(problem: Problem) -> list[str]:
+    """The user's rules in plain words, each once."""
+    return list(dict.fromkeys(c.rule for c in problem.constraints if c.rule))
+
+
 def _usage(constraint: Constraint, solution: Solution) -> Usage:
+    if constraint.rule and constraint.name.startswith(constraint.rule):
+        return Usage(constraint.rule, "", False, None, is_rule=True)
     used = constraint.terms.value(solution)
     lower, upper, unit = constraint.lower, constraint.upper, constraint.unit
     rounded = sum(
@@ -74,6 +91,9 @@ def _usage(constraint: Constraint, solution: Solution) -> Usage:
         b for b in (lower, upper) if b is not None and abs(float(used - b)) <= _ROUNDING * rounded
     ]
     shown: Number = reached[0] if reached else exact(f"{float(used):.10g}") if rounded else used
+    if constraint.rule:
+        tight = bool(reached) and lower != upper
+        return Usage(constraint.rule, f"here {number(shown, unit)}", tight, None, is_rule=True)
     share = None
     if lower is None and upper is not None and upper > 0 and shown >= 0:
         text, share = f"{number(shown)} of {number(upper, unit)} used", float(shown / upper)

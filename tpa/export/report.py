@@ -11,7 +11,7 @@ from tpa.charts.curves import curve_figure
 from tpa.charts.explore import spread, views_data, views_script, views_style
 from tpa.charts.explore_vega import vega_script
 from tpa.decision import suggestions
-from tpa.decision.explain import explain
+from tpa.decision.explain import explain, rules_of
 from tpa.decision.shortlist import compare
 from tpa.decision.words import counted, decision_name, number
 from tpa.export.snapshot import Snapshot
@@ -21,6 +21,7 @@ from tpa.runs.curves import run_curves
 
 _ASSETS = Path(__file__).with_name("assets")
 _MAX_CONSTRAINTS = 12
+_MAX_RULES = 100
 
 
 def report(snapshot: Snapshot) -> bytes:
@@ -38,7 +39,10 @@ def report(snapshot: Snapshot) -> bytes:
     page = pages.get_template("report.html").render(
         snapshot=snapshot,
         problem=problem,
-        constraints=problem.constraints[:_MAX_CONSTRAINTS],
+        limits=[c for c in problem.constraints if not c.rule],
+        most_limits=_MAX_CONSTRAINTS,
+        rules=rules_of(problem),
+        most_rules=_MAX_RULES,
         shortlist=compare(options, snapshot.pins),
         plans={row: explain(problem, options.solution(row)) for row in snapshot.pins},
         curves=curves,

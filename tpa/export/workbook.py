@@ -10,6 +10,7 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Alignment, Font
 from openpyxl.utils import get_column_letter
 
+from tpa.decision.explain import rules_of
 from tpa.decision.shortlist import compare
 from tpa.export.front_csv import MAX_VARIABLE_COLUMNS
 from tpa.export.snapshot import Snapshot
@@ -23,6 +24,7 @@ from tpa.system.errors import InputError
 _MAX_ROWS = 2**20
 _MAX_TEXT = 32_767
 _MAX_DIGITS = 15
+_MAX_RULES = _MAX_ROWS - 100
 # Beyond this many cells, a column for each variable takes too long to write and to open.
 _MAX_VARIABLE_CELLS = 1_000_000
 # Excel would show flow_x0041_ as flowA, and openpyxl does not guard against that.
@@ -82,6 +84,8 @@ def _about(snapshot: Snapshot) -> Iterator[Sequence[Any]]:
         yield ["Description", snapshot.problem.description]
     for objective in snapshot.problem.objectives:
         yield ["Maximise" if objective.sense == "max" else "Minimise", _title(objective)]
+    for rule in rules_of(snapshot.problem)[:_MAX_RULES]:
+        yield ["Rule", rule]
     yield ["In this file", snapshot.contents]
     yield [COMPLETE_LABEL, "yes" if snapshot.run.exact and not snapshot.partial else "no"]
     yield ["Quality of the run", snapshot.quality]

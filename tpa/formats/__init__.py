@@ -1,15 +1,17 @@
 """Read and write model files. The format is recognised from the content."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Literal
 
 from tpa.formats import instance_json, lp_writer
 from tpa.formats.chosen_objectives import with_objectives
 from tpa.formats.draft import located
 from tpa.formats.recognise import load_files
-from tpa.formats.tables.goals import Goals
-from tpa.formats.tables.workbook import Workbook
+from tpa.formats.tables.figures import Notation
+from tpa.formats.tables.goals import Goals, Limit
+from tpa.formats.tables.workbook import Choices, Workbook
 from tpa.model.problem import Problem
 from tpa.system.errors import InputError
 
@@ -25,21 +27,72 @@ def read(
     minimize: Sequence[str] = (),
     limits: Sequence[str] = (),
     decimals: int | None = None,
+    must: str | Sequence[str] | None = None,
+    requires: str | Sequence[str] | None = None,
+    excludes: str | Sequence[str] | None = None,
+    quantity: str | None = None,
+    sheet: str | None = None,
+    names: str | None = None,
+    layout: Literal["items", "assignment"] | None = None,
+    decimal_mark: Literal[".", ","] | None = None,
+    skip_row: int | Iterable[int | str] = (),
+    keep_row: int | Iterable[int | str] = (),
 ) -> Problem:
     """Read a model in any supported format; an `InputError` says what is wrong and where.
 
-    `second` is the X_obj file that goes with an X.lp. For a spreadsheet, `maximize` and
-    `minimize` name columns, and `limits` holds texts such as "cost<=400". `decimals` rounds
-    coefficients that have too many digits to be handled exactly.
+    A model is one file, an X.lp and its X_obj, or 2 to 10 files, one for each objective.
+    `maximize` and `minimize` name a column of a spreadsheet or, in a model file, a row or a
+    variable. `decimals` rounds coefficients that have too many digits to be handled exactly.
+
+    The rest are for spreadsheets, whose reading is told in the model's `notes`:
+
+    - `limits`: texts such as "cost<=400", "count<=5" or "count=1 per plot".
+    - `must`: a column that marks the items that must be taken.
+    - `requires`, `excludes`: a column whose cells name other items, separated by semicolons.
+    - `quantity`: a column that says how many of each item may be taken.
+    - `sheet`, `names` (the column of the items' names), `layout`, `decimal_mark`, and the row
+      numbers in `skip_row` and `keep_row` each overrule a guess.
     """
-    goals = Goals.parse(maximize, minimize, limits)
+    most, least = _several(maximize), _several(minimize)
+    notation = Notation(decimal_mark or "")
+    goals = Goals(
+        most,
+        least,
+        tuple(Limit.parse(text, notation.decimal_mark) for text in _several(limits)),
+        complete=bool(least) and len(most) + len(least) >= 2,
+        must=_several(must),
+        requires=_several(requires),
+        excludes=_several(excludes),
+        quantity=_one(quantity, "--quantity"),
+        names=_one(names, "--names"),
+        notation=notation,
+    )
+    choices = Choices(_one(sheet, "--sheet"), layout or "", _several(skip_row), _several(keep_row))
     content = load_files([path, *([] if second is None else [second]), *more])
     with located(Path(path).name):
         if isinstance(content, Workbook):
-            return content.draft(goals).build(decimals)
-        if limits:
-            raise InputError("--limit is for tables; this file is a whole model")
-        return with_objectives(content, maximize, minimize).build(decimals)
+            return content.draft(goals, choices).build(decimals)
+        for flag, given in (
+            *(("limit", goals.limits), ("must", must), ("requires", requires)),
+            *(("excludes", excludes), ("quantity", quantity), ("sheet", sheet), ("names", names)),
+            *(("layout", layout), ("decimal-mark", decimal_mark)),
+            *(("skip-row", choices.skip), ("keep-row", choices.keep)),
+        ):
+            if given:
+                raise InputError(f"--{flag} is for tables; this file is a whole model")
+        return with_objectives(content, most, least).build(decimals)
+
+
+def _several(given: object) -> tuple[str, ...]:
+    if isinstance(given, Iterable) and not isinstance(given, str):
+        return tuple(map(str, given))
+    return () if given is None else (str(given),)
+
+
+def _one(given: object, flag: str) -> str:
+    if len(texts := _several(given)) > 1:
+        raise InputError(f"{flag} can be given only once")
+    return "".join(texts)
 
 
 def write(problem: Problem, path: FilePath) -> None:

@@ -16,7 +16,12 @@ from tpa.formats.json_values import Fields, as_number
 from tpa.formats.numbers import shown
 from tpa.formats.source import Source, decode
 from tpa.formats.tables import sheets
-from tpa.formats.tables.table import has_numbers, label, matching, table_of
+from tpa.formats.tables.cells import ERROR, Sheet, label
+from tpa.formats.tables.figures import Notation, read_columns
+from tpa.formats.tables.finding import refuse_shifted_cells, table_of
+from tpa.formats.tables.headers import has_figures, is_units_row
+from tpa.formats.tables.table import matching
+from tpa.formats.tables.vocabulary import DASHES, UNKNOWN, key
 from tpa.geometry.dominance import first_dominated
 from tpa.model.exact import Number, decimal_text, exact
 from tpa.model.problem import Problem
@@ -26,7 +31,9 @@ from tpa.system.errors import InputError
 COMPLETE_LABEL = "Complete front"
 """In an exported workbook, the cell beside this one says yes or no."""
 
-_COMMENT = re.compile(r"^[ \t]*+#.*", re.MULTILINE)
+# A failed formula starts with # too, but a line of them is a lost point. ### may be either.
+_FAILED = rf"(?!#+(?:\s*$| +[^\d#]))(?:{ERROR})"
+_COMMENT = re.compile(rf"^[ \t]*+(?!(?:{_FAILED})(?:[\s,;|]|$))#.*", re.MULTILINE)
 _LARGEST = 2**62
 
 _Points = dict[str, Sequence[Number]]
@@ -76,16 +83,20 @@ def _from_result(result: Fields, problem: Problem) -> _Points:
     return points
 
 
-def _from_sheet(sheet: sheets.Sheet, problem: Problem) -> _Points:
+def _from_sheet(sheet: Sheet, problem: Problem) -> _Points:
     count = len(problem.objectives)
     rows = dict(sheet.rows)
-    header_row, header = 0, []
+    header_row, header = 0, list[str]()
     for position, row in sheet.rows.items():
         titles = [label(cell) for cell in row]
-        if has_numbers(row[:count]) and not _named_columns(titles, problem):
+        lost = all(key(title) in UNKNOWN | DASHES for title in titles[:count])
+        is_point = lost or has_figures(row[:count]) or _named_columns(header, problem)
+        if is_point and not _named_columns(titles, problem) and not is_units_row(row):
             break
-        header_row, header = position, titles
         del rows[position]
+        if header and is_units_row(row):
+            continue
+        header_row, header = position, titles
     if len(header) < count or sheet.delimiter == " ":
         for position, row in rows.items():
             with located(f"line {position}"):
@@ -93,7 +104,9 @@ def _from_sheet(sheet: sheets.Sheet, problem: Problem) -> _Points:
     if len(header) < count:
         header = [objective.name for objective in problem.objectives]
     columns = _named_columns(header, problem) or range(count)
-    numbers = table_of(sheet, header_row, header, rows).numbers(columns, [])
+    table = table_of(sheet, header_row, header, rows)
+    refuse_shifted_cells(table)
+    numbers = read_columns(table, columns, Notation(numbers_only=True), [])
     values = zip(*(numbers[j].values for j in columns), strict=True)
     return {f"line {position}": point for position, point in zip(rows, values, strict=True)}
 

@@ -1,4 +1,4 @@
-"""Numbers as people type them and spreadsheets show them: 1.234,50 €, (12), 15%."""
+"""Numbers as people type them and spreadsheets show them: 1.234,50 €, (12), 15%, 350k."""
 
 import re
 import unicodedata
@@ -22,6 +22,12 @@ _GROUPED = re.compile(
     r"[1-9][0-9]{0,2}([.,' ])[0-9]{3}(?:\1[0-9]{3})*"
     r"|[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}"  # lakhs and crores
 )
+_POWERS = {
+    **dict.fromkeys(("k", "tsd", "thousand"), 3),
+    **dict.fromkeys(("m", "mn", "mio", "mln", "million"), 6),
+    **dict.fromkeys(("b", "bn", "mrd", "billion"), 9),
+}
+_SUFFIX = re.compile(rf"(?<=[0-9]) *({'|'.join(_POWERS)})\.?(?= *\)?$)", re.IGNORECASE)
 _LOOKALIKES = str.maketrans({"−": "-", "–": "-", "‑": "-", "’": "'"})
 _LONGEST = 400
 
@@ -33,6 +39,8 @@ class Amount(NamedTuple):
     with_comma: Number | None
     unit: str = ""
     """A currency, or "%"."""
+    suffix: str = ""
+    """The k of 350k. It is already in the values."""
 
     @property
     def mark(self) -> str:
@@ -51,7 +59,16 @@ def amount(cell: Cell) -> Amount | None:
     """`None` if the cell is not a number."""
     if not isinstance(cell, str):
         return Amount(cell, cell)
-    return _parse(cell) if 0 < len(cell) <= _LONGEST else None
+    if cell.isascii() and cell.isdigit() and len(cell) < 19:
+        return Amount(int(cell), int(cell))
+    found = _parse(cell) if 0 < len(cell) <= _LONGEST else None
+    # Without a currency, 5 m is as likely metres, and 2B a room.
+    return None if found and found.suffix in ("m", "b", "B") and not found.unit else found
+
+
+def in_millions(cell: Cell) -> Amount | None:
+    """As `amount`, where an m is known to stand for millions."""
+    return _parse(cell) if isinstance(cell, str) and len(cell) <= _LONGEST else amount(cell)
 
 
 @lru_cache(maxsize=2**14)
@@ -70,13 +87,17 @@ def _parse(text: str) -> Amount | None:
         text = (before + after).strip()
         if text == "-":  # zero in the accounting format
             return Amount(0, 0, unit)
+    suffix = ""
+    if scaled := _SUFFIX.search(text):
+        text, suffix = text[: scaled.start()] + text[scaled.end() :], scaled[1]
     shape = _SHAPE.fullmatch(text)
     if not shape or shape[1] + shape[5] not in ("", "+", "-", "()") or (unit and shape[4]):
         return None
     opening, digits, exponent, percent, closing = shape.groups("")
     factor = (-1 if opening + closing in ("-", "()") else 1) * (Fraction(1, 100) if percent else 1)
-    values = [_value(digits, mark, exponent, factor) for mark in ".,"]
-    return None if values == [None, None] else Amount(values[0], values[1], unit or percent)
+    factor *= 10 ** _POWERS.get(suffix.lower(), 0)
+    point, comma = (_value(digits, mark, exponent, factor) for mark in ".,")
+    return None if point is comma is None else Amount(point, comma, unit or percent, suffix)
 
 
 def _value(digits: str, mark: str, exponent: str, factor: Number) -> Number | None:

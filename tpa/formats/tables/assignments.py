@@ -1,68 +1,53 @@
 """Assignments: a long table with a row for each allowed pair, or one matrix a sheet."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from tpa.formats.classes import pair_columns
 from tpa.formats.draft import Draft
 from tpa.formats.numbers import shown
-from tpa.formats.tables import totals
-from tpa.formats.tables.goals import Goals, add_goals, split_sense
-from tpa.formats.tables.items import check_header
-from tpa.formats.tables.table import Column, Table, label, matching, same_name
-from tpa.model.exact import Number
-from tpa.model.parts import Constraint, Sense, Terms, Variable
+from tpa.formats.tables.cells import label
+from tpa.formats.tables.goals import Goals, split_sense
+from tpa.formats.tables.modelling import Modeller
+from tpa.formats.tables.naming import filled_down, is_id
+from tpa.formats.tables.table import Aside, Table
+from tpa.formats.tables.vocabulary import DASHES, ID_TITLES, same_name, says
+from tpa.model.names import unused_name
+from tpa.model.parts import Constraint, Sense, Terms
 from tpa.system.errors import InputError
+
+FORBIDDEN = DASHES | {"", "x", "X", "n/a", "N/A"}
 
 _WITH_UNIT = re.compile(r"[-0-9.,]++ ?[^0-9]{0,12}")
 
 
-def titled_pair(table: Table) -> tuple[int, int] | None:
-    """The columns that are called agent and task."""
-    agent, task = (
-        matching(word, table.header) or matching(f"{word}s", table.header)
-        for word in ("agent", "task")
-    )
-    return (agent[0], task[0]) if agent and task else None
-
-
-def likely_pair(table: Table) -> tuple[int, int] | None:
-    """The first two columns, if they are text and only together tell the rows apart."""
-    first_two = table.filled_columns()[:2]
-    if len(first_two) < 2 or any(map(table.is_numeric, first_two)):
-        return None
-    agents, tasks = map(table.cells, first_two)
-    rows = len(table.rows)
-    repeat = all(1 < len(set(cells)) <= 0.7 * rows for cells in (agents, tasks))
-    distinct = len(set(zip(agents, tasks, strict=True)))
-    return (first_two[0], first_two[1]) if repeat and distinct >= 0.9 * rows else None
-
-
 def from_long_table(table: Table, pair: tuple[int, int], goals: Goals) -> Draft:
-    check_header(table)
-    totals.refuse_named_totals(table, pair)
-    spellings: tuple[dict[str, str], ...] = ({}, {})
-    rows: dict[tuple[str, str], int] = {}
-    for position, row in table.rows.items():
-        names = []
-        for column, spelling in zip(pair, spellings, strict=True):
-            if not (name := label(row[column])):
-                table.fail(position, column, "it is empty; every row needs an agent and a task")
-            names.append(spelling.setdefault(same_name(name), name))
-        agent, task = names
-        if (earlier := rows.setdefault((agent, task), position)) != position:
-            table.fail(
-                position, pair[0], f"row {earlier} also pairs {shown(agent)} with {shown(task)}"
+    if pair[0] == pair[1]:
+        raise InputError("choose different columns for the agents and the tasks")
+    figures = objective_columns(table, pair)
+    table = _without_forbidden(_with_names_filled_down(table, pair), figures)
+    modeller = Modeller(table, goals, Draft(kind="ap"))
+    draft = modeller.draft
+    table.check_settled()
+    draft.pairs = _pairs(table, pair)
+    for limit in goals.limits:
+        if limit.per and table.find(limit.per) in pair and modeller.find(limit.column) < 0:
+            raise InputError(
+                f"an assignment already gives each {shown(limit.per)} one partner; for other "
+                "numbers, use --layout items and limit the count on both sides"
             )
-    draft = Draft(kind="ap")
-    titles = {j: table.header[j] for j in objective_columns(table, pair)}
-    senses, ranges = choose_senses(draft, titles, goals, table.find), goals.ranges(table.find)
-    columns = table.numbers(list(senses | ranges), draft.notes)
-    if unused := [j for j in table.filled_columns() if j not in pair and j not in columns]:
-        draft.note(f"Columns not used: {', '.join(shown(table.title(j)) for j in unused[:30])}.")
-    totals.refuse_sums(table, pair[0], [column.values for column in columns.values()])
-    return assignment(draft, list(rows), table.header, columns, senses, ranges)
+    ruled = {table.find(name) for name in goals.rule_columns}
+    titles = {j: table.header[j] for j in figures if j not in ruled}
+    senses = choose_senses(draft, titles, goals, modeller.find)
+    modeller.read_figures(senses)
+    modeller.declare([pair_name(*names) for names in draft.pairs], pair)
+    modeller.add_goals_and_rules(senses)
+    return paired_off(draft)
+
+
+def pair_name(agent: str, task: str) -> str:
+    return f"{agent} → {task}"
 
 
 def objective_columns(table: Table, pair: tuple[int, int]) -> list[int]:
@@ -73,9 +58,65 @@ def objective_columns(table: Table, pair: tuple[int, int]) -> list[int]:
 
     return [
         j
-        for j in table.filled_columns()
-        if j not in pair and table.header[j] and (table.is_numeric(j) or has_units(j))
+        for j in table.filled_columns
+        if j not in pair and table.header[j] and (j in table.numeric_columns or has_units(j))
+        if not is_id(table, j) and not _numbers_a_side(table, j, pair)
     ]
+
+
+def _numbers_a_side(table: Table, column: int, pair: tuple[int, int]) -> bool:
+    """Such as "Crew ID" beside "Crew"."""
+    cells = table.cells(column)
+    return says(table.header[column], ID_TITLES) and any(
+        len(set(zip(cells, table.cells(j), strict=True)))
+        == len(set(cells))
+        == len(set(table.cells(j)))
+        for j in pair
+    )
+
+
+def _with_names_filled_down(table: Table, pair: tuple[int, int]) -> Table:
+    for j in pair:
+        if "" in table.cells(j) and "" not in (names := filled_down(table, j)):
+            rows = {
+                r: [*row[:j], name, *row[j + 1 :]]
+                for (r, row), name in zip(table.rows.items(), names, strict=True)
+            }
+            note = f"An empty cell under {shown(table.title(j))} was read as the name above it."
+            table = replace(table, rows=rows, notes=(*table.notes, note))
+    return table
+
+
+def _without_forbidden(table: Table, figures: list[int]) -> Table:
+    """A dash or a cross for every figure forbids the pair; it does not make it free."""
+    gone = {
+        r: Aside(row, "a pair with no figures, so forbidden")
+        for r, row in table.rows.items()
+        if figures and all(row[j] in FORBIDDEN for j in figures)
+    }
+    rows = {r: row for r, row in table.rows.items() if r not in gone}
+    return replace(table, rows=rows, aside=table.aside | gone) if gone else table
+
+
+def _pairs(table: Table, pair: tuple[int, int]) -> list[tuple[str, str]]:
+    spellings: tuple[dict[str, str], ...] = ({}, {})
+    rows: dict[tuple[str, str], int] = {}
+    for position, row in table.rows.items():
+        names = []
+        for column, spelling in zip(pair, spellings, strict=True):
+            if not (name := label(row[column])):
+                message = f"it is empty; name an agent and a task, or {table.way_out(position)}"
+                table.fail(position, column, message)
+            names.append(spelling.setdefault(same_name(name), name))
+        agent, task = names
+        if (earlier := rows.setdefault((agent, task), position)) != position:
+            table.fail(
+                position,
+                pair[0],
+                f"row {earlier} also pairs {shown(agent)} with {shown(task)}; "
+                f"{table.way_out(position)}, or read the rows as items with --layout items",
+            )
+    return list(rows)
 
 
 def choose_senses(
@@ -84,7 +125,7 @@ def choose_senses(
     """Every column is a cost unless told otherwise."""
     senses = goals.senses(find)
     if not goals.complete:
-        limited = goals.ranges(find)
+        limited = {find(limit.column) for limit in goals.limits}
         assumed = []
         for j, title in titles.items():
             stated = split_sense(title)[1]
@@ -99,25 +140,16 @@ def choose_senses(
     return dict(sorted(senses.items()))
 
 
-def assignment(
-    draft: Draft,
-    pairs: list[tuple[str, str]],
-    titles: Sequence[str],
-    columns: Mapping[int, Column],
-    senses: Mapping[int, Sense],
-    ranges: Mapping[int, tuple[Number | None, Number | None]],
-) -> Draft:
+def paired_off(draft: Draft) -> Draft:
     """Everyone on the smaller side gets exactly one partner; the others get at most one."""
-    if not pairs:
-        raise InputError("no pair of an agent and a task is allowed")
-    draft.pairs = pairs
-    for agent, task in pairs:
-        draft.declare(Variable(f"{agent} → {task}", 0, 1))
-    add_goals(draft, titles, columns, senses, ranges)
+    pairs = draft.pairs
+    taken = {row.name for row in draft.constraints}
     agents, tasks = pair_columns(pairs)
     for word, side, other in (("agent", agents, tasks), ("task", tasks, agents)):
         for name, members in side.items():
-            row = Constraint(f"{word} {name}", Terms.of(dict.fromkeys(members, 1)), 1, 1)
+            row = Constraint(
+                unused_name(f"{word} {name}", taken), Terms.of(dict.fromkeys(members, 1)), 1, 1
+            )
             draft.constrain(row if len(side) <= len(other) else replace(row, lower=None))
     if len(agents) != len(tasks):
         left = "agents get no task" if len(agents) > len(tasks) else "tasks get no agent"

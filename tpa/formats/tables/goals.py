@@ -1,42 +1,62 @@
-"""What the user wants from a table: the columns to maximise, minimise and limit."""
+"""What the user wants from a table: the columns to maximise, minimise and limit, and the rules."""
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from statistics import median_low
 from typing import NamedTuple, Self
 
+from tpa.decision.words import number
 from tpa.formats.draft import Draft
 from tpa.formats.numbers import shown
-from tpa.formats.tables.amounts import amount
-from tpa.formats.tables.table import Column, ambiguity
-from tpa.model.exact import Number
+from tpa.formats.tables.amounts import in_millions
+from tpa.formats.tables.figures import Column, Notation, ambiguity
+from tpa.model.exact import Number, magnitude
 from tpa.model.parts import Constraint, Objective, Sense, Terms
 from tpa.system.errors import InputError
 
+COUNT = "count"
+"""The number of items taken, unless a column is called so."""
+
 _LIMIT = re.compile(r"(.*[^<>=])(<=|>=|==|=|≤|≥)([^<>=]+)", re.DOTALL)
+_PER = re.compile(r"\s(?:per|in each|for each)\s", re.IGNORECASE)
 _SENSE_IN_TITLE = re.compile(r"(.*\S) ?[(\[（](max|min)(?:imi[sz]e)?[)\]）]", re.IGNORECASE)
+
+Range = tuple[Number | None, Number | None]
 
 
 class Limit(NamedTuple):
     column: str
     lower: Number | None
     upper: Number | None
+    per: str = ""
+    """A column of groups, in each of which the limit holds."""
+    within: str = ""
+    """Or the one group in which it holds."""
 
     @classmethod
-    def parse(cls, text: str) -> Self:
+    def parse(cls, text: str, decimal_mark: str = "") -> Self:
         parts = _LIMIT.fullmatch(text.strip())
-        found = amount(parts[3].strip()) if parts else None
-        if not parts or not found:
+        figure, *per = _PER.split(parts[3], maxsplit=1) if parts else [""]
+        if not parts or not in_millions(figure.strip()):
             raise InputError(
-                f"the limit {shown(text)} must read COLUMN<=N, COLUMN>=N or COLUMN=N, in quotes"
+                f"the limit {shown(text)} must read COLUMN<=N, COLUMN>=N or COLUMN=N, perhaps "
+                "with 'per GROUP' after it, in quotes"
             )
-        # As everywhere on a command line, a point is a decimal point.
-        value = found.value("" if "," in parts[3] else ".")
-        if value is None:
-            raise InputError(f"in the limit {shown(text)}, {ambiguity(parts[3].strip(), found)}")
-        relation = parts[2]
-        lower = None if relation in ("<=", "≤") else value
-        return cls(parts[1].strip(), lower, None if relation in (">=", "≥") else value)
+        value = typed_number(figure.strip(), text, decimal_mark)
+        lower = None if parts[2] in ("<=", "≤") else value
+        upper = None if parts[2] in (">=", "≥") else value
+        return cls(parts[1].strip(), lower, upper, "".join(per).strip())
+
+
+def typed_number(figure: str, limit: str, decimal_mark: str) -> Number:
+    if not (found := in_millions(figure)):
+        raise InputError(f"in the limit {shown(limit)}, {shown(figure)} is not a number")
+    # As everywhere on a command line, a point is a decimal point, unless the user has said not.
+    value = found.value(decimal_mark or ("" if "," in figure else "."))
+    if value is None:
+        raise InputError(f"in the limit {shown(limit)}, {ambiguity(figure, found)}")
+    return value
 
 
 @dataclass(frozen=True)
@@ -46,19 +66,32 @@ class Goals:
     limits: tuple[Limit, ...] = ()
     complete: bool = False
     """No other column is an objective. An assignment otherwise takes the rest as costs."""
-
-    @classmethod
-    def parse(cls, maximize: Sequence[str], minimize: Sequence[str], limits: Sequence[str]) -> Self:
-        most, least = _several(maximize), _several(minimize)
-        complete = bool(least) and len(most) + len(least) >= 2
-        return cls(most, least, tuple(map(Limit.parse, _several(limits))), complete)
-
-    def __bool__(self) -> bool:
-        return bool(self.names)
+    must: tuple[str, ...] = ()
+    requires: tuple[str, ...] = ()
+    excludes: tuple[str, ...] = ()
+    quantity: str = ""
+    sentences: tuple[str, ...] = ()
+    """Rules in plain words."""
+    names: str = ""
+    """The column that the items are called by."""
+    notation: Notation = field(default_factory=Notation)
 
     @property
-    def names(self) -> tuple[str, ...]:
+    def figures(self) -> tuple[str, ...]:
+        """The columns that are added up."""
         return (*self.maximize, *self.minimize, *(limit.column for limit in self.limits))
+
+    @property
+    def rule_columns(self) -> tuple[str, ...]:
+        groups = (limit.per for limit in self.limits)
+        named = (*self.must, *self.requires, *self.excludes, self.quantity, *groups)
+        return tuple(filter(None, named))
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """Those that the table must have."""
+        named = (*self.figures, *self.rule_columns, self.names)
+        return tuple(name for name in named if name and not is_count(name))
 
     def senses(self, find: Callable[[str], int]) -> dict[int, Sense]:
         """By column, those to maximise first."""
@@ -70,11 +103,12 @@ class Goals:
                 raise InputError(f"{shown(name)} cannot be both maximised and minimised")
         return senses
 
-    def ranges(self, find: Callable[[str], int]) -> dict[int, tuple[Number | None, Number | None]]:
-        """By column, the tightest of its limits."""
+    def ranges(self, find: Callable[[str], int]) -> dict[int, Range]:
+        """By column, the tightest of the limits on its whole total."""
         by_column: dict[int, list[Limit]] = {}
         for limit in self.limits:
-            by_column.setdefault(find(limit.column), []).append(limit)
+            if not limit.per and not limit.within:
+                by_column.setdefault(find(limit.column), []).append(limit)
         return {
             column: (
                 max((limit.lower for limit in limits if limit.lower is not None), default=None),
@@ -84,8 +118,8 @@ class Goals:
         }
 
 
-def _several(texts: Sequence[str]) -> tuple[str, ...]:
-    return (texts,) if isinstance(texts, str) else tuple(map(str, texts))
+def is_count(name: str) -> bool:
+    return name.strip().casefold() == COUNT
 
 
 def split_sense(title: str) -> tuple[str, Sense | None]:
@@ -97,10 +131,10 @@ def split_sense(title: str) -> tuple[str, Sense | None]:
 
 def add_goals(
     draft: Draft,
-    titles: Sequence[str],
+    titles: Mapping[int, str],
     columns: Mapping[int, Column],
     senses: Mapping[int, Sense],
-    ranges: Mapping[int, tuple[Number | None, Number | None]],
+    ranges: Mapping[int, Range],
 ) -> None:
     for j, sense in senses.items():
         values, unit = columns[j]
@@ -109,3 +143,22 @@ def add_goals(
     for j, (lower, upper) in ranges.items():
         values, unit = columns[j]
         draft.constrain(Constraint(titles[j], Terms.dense(values), lower, upper, unit))
+        check_scale(draft, titles[j], values, (lower, upper))
+
+
+def check_scale(draft: Draft, title: str, values: Sequence[Number], ends: Range) -> None:
+    """A column in thousands and a limit in ones, or the reverse, make a model that looks fine."""
+    sizes = [magnitude(value) for value in values if value]
+    most = sum(magnitude(c) * (v.upper or 0) for c, v in zip(values, draft.variables, strict=False))
+    for end in {end for end in ends if end and sizes}:
+        factor = 30 if end == ends[1] else 300  # a token minimum is common
+        if magnitude(end) > 30 * most:
+            fact = f"all of them together have only {number(most)}"
+        elif magnitude(end) < min(sizes) and factor * magnitude(end) < median_low(sizes):
+            fact = f"the smallest alone has {number(min(sizes))}"
+        else:
+            continue
+        draft.note(
+            f"The limit of {number(end)} on {shown(title)} may be a thousand times off: {fact}. "
+            "Check that it is in the column's unit."
+        )

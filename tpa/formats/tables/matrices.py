@@ -1,19 +1,21 @@
-"""An assignment as a workbook: a sheet for each objective, agents down and tasks across."""
+"""An assignment as matrices: one for each objective, agents down and tasks across."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from tpa.formats.draft import Draft
 from tpa.formats.numbers import shown
-from tpa.formats.tables import totals
-from tpa.formats.tables.amounts import Cell, amount
-from tpa.formats.tables.assignments import assignment, choose_senses
-from tpa.formats.tables.goals import Goals
-from tpa.formats.tables.table import Column, Table, label, letters, matching, same_name
+from tpa.formats.tables.amounts import Cell
+from tpa.formats.tables.assignments import FORBIDDEN, choose_senses, pair_name, paired_off
+from tpa.formats.tables.cells import label, letters
+from tpa.formats.tables.figures import Column, Notation, read_columns
+from tpa.formats.tables.goals import Goals, add_goals
+from tpa.formats.tables.margins import is_bare, without_margins
+from tpa.formats.tables.table import Table, matching
+from tpa.formats.tables.vocabulary import same_name
 from tpa.model.exact import Number
+from tpa.model.parts import Variable
 from tpa.system.errors import InputError
-
-_FORBIDDEN = ("", "x", "X", "-", "–", "—")
 
 
 @dataclass(frozen=True)
@@ -31,18 +33,17 @@ class _Matrix:
         return self.table.rows[row][column]
 
 
-def look_alike(tables: Sequence[Table]) -> bool:
-    """Do at least two sheets share most of their column titles and their rows' names?"""
-    if len(tables) < 2:
-        return False
-    first, *others = (
-        {same_name(label(c)) for c in (*t.header, *t.cells(t.filled_columns()[0]))} for t in tables
-    )
-    return any(2 * len(first & other) > len(first) for other in others) or all(map(_bare, tables))
+def titles_of(tables: Sequence[Table]) -> list[str]:
+    """A matrix is called after its sheet or, where they share one, its heading or corner."""
+    if len({table.sheet.name for table in tables}) == len(tables):
+        return [table.sheet.name for table in tables]
+    return [t.heading or t.header[t.filled_columns[0]] or t.corner for t in tables]
 
 
 def from_matrices(tables: Sequence[Table], goals: Goals) -> Draft:
-    titles = [table.sheet for table in tables]
+    if goals.rule_columns or goals.sentences or goals.names:
+        raise InputError("matrices have no columns for rules or names; list the pairs, one a row")
+    titles = titles_of(tables)
 
     def find(name: str) -> int:
         matches = matching(name, titles)
@@ -53,6 +54,8 @@ def from_matrices(tables: Sequence[Table], goals: Goals) -> Draft:
 
     draft = Draft(kind="ap")
     senses, ranges = choose_senses(draft, dict(enumerate(titles)), goals, find), goals.ranges(find)
+    if not senses:
+        raise InputError("name two or more sheets with --minimize or --maximize")
     matrices = {k: _matrix(tables[k]) for k in senses | ranges}
     first, *others = matrices.values()
     for other in others:
@@ -62,30 +65,31 @@ def from_matrices(tables: Sequence[Table], goals: Goals) -> Draft:
         (agent, task)
         for agent in first.agents
         for task in first.tasks
-        if any(matrix.cell(agent, task) not in _FORBIDDEN for matrix in matrices.values())
+        if any(matrix.cell(agent, task) not in FORBIDDEN for matrix in matrices.values())
     ]
     _check_everyone_has_a_pair(first, allowed)
-    columns = {k: _column(matrix, allowed, draft.notes) for k, matrix in matrices.items()}
-    pairs = [(first.agents[agent][0], first.tasks[task][0]) for agent, task in allowed]
-    return assignment(draft, pairs, titles, columns, senses, ranges)
-
-
-def _bare(table: Table) -> bool:
-    """Numbers in the corner too: the matrix has no names."""
-    return all(amount(table.header[j]) for j in table.filled_columns())
+    columns = {k: _column(m, allowed, goals.notation, draft.notes) for k, m in matrices.items()}
+    draft.pairs = [(first.agents[agent][0], first.tasks[task][0]) for agent, task in allowed]
+    for agent, task in draft.pairs:
+        draft.declare(Variable(pair_name(agent, task), 0, 1))
+    add_goals(draft, dict(enumerate(titles)), columns, senses, ranges)
+    for matrix in matrices.values():
+        for note in matrix.table.remarks():
+            draft.note(note)
+    return paired_off(draft)
 
 
 def _matrix(table: Table) -> _Matrix:
-    if _bare(table):
-        columns = table.filled_columns()
+    table.check_settled()
+    if is_bare(table):
+        columns = table.filled_columns
         rows: dict[int, list[Cell]] = {table.header_row: [*table.header], **table.rows}
         return _Matrix(
-            Table(table.sheet, 0, table.header, rows),
+            replace(table, rows=rows),
             {str(i): (str(i), row) for i, row in enumerate(rows, 1)},
             {str(i): (str(i), column) for i, column in enumerate(columns, 1)},
         )
-    side, *filled = table.filled_columns()
-    columns = sorted({*filled, *(j for j, title in enumerate(table.header) if title and j > side)})
+    table, side, columns = without_margins(table)
     matrix = _Matrix(table, {}, {})
     for names, name, row, column in (
         *((matrix.agents, label(cells[side]), row, side) for row, cells in table.rows.items()),
@@ -95,8 +99,6 @@ def _matrix(table: Table) -> _Matrix:
             table.fail(row, column, "it is empty; name each agent's row and each task's column")
         if same_name(name) in names:
             table.fail(row, column, f"{shown(name)} is there twice")
-        if totals.names_a_total(name):
-            table.fail(row, column, f"{shown(name)} looks like totals; delete them, or rename it")
         names[same_name(name)] = name, row if names is matrix.agents else column
     return matrix
 
@@ -110,8 +112,8 @@ def _check_same_names(one: _Matrix, other: _Matrix) -> None:
             if key not in theirs:
                 place = f"row {position}" if what == "agent" else f"column {letters(position)}"
                 raise InputError(
-                    f"sheet {shown(one.table.sheet)}, {place}: {what} {shown(name)} is not in "
-                    f"sheet {shown(other.table.sheet)}; every sheet needs the same agents and tasks"
+                    f"sheet {shown(one.table.sheet.name)}, {place}: {what} {shown(name)} is not in "
+                    f"sheet {shown(other.table.sheet.name)}; each needs the same agents and tasks"
                 )
 
 
@@ -122,26 +124,28 @@ def _check_everyone_has_a_pair(matrix: _Matrix, allowed: list[tuple[str, str]]) 
             if key not in paired:
                 place = f"column {letters(position)}" if side else f"row {position}"
                 raise InputError(
-                    f"sheet {shown(matrix.table.sheet)}, {place}: {shown(name)} has no numbers; "
-                    "fill some in, or delete it from every sheet"
+                    f"sheet {shown(matrix.table.sheet.name)}, {place}: {shown(name)} has no "
+                    "numbers; fill some in, or delete it from every sheet"
                 )
 
 
-def _column(matrix: _Matrix, allowed: list[tuple[str, str]], notes: list[str]) -> Column:
+def _column(
+    matrix: _Matrix, allowed: list[tuple[str, str]], notation: Notation, notes: list[str]
+) -> Column:
     table = matrix.table
     spots = [matrix.spot(*pair) for pair in allowed]
     rows: dict[int, list[Cell]] = {row: [0] * len(table.header) for row in table.rows}
     for row, column in spots:
         rows[row][column] = table.rows[row][column]
-        if rows[row][column] in _FORBIDDEN:
-            message = "it has no number; to forbid the pair, leave it empty in every sheet"
+        if rows[row][column] in FORBIDDEN:
+            message = "it has no number; type one or, to forbid the pair, empty it in every sheet"
             table.fail(row, column, message)
-    filled = Table(table.sheet, table.header_row, table.header, rows)
-    columns = filled.numbers([column for _, column in matrix.tasks.values()], notes)
+    tasks = [column for _, column in matrix.tasks.values()]
+    columns = read_columns(replace(table, rows=rows), tasks, notation, notes)
     units = {column.unit for column in columns.values()} - {""}
     if len(units) > 1:
         raise InputError(
-            f"sheet {shown(table.sheet)} mixes the units {' and '.join(sorted(units))}"
+            f"sheet {shown(table.sheet.name)} mixes the units {' and '.join(sorted(units))}"
         )
     index = {row: i for i, row in enumerate(rows)}
     values: list[Number] = [columns[column].values[index[row]] for row, column in spots]

@@ -1,235 +1,198 @@
-"""A sheet's table: where its header is, which columns hold numbers, and what they are."""
+"""A table in a sheet: its titles, the rows that it holds, and the rows that were set aside."""
 
 import re
-import unicodedata
-from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import islice
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import groupby, islice
 from typing import NamedTuple, NoReturn
 
 from tpa.formats.numbers import shown
-from tpa.formats.tables.amounts import Amount, Cell, amount
-from tpa.formats.tables.sheets import MAX_CELLS, TOO_MANY_CELLS, Sheet, tidy
-from tpa.model.exact import Number, decimal_text
+from tpa.formats.tables import vocabulary
+from tpa.formats.tables.amounts import Cell
+from tpa.formats.tables.cells import Rows, Sheet, is_figure, label, tidy
+from tpa.formats.tables.vocabulary import same_name
 from tpa.system.errors import InputError
 
+ON_REQUEST = "as asked"
+
 _SAMPLE = 500
+_LISTED = 8
 _UNIT = re.compile(r"\s*[(\[][^()\[\]]*[)\]]$")
 
 
-class Column(NamedTuple):
-    values: list[Number]
-    unit: str
+class Aside(NamedTuple):
+    """A row that is not read as an item."""
+
+    cells: list[Cell]
+    reason: str
+    in_doubt: bool = False
+    """Nothing is built until the user has said what the row is."""
+    noted: bool = True
+    """A title above the header is not worth a note."""
 
 
 @dataclass(frozen=True)
 class Table:
     """Columns keep their places in the sheet, so column 0 is A even if it is empty."""
 
-    sheet: str
+    sheet: Sheet
     header_row: int
     header: list[str]
-    rows: dict[int, list[Cell]]
-    """By their numbers in the sheet, each as long as the header."""
-    usual_mark: str = ""
-    """The decimal mark to assume when no cell proves one."""
+    rows: Rows
+    """Each as long as the header."""
+    aside: dict[int, Aside] = field(default_factory=dict)
+    aliases: dict[int, list[str]] = field(default_factory=dict)
+    """What else a column is called, in a header of several rows."""
+    units: dict[int, str] = field(default_factory=dict)
+    heading: str = ""
+    """A line of text just above the header."""
+    notes: tuple[str, ...] = ()
+    kept: frozenset[int] = frozenset()
+    """The rows that the user has said are items."""
+    repeats_titles: bool = False
+    """Another table has these columns, and has this one's rows as its own or set aside."""
 
     def place(self, row: int, column: int) -> str:
-        cell = f"cell {letters(column)}{row}"
-        return f"sheet {shown(self.sheet)}, {cell}" if self.sheet else cell
+        cell = f"cell {self.sheet.address(row, column)}"
+        return f"sheet {shown(self.sheet.name)}, {cell}" if self.sheet.name else cell
 
     def fail(self, row: int, column: int, message: str) -> NoReturn:
         raise InputError(f"{self.place(row, column)}: {message}")
 
+    def way_out(self, row: int) -> str:
+        word = self.sheet.row_word
+        return f"leave the {word} out with --skip-row {self.sheet.row_label(row)}"
+
     def cells(self, column: int) -> list[Cell]:
         return [row[column] for row in self.rows.values()]
 
-    def title(self, column: int) -> str:
-        return self.header[column] or f"column {letters(column)}"
+    def sample(self, column: int) -> list[Cell]:
+        """The first cells that hold anything."""
+        return list(islice((r[column] for r in self.rows.values() if r[column] != ""), _SAMPLE))
 
+    def title(self, column: int) -> str:
+        word = "row" if self.sheet.is_turned else "column"
+        return self.header[column] or f"{word} {self.sheet.column_label(column)}"
+
+    @cached_property
     def filled_columns(self) -> list[int]:
         return [j for j in range(len(self.header)) if any(r[j] != "" for r in self.rows.values())]
 
-    def is_numeric(self, column: int) -> bool:
+    @cached_property
+    def numeric_columns(self) -> list[int]:
         """Mostly numbers: a typing error must be reported, not turn the column into text."""
-        filled = (row[column] for row in self.rows.values() if row[column] != "")
-        sample = [amount(cell) is not None for cell in islice(filled, _SAMPLE)]
-        return 2 * sum(sample) >= len(sample) > 0
+
+        def is_numeric(column: int) -> bool:
+            found = [is_figure(c) for c in self.sample(column) if c not in vocabulary.DASHES]
+            return 2 * sum(found) >= len(found) > 0
+
+        return list(filter(is_numeric, self.filled_columns))
+
+    @property
+    def corner(self) -> str:
+        """The address of the first title, which tells a sheet's tables apart."""
+        return self.sheet.address(self.header_row, next(iter(self.filled_columns), 0))
+
+    def matches(self, name: str) -> list[int]:
+        if found := matching(name, self.header):
+            return found
+        if found := [j for j, others in self.aliases.items() if matching(name, others)]:
+            return found
+        return matching(name, ["" if t else self.title(j) for j, t in enumerate(self.header)])
 
     def find(self, name: str) -> int:
-        matches = matching(name, self.header)
+        matches = self.matches(name)
         if not matches:
-            known = ", ".join(shown(title) for title in self.header[:30] if title)
-            raise InputError(f"there is no column {shown(name)}; row {self.header_row} has {known}")
+            known = ", ".join([shown(title) for title in self.header if title][:30])
+            where = f"{self.sheet.row_word} {self.sheet.row_label(self.header_row)}"
+            raise InputError(f"there is no column {shown(name)}; {where} has {known}")
         if len(matches) > 1:
-            other = f"{letters(matches[0])}{self.header_row}"
-            self.fail(self.header_row, matches[1], f"{shown(name)} also matches cell {other}")
+            first, second = (self.header[j] for j in matches[:2])
+            other = self.sheet.address(self.header_row, matches[0])
+            way = "rename one" if first == second else f"say {shown(first)} or {shown(second)}"
+            self.fail(
+                self.header_row, matches[1], f"{shown(name)} also matches cell {other}; {way}"
+            )
         return matches[0]
 
-    def numbers(self, columns: Sequence[int], notes: list[str]) -> dict[int, Column]:
-        """A column's own cells settle its decimal mark; failing that, the other columns'."""
-        amounts = {j: self._amounts(j) for j in columns}
-        marks = {j: {a.mark for a in amounts[j]} - {""} for j in columns}
-        everywhere = set().union(*marks.values())
-        return {j: self._column(j, amounts[j], marks[j] or everywhere, notes) for j in columns}
+    def overruled(self, skip: Collection[int], keep: Collection[int]) -> "Table":
+        """With the user's word on these rows in place of any guess."""
+        if not skip and not keep:
+            return self
+        rows = {r: row for r, row in self.rows.items() if r not in skip}
+        rows |= {r: row.cells for r, row in self.aside.items() if r in keep}
+        aside = {r: row for r, row in self.aside.items() if r not in keep}
+        aside |= {
+            r: Aside(a.cells, ON_REQUEST) for r, a in aside.items() if a.in_doubt and r in skip
+        }
+        aside |= {r: Aside(row, ON_REQUEST) for r, row in self.rows.items() if r in skip}
+        rows, aside = dict(sorted(rows.items())), dict(sorted(aside.items()))
+        return replace(self, rows=rows, aside=aside, kept=frozenset(keep))
 
-    def _amounts(self, column: int) -> list[Amount]:
-        amounts = []
-        for position, row in self.rows.items():
-            found = amount(row[column])
-            if found is None:
-                title = shown(self.title(column))
-                if row[column] != "":
-                    self.fail(
-                        position, column, f"{shown(row[column])} under {title} is not a number"
-                    )
-                hint = " (if it holds a formula, save the file from a spreadsheet program)"
-                message = f"it is empty, and {title} needs a number; write 0 or delete the row"
-                self.fail(position, column, message + hint * bool(self.sheet))
-            amounts.append(found)
-        return amounts
+    def doubts(self) -> list[tuple[list[int], str]]:
+        """The rows that need the user's word, with neighbours of one reason together."""
+        runs = groupby(sorted(self.aside.items()), lambda entry: entry[1][1:3])
+        return [([r for r, _ in run], reason) for (reason, in_doubt), run in runs if in_doubt]
 
-    def _column(self, j: int, amounts: list[Amount], marks: set[str], notes: list[str]) -> Column:
-        mark = "" if len(marks) > 1 else next(iter(marks), self.usual_mark)
-        unit = next((a.unit for a in amounts if a.unit), "")
-        values = []
-        doubt = ""
-        for position, found in zip(self.rows, amounts, strict=True):
-            cell = self.rows[position][j]
-            value = found.value(mark)
-            if value is None:
-                self.fail(position, j, ambiguity(cell, found))
-            if value and found.unit != unit and (found.unit or unit == "%"):
-                self.fail(position, j, f"{shown(cell)} is in a column whose unit is {shown(unit)}")
-            if not marks and not doubt and "," in str(cell):
-                doubt = f"The {shown(cell)} in {self.place(position, j)} was read as "
-                doubt += f"{decimal_text(value)}, as the file separates its cells with commas."
-            values.append(value)
-        if doubt:
-            notes.append(doubt)
-        return Column(values, "" if unit == "%" else unit)
+    def check_settled(self) -> None:
+        for rows, reason in self.doubts()[:1]:
+            cells = self.aside[rows[0]].cells
+            flag = "-".join(self.sheet.row_label(r) for r in sorted({rows[0], rows[-1]}))
+            them = "it" if len(rows) == 1 else "them"
+            self.fail(
+                rows[0],
+                next(j for j, cell in enumerate(cells) if cell != ""),
+                f"{self.named(rows)}: {reason}; leave {them} out with --skip-row {flag}, "
+                f"or take {them} with --keep-row {flag}",
+            )
+        if not self.rows:
+            raise InputError(
+                f"every {self.sheet.row_word} is left out; take some with --keep-row N"
+            )
 
+    def remarks(self) -> list[str]:
+        """Notes on the rows that were left out, and on hidden ones that were not."""
+        by_reason: dict[str, list[int]] = {}
+        for position, row in sorted(self.aside.items()):
+            if row.noted:
+                by_reason.setdefault(row.reason, []).append(position)
+        notes = [f"Left out {self.named(rows)}: {why}." for why, rows in by_reason.items()]
+        if set(by_reason) - {ON_REQUEST}:
+            notes[-1] += f" Take a {self.sheet.row_word} after all with --keep-row N."
+        if hidden := [r for r in self.rows if r in self.sheet.hidden_rows]:
+            notes.append(
+                f"Hidden in the sheet, but read: {self.named(hidden)}. Leave any out with "
+                "--skip-row N."
+            )
+        return [*notes, *self.notes]
 
-def ambiguity(cell: Cell, found: Amount) -> str:
-    small, large = sorted((found.with_point or 0, found.with_comma or 0), key=lambda v: v * v)
-    decimal = decimal_text(small)
-    clear = f"{decimal}0" if len(decimal.partition(".")[2]) == 3 else decimal
-    return (
-        f"{shown(cell)} could mean {decimal} or {decimal_text(large)}; "
-        f"write {clear} or {decimal_text(large)}"
-    )
-
-
-def letters(column: int) -> str:
-    """A spreadsheet's name for a column: A, ..., Z, AA, ..."""
-    return (letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
-
-
-def label(cell: Cell) -> str:
-    return cell if isinstance(cell, str) else decimal_text(cell)
+    def named(self, rows: Sequence[int]) -> str:
+        """Such as "rows 2, 7-9 ('Buildings', ...)"."""
+        runs = [[r for _, r in run] for _, run in groupby(enumerate(rows), lambda p: p[1] - p[0])]
+        spans = ["-".join(map(self.sheet.row_label, sorted({run[0], run[-1]}))) for run in runs]
+        cells = (self.rows.get(r) or self.aside[r].cells for r in rows[:_SAMPLE])
+        names = [shown(name) for name in dict.fromkeys(map(first_text, cells)) if name]
+        text = f"{self.sheet.row_word}{'s' * (len(rows) > 1)} {some(spans, _LISTED)}"
+        return f"{text} ({some(names, 3)})" if names else text
 
 
-def same_name(name: str) -> str:
-    """Equal for two ways of typing one name."""
-    return unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+def some(parts: Sequence[str], most: int = 30) -> str:
+    return ", ".join(parts[:most]) + ", …" * (len(parts) > most)
+
+
+def first_text(row: Iterable[Cell]) -> str:
+    return next((label(cell) for cell in row if cell != "" and not is_figure(cell)), "")
+
+
+def loose(text: str) -> str:
+    return re.sub(r"[\s_-]+", "", same_name(text))
 
 
 def matching(name: str, titles: Sequence[str]) -> list[int]:
     """The closest titles: as typed; else in any case and spacing; else without a "(unit)"."""
-
-    def loose(text: str) -> str:
-        return re.sub(r"[\s_-]+", "", same_name(text))
-
     for key in (str, loose, lambda text: loose(_UNIT.sub("", text))):
         wanted = key(tidy(name))
         if matches := [j for j, title in enumerate(titles) if title and key(title) == wanted]:
             return matches
     return []
-
-
-def find_table(sheet: Sheet) -> Table:
-    """Skip any title, blank rows, comment lines and repeats of the header."""
-    where = f"sheet {shown(sheet.name)}" if sheet.name else "the file"
-    rows = {r: row for r, row in sheet.rows.items() if not _is_comment(row)}
-    header_row = _header_row(rows)
-    if header_row is None:
-        raise InputError(f"{where} has no table with a header and rows of numbers")
-    header = rows[header_row]
-    body = {r: row for r, row in rows.items() if r > header_row and row != header}
-    if not body:
-        raise InputError(f"{where} has no rows below its header, which is row {header_row}")
-    return table_of(sheet, header_row, [label(cell) for cell in header], body)
-
-
-def table_of(
-    sheet: Sheet, header_row: int, header: list[str], body: dict[int, list[Cell]]
-) -> Table:
-    titled = len(header)
-    # Remarks beside a workbook's table are harmless; in a text file the cells have shifted.
-    width = titled if sheet.delimiter else max([titled, *map(len, body.values())])
-    if width * len(body) > MAX_CELLS:
-        raise InputError(TOO_MANY_CELLS)
-    padded = {
-        r: row if len(row) == width else (row + [""] * width)[:width] for r, row in body.items()
-    }
-    mark = "." if sheet.delimiter in (",", " ") else ""
-    table = Table(sheet.name, header_row, header + [""] * (width - titled), padded, mark)
-    if sheet.delimiter:
-        _refuse_shifted_cells(table, sheet)
-    return table
-
-
-def _refuse_shifted_cells(table: Table, sheet: Sheet) -> None:
-    width = len(table.header)
-    usual = Counter(sheet.widths[r - 1] for r in table.rows).most_common(1)
-    numbers_at_end = sum(amount(cell) is not None for cell in table.cells(width - 1))
-    for position in table.rows:
-        row = sheet.rows[position]
-        # An empty last column, of remarks say, can take in the cell that was pushed out.
-        pushed = (
-            sheet.widths[position - 1] > max(usual[0][0], width)
-            and 2 * numbers_at_end < len(table.rows)
-            and has_numbers(row[width - 1 :])
-        )
-        if len(row) > width or pushed:
-            table.fail(
-                position,
-                len(row) - 1,
-                "the row has more cells than the header; if a name or a number in it holds "
-                f"{shown(sheet.delimiter)}, put it in quotes",
-            )
-
-
-def has_numbers(row: Sequence[Cell]) -> bool:
-    return any(amount(cell) is not None for cell in row)
-
-
-def _filled(row: Sequence[Cell]) -> int:
-    return len(row) - row.count("")
-
-
-def _is_comment(row: Sequence[Cell]) -> bool:
-    first = str(row[0])
-    return first.startswith("#") and (len(row) == 1 or (first[1:2] == " " and not has_numbers(row)))
-
-
-def _header_row(rows: dict[int, list[Cell]]) -> int | None:
-    """The first row as full as a typical row of data, allowing for an empty corner."""
-    top = list(islice(rows.items(), _SAMPLE))
-    counts = Counter(_filled(row) for _, row in top if _filled(row) > 1 and has_numbers(row))
-    if not counts:
-        return None
-    typical = max(counts, key=lambda count: (counts[count] * count, count))
-    first = next(i for i, (_, row) in enumerate(top) if _filled(row) >= typical)
-    position, row = top[first]
-    for later, below in top[first + 1 : first + 4]:
-        if not has_numbers(below) and _filled(below) > _filled(row):
-            return later
-    if has_numbers(row):
-        start = next(j for j, cell in enumerate(row) if cell != "")
-        for earlier, above in reversed(top[:first]):
-            titles_only = not has_numbers(above) or above[start : start + 1] == [""]
-            if titles_only and _filled(above) >= max(2, typical - 1):
-                return earlier
-    return position

@@ -13,6 +13,7 @@ from tpa.ui.text import escape
 
 _STEPS_SHOWN = 100
 _CONSTRAINTS_SHOWN = 3
+_RULES_SHOWN = 100
 
 
 def show_option(view: View) -> bool:
@@ -44,7 +45,8 @@ def show_option(view: View) -> bool:
             steps.append(f"- :small[and {len(plan.steps) - _STEPS_SHOWN:,} more, under Details]")
         with st.container(key="explore_steps"):
             st.markdown("\n".join(steps))
-        _show_usage(plan.usage)
+        _show_usage([use for use in plan.usage if not use.is_rule])
+        _show_rules([use for use in plan.usage if use.is_rule])
     if details:
         _show_details(view.name(row), plan)
     return details
@@ -56,7 +58,10 @@ def _show_details(name: str, plan: Plan) -> None:
     if plan.rows:
         show_rows(plan.columns, plan.rows, most=9, alt="What to do")
     if plan.usage:
-        lines = [[use.name, use.text, "yes" if use.tight else "no"] for use in plan.usage]
+        lines = [
+            [use.name, use.text or "kept", "yes" if use.tight else "no" if use.text else ""]
+            for use in plan.usage
+        ]
         show_rows(["Constraint", "Value", "At its limit"], lines, most=8, alt="Constraints")
 
 
@@ -105,3 +110,17 @@ def _show_usage(usage: list[Usage]) -> None:
     if len(usage) > _CONSTRAINTS_SHOWN:
         tight = sum(use.tight for use in usage)
         st.caption(f"{tight:,} of {len(usage):,} constraints are at their limit; see Details.")
+
+
+def _show_rules(rules: list[Usage]) -> None:
+    if not rules:
+        return
+    lines = [
+        f"- :small[{escape(use.name)}{use.text and f' :gray[({escape(use.text)})]'}]"
+        for use in rules[:_RULES_SHOWN]
+    ]
+    if len(rules) > _RULES_SHOWN:
+        lines.append(f"- :small[and {len(rules) - _RULES_SHOWN:,} more, under Details]")
+    title = f"Keeps {'your rule' if len(rules) == 1 else f'all {len(rules):,} rules'}"
+    with st.expander(title, expanded=len(rules) <= _CONSTRAINTS_SHOWN, icon=":material/rule:"):
+        st.markdown("\n".join(lines))

@@ -7,11 +7,12 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from tpa.formats.tables.rules import allowed
 from tpa.model.exact import Number, decimal_places, decimal_text
 from tpa.model.names import with_unit
 from tpa.model.parts import Constraint, Objective, Terms
 from tpa.model.problem import Problem
-from tpa.ui.instances.words import allowed, variable_noun
+from tpa.ui.instances.words import variable_noun
 
 _MOST_ROWS = 2_500
 _MOST_CONSTRAINT_COLUMNS = 6
@@ -30,7 +31,7 @@ def show_data(problem: Problem) -> None:
     with constraints:
         rows = problem.constraints[:_MOST_ROWS]
         columns = [
-            ("Constraint", [row.name for row in rows]),
+            ("Constraint", [row.rule or row.name for row in rows]),
             ("Must be", [allowed(row.lower, row.upper, row.unit) for row in rows]),
             ("The total of", [_expression(row, problem) for row in rows]),
         ]
@@ -50,11 +51,11 @@ def _variable_columns(problem: Problem) -> list[tuple[str, list[Any]]]:
             ("Type", ["whole" if v.integer else "continuous" for v in variables]),
             ("Range", [allowed(v.lower, v.upper) for v in variables]),
         ]
-    few = len(problem.constraints) <= _MOST_CONSTRAINT_COLUMNS and not problem.pairs
-    parts: list[Objective | Constraint] = [
-        *problem.objectives,
-        *(problem.constraints if few else ()),
-    ]
+    elif any(v.upper != 1 for v in variables):
+        columns.append(("How many", [allowed(None, v.upper) for v in variables]))
+    limits = [row for row in problem.constraints if not row.rule]
+    few = len(limits) <= _MOST_CONSTRAINT_COLUMNS and not problem.pairs
+    parts: list[Objective | Constraint] = [*problem.objectives, *(limits if few else ())]
     for part in parts:
         columns.append((with_unit(part.name, part.unit), _dense(part.terms, len(variables))))
     return columns

@@ -1,4 +1,4 @@
-"""One sheet's cells, shown as typed and open to correction."""
+"""One table as it was understood, open to correction."""
 
 from dataclasses import replace
 from itertools import islice
@@ -6,13 +6,19 @@ from itertools import islice
 import pandas as pd
 import streamlit as st
 
-from tpa.formats.tables.sheets import tidy
-from tpa.formats.tables.table import Table, label, letters
-from tpa.system.errors import InputError
+from tpa.formats.tables.amounts import Cell
+from tpa.formats.tables.cells import label, tidy
+from tpa.formats.tables.table import ON_REQUEST, Table
+from tpa.ui.text import escape
 
 _MOST_CELLS = 200_000
+_MOST_GREYED_CELLS = 20_000
+_MOST_ASIDE = 1_000
+_MOST_QUESTIONS = 3
 _ROW_HEIGHT = 30
 _VISIBLE_ROWS = 13
+# Readable on a light theme and on a dark one.
+_GREY = "color: #8a8f98; background-color: rgba(128, 128, 128, 0.14)"
 
 
 class Grid:
@@ -21,47 +27,67 @@ class Grid:
     def __init__(self, table: Table, key: str) -> None:
         self.original = table
         self.key = key
-        self.rows = dict(table.rows)
-        self.left_out: set[int] = set()
+        self.edited: dict[int, list[Cell]] = {}
+        self.taken: dict[int, bool] = {}
+        """The user's word on rows."""
         self.version = 0
-        self.columns = sorted(
-            {*table.filled_columns(), *(j for j, t in enumerate(table.header) if t)}
-        )
-        self.shown = list(islice(table.rows, max(1, _MOST_CELLS // max(1, len(self.columns)))))
-        self.frame = pd.DataFrame()
+        self.table = table
+        titled = (j for j, title in enumerate(table.header) if title)
+        aside = list(islice(table.aside, _MOST_ASIDE))
+        beside = (j for r in aside for j, cell in enumerate(table.aside[r].cells) if cell != "")
+        self.columns = sorted({*table.filled_columns, *titled, *beside})
+        first = islice(table.rows, max(1, _MOST_CELLS // max(1, len(self.columns))))
+        self.shown = sorted({*first, *aside})
 
-    def table(self) -> Table:
-        rows = {
-            r: row
-            for r, row in self.rows.items()
-            if r not in self.left_out and row.count("") < len(row)
-        }
-        if not rows:
-            raise InputError("every row is left out; tick some under Use")
-        return replace(self.original, rows=rows)
+    def ask_about_doubts(self) -> None:
+        for rows, reason in self.table.doubts()[:_MOST_QUESTIONS]:
+            named, several = self.table.named(rows), len(rows) > 1
+            st.warning(escape(f"{named[0].upper()}{named[1:]}: {reason}."), icon=":material/help:")
+            with st.container(horizontal=True):
+                for text, taken in (
+                    (f"Leave {'them' if several else 'it'} out", False),
+                    ("They are items" if several else "It is an item", True),
+                ):
+                    key = f"{self.key}_{rows[0]}_{taken}"
+                    st.button(text, key, on_click=self._answer, args=(rows, taken))
 
-    def show(self) -> None:
-        if self.key not in st.session_state or self.frame.empty:
-            # Only for a new editor: other data would send a live one back to its first row.
-            self.frame = self._frame()
-        note = "Double-click a cell to change it. Untick a row, such as a total, to leave it out."
-        if len(self.shown) < len(self.rows):
-            note += f" The first {len(self.shown):,} of {len(self.rows):,} rows are shown."
+    def show(self, understood: Table) -> None:
+        """`understood` is this table once the layout has had its say."""
+        sheet, header = self.original.sheet, self.original.header
+        word = sheet.row_word
+        frame = self._frame(understood)
+        # Streamlit greys only the cells that cannot be edited.
+        greyed = bool(self.original.aside or understood.aside) and frame.size <= _MOST_GREYED_CELLS
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown("**The sheet, as it was understood**", width="content")
+            key = f"{self.key}_editing"
+            locked = greyed and not st.toggle("Edit cells", key=key, persist_state="session")
+        note = f"Tick or untick a {word} under Use to take it or leave it out."
+        note += "" if locked else " Double-click a cell to change it."
+        if len(self.shown) < (count := len(self.original.rows) + len(self.original.aside)):
+            note += f" Of {count:,} {word}s, {len(self.shown):,} are shown."
         st.caption(note)
-        header = self.original.header
+        cells = [f"c{j}" for j in self.columns]
+        styles = frame.map(lambda _: "") if greyed else None
+        if styles is not None:
+            styles[~frame["use"]] = _GREY
         st.data_editor(
-            self.frame,
+            frame if styles is None else frame.style.apply(lambda _: styles, axis=None),
             hide_index=True,
             width="content",
-            disabled=["row"],
+            disabled=["row", "why", *(cells if locked else ())],
+            column_order=["row", "use", *["why"] * any(frame["why"]), *cells],
             column_config={
-                "row": st.column_config.NumberColumn("Row", format="%d", width=55),
+                "row": st.column_config.TextColumn(word.capitalize(), width=60),
                 "use": st.column_config.CheckboxColumn("Use", width=55),
+                "why": st.column_config.TextColumn(
+                    "Remark", width=30 + 6 * max(10, *map(len, frame["why"]))
+                ),
                 **{
-                    letters(j): st.column_config.TextColumn(
-                        f"{letters(j)} · {header[j]}".strip(" ·")
+                    name: st.column_config.TextColumn(
+                        f"{sheet.column_label(j)} · {header[j]}".strip(" ·")
                     )
-                    for j in self.columns
+                    for name, j in zip(cells, self.columns, strict=True)
                 },
             },
             row_height=_ROW_HEIGHT,
@@ -72,19 +98,53 @@ class Grid:
             alt="The uploaded table",
         )
 
-    def _frame(self) -> pd.DataFrame:
-        cells = {letters(j): [label(self.rows[r][j]) for r in self.shown] for j in self.columns}
-        used = [r not in self.left_out for r in self.shown]
-        return pd.DataFrame({"row": self.shown, "use": used, **cells})
+    def _cells(self, position: int) -> list[Cell]:
+        original = self.original
+        return (
+            self.edited.get(position) or original.rows.get(position) or original.aside[position][0]
+        )
+
+    def _frame(self, understood: Table) -> pd.DataFrame:
+        def remark(position: int) -> str:
+            if (aside := understood.aside.get(position)) is None:
+                return "Hidden in the sheet" * (position in understood.sheet.hidden_rows)
+            reason = "unticked" if aside.reason == ON_REQUEST else aside.reason
+            return f"{'In doubt' if aside.in_doubt else 'Left out'}: {reason}"
+
+        rows = list(map(self._cells, self.shown))
+        return pd.DataFrame(
+            {
+                "row": list(map(self.original.sheet.row_label, self.shown)),
+                "use": [r in understood.rows for r in self.shown],
+                "why": list(map(remark, self.shown)),
+                **{f"c{j}": [label(row[j]) for row in rows] for j in self.columns},
+            }
+        )
+
+    def _answer(self, rows: list[int], taken: bool) -> None:
+        self.taken.update(dict.fromkeys(rows, taken))
+        self._update()
 
     def _take_edits(self) -> None:
-        columns = {letters(j): j for j in self.columns}
         for index, changes in st.session_state[self.key]["edited_rows"].items():
             position = self.shown[int(index)]
-            row = self.rows[position] = list(self.rows[position])
             for name, value in changes.items():
                 if name == "use":
-                    (self.left_out.discard if value else self.left_out.add)(position)
-                elif name in columns:
-                    row[columns[name]] = tidy(str(value or ""))
+                    self.taken[position] = bool(value)
+                else:
+                    self.edited[position] = list(self._cells(position))
+                    self.edited[position][int(name[1:])] = tidy(str(value or ""))
+        self._update()
+
+    def _update(self) -> None:
+        """The guesses stand: a total stays a total when a figure in it is corrected."""
+        original = self.original
+        table = replace(
+            original,
+            rows={r: self.edited.get(r, row) for r, row in original.rows.items()},
+            aside={r: row._replace(cells=self._cells(r)) for r, row in original.aside.items()},
+        )
+        emptied = {r for r, row in self.edited.items() if row.count("") == len(row)}
+        skip = {r for r, taken in self.taken.items() if not taken} | emptied
+        self.table = table.overruled(skip, self.taken.keys() - skip)
         self.version += 1

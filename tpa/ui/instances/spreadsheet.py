@@ -1,36 +1,40 @@
-"""Turn an uploaded spreadsheet into a model: its layout, its objectives and its limits."""
+"""Turn an uploaded spreadsheet into a model: which table, as what, and to what end."""
 
 from collections.abc import Hashable, Sequence
-from typing import Any, Literal, NamedTuple
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from tpa.formats.draft import Draft
-from tpa.formats.tables import assignments, items, matrices
-from tpa.formats.tables.goals import Goals, Limit, split_sense
+from tpa.formats.tables import assignments, layout, margins, matrices
+from tpa.formats.tables.figures import countable_columns
+from tpa.formats.tables.goals import Goals
+from tpa.formats.tables.layout import Layout, Pair, Reading
 from tpa.formats.tables.table import Table
-from tpa.formats.tables.workbook import Workbook
-from tpa.model.exact import exact
+from tpa.formats.tables.workbook import Choices, Workbook
+from tpa.model.parts import Sense
 from tpa.system.errors import InputError
 from tpa.ui.instances.grid import Grid
-from tpa.ui.text import escape
+from tpa.ui.instances.questions import Questions
+from tpa.ui.instances.words import without_flags
 
-Layout = Literal["items", "pairs", "matrices"]
-
-_LAYOUTS: dict[Layout, str] = {
+_LAYOUTS = {
     "items": "Items to choose from",
+    "turned": "Items, a column for each",
     "pairs": "Assignment: a row for each pair",
-    "matrices": "Assignment: a matrix on each sheet",
+    "matrices": "Assignment: a matrix for each objective",
 }
 
 
-class Plan(NamedTuple):
+class Answers(NamedTuple):
     """Everything that the model depends on."""
 
     layout: Layout
-    sheet: int
-    pair: tuple[int, int]
+    grids: tuple[Grid, ...]
+    pair: Pair
     goals: Goals
     edits: Hashable
 
@@ -39,106 +43,152 @@ class Spreadsheet:
     def __init__(self, workbook: Workbook, key: str) -> None:
         self.workbook = workbook
         self.key = key
-        tables = workbook.tables
-        self.grids = [Grid(table, f"grid_{key}_{i}") for i, table in enumerate(tables)]
-        self.pairs = [assignments.titled_pair(t) or assignments.likely_pair(t) for t in tables]
-        self.first_sheet = next((i for i, pair in enumerate(self.pairs) if pair), 0)
-        self.first_layout: Layout = "items"
-        if any(self.pairs):
-            self.first_layout = "pairs"
-        elif matrices.look_alike(tables):
-            self.first_layout = "matrices"
+        self.matrices = layout.alike(workbook.upright)
+        self._grids: dict[tuple[str, str, bool], Grid] = {}
+        self._questions: dict[str, Questions] = {}
+        self._guesses: dict[int, str | InputError] = {}
 
-    def ask(self, below: DeltaGenerator) -> Plan | None:
+    def ask(self, below: DeltaGenerator) -> Answers | None:
         """Draw the questions here and the table in `below`. `None` until there are two goals."""
-        tables = self.workbook.tables
-        row = st.container(horizontal=True)
-        layouts = [layout for layout in _LAYOUTS if layout != "matrices" or len(tables) > 1]
-        layout = row.selectbox(
-            "Layout",
-            layouts,
-            layouts.index(self.first_layout),
-            _LAYOUTS.__getitem__,
-            **self.kept("layout"),
-        )
-        sheet = 0
+        tables = self.workbook.upright
+        left, right = st.columns(2) if len(tables) > 1 else (st.container(), st.container())
+        index = 0
         if len(tables) > 1:
-            sheet = (below if layout == "matrices" else row).selectbox(
+            index = right.selectbox(
                 "Sheet",
                 range(len(tables)),
-                self.first_sheet,
-                lambda i: tables[i].sheet,
-                width=220,
+                self._first_table,
+                lambda i: layout.table_label(tables[i], tables),
                 **self.kept("sheet"),
             )
-        with below:
-            self.grids[sheet].show()
-        table = self.grids[sheet].table()
-        pair = self.ask_pair(table, sheet) if layout == "pairs" else (0, 0)
-        if layout == "matrices":
-            goals = self.ask_goals([t.sheet for t in tables], layout, "sheets")
-        else:
-            spare = [j for j in table.filled_columns() if layout == "items" or j not in pair]
-            titles = [table.header[j] for j in spare if table.header[j] and table.is_numeric(j)]
-            goals = self.ask_goals(list(dict.fromkeys(titles)), layout, f"{layout}_{sheet}")
-        if len(goals.maximize) + len(goals.minimize) < 2:
-            return None
-        return Plan(layout, sheet, pair, goals, tuple(grid.version for grid in self.grids))
+        guess = self._guess(index)
+        layouts = [name for name in _LAYOUTS if name != "matrices" or self.matrices]
+        chosen = left.selectbox(
+            "Layout",
+            layouts,
+            layouts.index(guess) if isinstance(guess, str) else None,
+            _LAYOUTS.__getitem__,
+            placeholder="Choose what the rows are",
+            **self.kept(f"layout_{'all' if guess == 'matrices' else index}"),
+        )
+        grid = self._grid(self._turned(tables[index]) if chosen == "turned" else tables[index])
+        understood = grid.table
+        try:
+            if chosen is None:
+                raise InputError(without_flags(str(guess)))
+            if chosen == "matrices":
+                if any(grid.original is table for table in self.matrices):
+                    understood = margins.as_understood(grid.table)
+                answers = self._ask_matrices()
+            else:
+                answers = self._ask_table(grid, chosen == "pairs")
+        finally:
+            with below:
+                grid.show(understood)
+        return answers if len(answers.goals.maximize + answers.goals.minimize) > 1 else None
 
-    def draft(self, plan: Plan) -> Draft:
-        if plan.layout == "matrices":
-            draft = matrices.from_matrices([grid.table() for grid in self.grids], plan.goals)
-        elif plan.layout == "pairs":
-            draft = assignments.from_long_table(
-                self.grids[plan.sheet].table(), plan.pair, plan.goals
-            )
-        else:
-            draft = items.knapsack(self.grids[plan.sheet].table(), plan.goals)
-        return self.workbook.finished(draft)
+    def draft(self, answers: Answers) -> Draft:
+        tables = tuple(grid.table for grid in answers.grids)
+        for table in tables:
+            for rows, _ in table.doubts():
+                raise InputError(f"first answer the question about {table.named(rows)}")
+        try:
+            reading = Reading(answers.layout, tables, answers.pair)
+            draft = self.workbook.draft_of(reading, answers.goals)
+        except InputError as error:
+            raise InputError(without_flags(str(error))) from None
+        draft.notes = list(map(without_flags, draft.notes))
+        return draft
 
     def kept(self, name: str) -> dict[str, Any]:
         return {"key": f"sheet_{self.key}_{name}", "persist_state": "session"}
 
-    def ask_pair(self, table: Table, sheet: int) -> tuple[int, int]:
-        columns = range(len(table.header))
-        usual = self.pairs[sheet] or (0, len(columns) > 1)
+    @cached_property
+    def _first_table(self) -> int:
+        try:
+            read = self.workbook.reading(Goals(), Choices()).tables[0]
+        except InputError:
+            return 0
+        tables = self.workbook.upright
+        same_sheet = [i for i, table in enumerate(tables) if table.sheet.name == read.sheet.name]
+        return next((i for i in same_sheet if tables[i] is read), same_sheet[0])
+
+    def _guess(self, index: int) -> str | InputError:
+        """What the command would make of this table, or the doubt that it would have."""
+        if index not in self._guesses:
+            table = self.workbook.upright[index]
+            among = self.matrices if any(table is other for other in self.matrices) else []
+            for tables in filter(None, (among, [table])):
+                try:
+                    reading = replace(self.workbook, upright=tuple(tables)).reading(
+                        Goals(), Choices()
+                    )
+                except InputError as error:
+                    self._guesses[index] = error
+                    continue
+                turned = reading.tables[0].sheet.is_turned
+                self._guesses[index] = "turned" if turned else reading.layout
+                if reading.layout == "matrices":
+                    break
+        return self._guesses[index]
+
+    def _turned(self, table: Table) -> Table:
+        for turned in self.workbook.turned:
+            if turned.sheet.name == table.sheet.name:
+                return turned
+        raise InputError(
+            "this sheet has no table with a column for each item; choose another layout"
+        )
+
+    def _grid(self, table: Table) -> Grid:
+        place = table.sheet.name, table.corner, table.sheet.is_turned
+        if place not in self._grids:
+            self._grids[place] = Grid(table, f"grid_{self.key}_{len(self._grids)}")
+        return self._grids[place]
+
+    def _about(self, subject: str) -> Questions:
+        return self._questions.setdefault(subject, Questions(f"sheet_{self.key}_{subject}"))
+
+    def _ask_matrices(self) -> Answers:
+        grids = tuple(map(self._grid, self.matrices))
+        for grid in grids:
+            grid.ask_about_doubts()
+        titles = matrices.titles_of(self.matrices)
+        questions = self._about("matrices")
+        goals = questions.goals(list(dict.fromkeys(titles)), _costs(titles), "Choose sheets")
+        columns = [(grid.table, j) for grid in grids for j in grid.table.numeric_columns]
+        goals = replace(goals, notation=questions.notation(columns))
+        return Answers("matrices", grids, (0, 0), goals, tuple(grid.version for grid in grids))
+
+    def _ask_table(self, grid: Grid, of_pairs: bool) -> Answers:
+        grid.ask_about_doubts()
+        table = grid.table
+        if not table.rows:
+            raise InputError("every row is left out; tick some under Use")
+        questions = self._about(f"{grid.key}_{of_pairs}")
+        pair = self._ask_pair(table, questions) if of_pairs else (0, 0)
+        costs = assignments.objective_columns(table, pair) if of_pairs else []
+        spare = [j for j in countable_columns(table) if not of_pairs or j not in pair]
+        titles = {table.title(j): j for j in spare}
+        usual = _costs([table.title(j) for j in costs])
+        goals = questions.goals(list(titles), usual, "Choose columns")
+        columns = [(table, titles[title]) for title in dict.fromkeys(goals.figures)]
+        goals = replace(goals, notation=questions.notation(columns))
+        goals = questions.rules(table, goals, of_items=not of_pairs)
+        return Answers("pairs" if of_pairs else "items", (grid,), pair, goals, grid.version)
+
+    def _ask_pair(self, table: Table, questions: Questions) -> Pair:
         row = st.container(horizontal=True)
         agent, task = (
-            row.selectbox(label, columns, int(first), table.title, **self.kept(f"{label}_{sheet}"))
-            for label, first in zip(("Agents are in", "Tasks are in"), usual, strict=True)
+            row.selectbox(
+                label, range(len(table.header)), first, table.title, **questions.kept(label)
+            )
+            for label, first in zip(
+                ("Agents are in", "Tasks are in"), layout.best_pair(table, Goals()), strict=True
+            )
         )
-        if agent == task:
-            raise InputError("choose different columns for the agents and the tasks")
         return agent, task
 
-    def ask_goals(self, titles: Sequence[str], layout: Layout, key: str) -> Goals:
-        unstated = None if layout == "items" else "min"
-        senses = {title: split_sense(title)[1] or unstated for title in titles}
-        placeholder = f"Choose {'sheets' if layout == 'matrices' else 'columns'}"
 
-        def choose(where: Any, label: str, sense: str) -> tuple[str, ...]:
-            usual = [title for title in titles if senses[title] == sense]
-            options = self.kept(f"{key}_{label}")
-            return tuple(
-                where.multiselect(label, titles, usual, placeholder=placeholder, **options)
-            )
-
-        left, right = st.columns(2)
-        maximize, minimize = choose(left, "Maximise", "max"), choose(right, "Minimise", "min")
-        limits = [self.ask_limit(title, key) for title in choose(st, "Limit the total of", "")]
-        stated = (limit for limit in limits if (limit.lower, limit.upper) != (None, None))
-        return Goals(maximize, minimize, tuple(stated), complete=True)
-
-    def ask_limit(self, title: str, key: str) -> Limit:
-        lower, upper = (
-            column.number_input(
-                f"{escape(title)}: {side}",
-                value=None,
-                step=1.0,
-                format="%g",
-                placeholder="No limit",
-                **self.kept(f"{key}_{side}_{title}"),
-            )
-            for column, side in zip(st.columns(2), ("at least", "at most"), strict=True)
-        )
-        return Limit(title, *(None if value is None else exact(value) for value in (lower, upper)))
+def _costs(titles: Sequence[str]) -> dict[str, Sense | None]:
+    return dict.fromkeys(titles, "min")

@@ -4,22 +4,25 @@ from functools import partial
 
 import streamlit as st
 
+from tpa.decision.explain import rules_of
 from tpa.decision.words import counted
 from tpa.examples import bundled_front
 from tpa.examples.generate import KINDS
 from tpa.formats import WRITERS
 from tpa.formats.front import front_text, read_front
+from tpa.formats.tables.rules import allowed
 from tpa.model.names import with_unit
 from tpa.model.problem import Problem
 from tpa.runs import warm_up
 from tpa.system.errors import InputError
 from tpa.ui import session
 from tpa.ui.instances.drop_zone import take_files
-from tpa.ui.instances.words import aim, allowed, variable_noun
+from tpa.ui.instances.words import aim, is_warning, variable_noun
 from tpa.ui.shell import go, show_error
 from tpa.ui.text import escape, file_name
 
 _LISTED_CONSTRAINTS = 4
+_LISTED_RULES = 14
 _DOWNLOADS = {
     "json": "Everything, to open here again",
     "lp": "A multi-objective LP file for CPLEX or Gurobi",
@@ -39,15 +42,22 @@ def show_summary(problem: Problem) -> None:
     if problem.description:
         st.markdown(escape(problem.description))
     lines = [f"{aim(o)} **{escape(with_unit(o.name, o.unit))}**" for o in problem.objectives]
-    if len(problem.constraints) <= _LISTED_CONSTRAINTS:
+    limits = [c for c in problem.constraints if not c.rule]
+    if len(limits) <= _LISTED_CONSTRAINTS:
         lines += [
             f"Keep **{escape(c.name)}** {escape(allowed(c.lower, c.upper, c.unit))}"
-            for c in problem.constraints
+            for c in limits
             if (c.lower, c.upper) != (None, None)
         ]
+    rules = rules_of(problem)
+    lines += map(escape, rules[:_LISTED_RULES])
+    if len(rules) > _LISTED_RULES:
+        lines.append(f"and {counted(len(rules) - _LISTED_RULES, 'more rule')}, under Constraints")
     st.markdown("\n".join(f"- {line}" for line in lines))
-    if problem.notes:
-        st.info("\n\n".join(map(escape, problem.notes)), icon=":material/info:")
+    if warnings := list(filter(is_warning, problem.notes)):
+        st.warning("\n\n".join(map(escape, warnings)), icon=":material/warning:")
+    if notes := [note for note in problem.notes if note not in warnings]:
+        st.info("\n\n".join(map(escape, notes)), icon=":material/info:")
     _show_actions(problem)
     _show_reference(problem)
 

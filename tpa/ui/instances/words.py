@@ -1,7 +1,7 @@
 """What the page calls the parts of a model."""
 
-from tpa.decision.words import number
-from tpa.model.exact import Number
+import re
+
 from tpa.model.parts import Objective
 from tpa.model.problem import Problem
 
@@ -10,6 +10,18 @@ KIND_MEANINGS = {
     "ap": "Pair each agent with a task.",
     "ilp": "Choose whole quantities under linear constraints.",
 }
+_CONTROLS = (
+    (r" Take a \w+ after all with --keep-row N\.", ""),
+    (r"with --skip-row [\w-]+", "by unticking it"),
+    (r"with --keep-row [\w-]+", "by ticking it"),
+    (r"with --decimal-mark '.'( or --decimal-mark '.')?", "under Decimal mark"),
+    (r"with --layout \w+( or --layout \w+)?", "under Layout"),
+    (r"use --layout items", "choose items under Layout"),
+    (r"with --names COLUMN", "under Other columns"),
+    (r"Apply it with --\w+ .*", "Tick it under Rules."),
+    (r"scores on the app's Instances page, or .*", "a score each"),
+)
+_WARNINGS = ("looks like a rule", "a thousand times off", "Taking nothing is best", "a must, but")
 
 
 def variable_noun(problem: Problem) -> str:
@@ -20,11 +32,13 @@ def aim(objective: Objective) -> str:
     return "Maximise" if objective.sense == "max" else "Minimise"
 
 
-def allowed(lower: Number | None, upper: Number | None, unit: str = "") -> str:
-    if upper is None:
-        return "any" if lower is None else f"at least {number(lower, unit)}"
-    if lower is None:
-        return f"at most {number(upper, unit)}"
-    if lower == upper:
-        return f"exactly {number(upper, unit)}"
-    return f"from {number(lower)} to {number(upper, unit)}"
+def without_flags(message: str) -> str:
+    """A reader's message, with the page's controls in place of the command's flags."""
+    for flag, control in _CONTROLS:
+        message = re.sub(flag, control, message)
+    return message
+
+
+def is_warning(note: str) -> bool:
+    """The model may well not be the one that was meant."""
+    return any(words in note for words in _WARNINGS)

@@ -1,0 +1,164 @@
+"""Columns that hold rules: what their cells say, and which columns look like them."""
+
+import re
+from collections.abc import Collection, Iterator
+from typing import Literal, NamedTuple
+
+from tpa.formats.draft import located
+from tpa.formats.numbers import shown
+from tpa.formats.tables import vocabulary
+from tpa.formats.tables.amounts import Cell, amount
+from tpa.formats.tables.cells import is_error, is_unsaved, label
+from tpa.formats.tables.figures import is_marked, rating_words
+from tpa.formats.tables.naming import filled_down, is_id
+from tpa.formats.tables.rules import Names, Rulebook
+from tpa.formats.tables.table import Table, first_text
+from tpa.formats.tables.vocabulary import DASHES, NO, YES, key, same_name, says
+from tpa.system.errors import InputError
+
+Kind = Literal["must", "requires", "excludes", "quantity"]
+
+_TITLES: dict[Kind, str] = {
+    "excludes": r"exclu|conflict|incompatib|not with|instead of|clash|schließt|ausschl",
+    "requires": r"requir|\bneeds?\b|depend|prereq|pre-req|predecess|benötigt|voraussetz|requiert",
+    "must": r"\bmust|mandat|compuls|required|obligat|commit|essential|forced|pflicht|muss",
+    "quantity": r"quantit|\bqty|max.*\bunits|how many|copies|stock\b|anzahl|^max\w*$",
+}
+_MUST = YES | {"must", "must have", "must-have", "mandatory", "required", "compulsory", "pflicht"}
+_FREE = NO | DASHES | {"", "optional", "should", "could", "should have", "could have", "n/a"}
+_NOBODY = DASHES | {"", "none", "no", "n/a", "na", "nil", "nothing", "keine", "aucun", "false"}
+
+
+class Proposal(NamedTuple):
+    column: int
+    kind: Kind
+
+
+def proposals(table: Table, used: Collection[int] = ()) -> list[Proposal]:
+    """Columns whose titles speak of a rule, and whose cells could be one."""
+    found = []
+    for j in table.filled_columns:
+        kinds = [k for k, words in _TITLES.items() if re.search(words, table.header[j].casefold())]
+        cells = table.sample(j)
+        marks = is_marked(table, j) or all(key(c) in _MUST | _FREE and key(c) for c in cells)
+        counts = all(_whole(cell) is not None for cell in cells)
+        full = len(cells) == len(table.cells(j)[: len(cells) + 1]) or len(cells) >= 500
+        fits = {
+            "must": marks or (counts and all(_whole(cell) in (0, 1) for cell in cells)),
+            "quantity": counts,
+            "requires": not marks and not (full and j in table.numeric_columns),
+        }
+        fits["excludes"] = fits["requires"]
+        kinds.sort(key=lambda kind: kind != "must")
+        if j not in used and (kind := next((k for k in kinds if fits[k]), None)):
+            found.append(Proposal(j, kind))
+    return found
+
+
+def group_columns(table: Table) -> list[int]:
+    """Those whose few values sort the rows into groups."""
+    ruled = [proposal.column for proposal in proposals(table)]
+    return [
+        j
+        for j in table.filled_columns
+        if table.header[j]
+        and j not in ruled
+        and not says(table.header[j], vocabulary.REMARK_TITLES)
+        if j not in table.numeric_columns and not is_marked(table, j) and not rating_words(table, j)
+        if 1 < len(set(cells := filled_down(table, j)) - {""}) <= 0.7 * len(cells)
+    ]
+
+
+def names_of(table: Table, names: list[str], named_by: Collection[int]) -> Names:
+    """An item also goes by its id, and by its name as typed, without a row number."""
+    columns = [j for j in table.filled_columns if j in named_by or is_id(table, j)]
+    columns += [
+        j
+        for j in table.filled_columns
+        if j not in columns and same_name(table.header[j]) in vocabulary.NAME_TITLES
+    ]
+    return Names(names, [[label(cell) for cell in table.cells(j)] for j in columns])
+
+
+def quantities(table: Table, column: int) -> list[int]:
+    most = []
+    for position, row in table.rows.items():
+        if (count := 0 if row[column] in DASHES else _whole(row[column])) is None:
+            what = (
+                f"{shown(row[column])} is not a whole number"
+                if row[column] != ""
+                else "it is empty"
+            )
+            table.fail(position, column, f"{what}; write how many of this item may be taken")
+        most.append(count)
+    return most
+
+
+def add_musts(table: Table, column: int, book: Rulebook, notes: list[str]) -> None:
+    for item, (position, row) in enumerate(table.rows.items()):
+        cell = row[column]
+        if (isinstance(cell, str) and key(cell) in _MUST) or _whole(cell) == 1:
+            book.must(item)
+        elif not (isinstance(cell, str) and key(cell) in _FREE) and _whole(cell) != 0:
+            title = shown(table.title(column))
+            table.fail(position, column, f"{shown(cell)} under {title} is neither yes nor no")
+    aside = table.aside.items()
+    if gone := [r for r, row in aside if r > table.header_row and key(row.cells[column]) in _MUST]:
+        notes.append(f"Marked as a must, but left out: {table.named(gone)}.")
+
+
+def add_links(table: Table, column: int, kind: Kind, names: Names, book: Rulebook) -> None:
+    """The rules of a column whose cells name other items."""
+    rows = [(r, row.cells) for r, row in table.aside.items() if r > table.header_row]
+    places = [j for j in table.filled_columns if is_id(table, j) or _holds_names(table, j, names)]
+    absent = Names(
+        [first_text(cells) for _, cells in rows],
+        [[label(cells[j]) for _, cells in rows] for j in places if j != column],
+    )
+    for item, (position, row) in enumerate(table.rows.items()):
+        text = label(row[column])
+        if not text or ((key(text) in _NOBODY or text == "0") and not names.matches(text)):
+            continue
+        with located(table.place(position, column)):
+            for part in names.parts(text):
+                if not names.matches(part) and (gone := sorted(absent.matches(part))):
+                    if kind == "requires":
+                        flag = table.sheet.row_label(rows[gone[0]][0])
+                        raise InputError(
+                            f"{shown(part)} is needed here, but it is left out; take it with "
+                            f"--keep-row {flag}, or {table.way_out(position)}"
+                        )
+                elif kind == "requires":
+                    book.needs(item, names.either(part))
+                else:
+                    for other in names.either(part):
+                        book.excludes(item, other)
+
+
+def groups(table: Table, column: int, notes: list[str]) -> Iterator[tuple[str, list[int]]]:
+    """Each group's name, and its items."""
+    cells, title = filled_down(table, column), table.title(column)
+    if cells != [label(cell) for cell in table.cells(column)]:
+        notes.append(f"An empty cell under {shown(title)} was read as the group above it.")
+    spellings: dict[str, str] = {}
+    members: dict[str, list[int]] = {}
+    for item, (position, cell) in enumerate(zip(table.rows, cells, strict=True)):
+        if is_error(cell) or is_unsaved(cell):
+            table.fail(position, column, f"its formula gives no group, only {shown(cell)}")
+        name = "" if cell in DASHES else spellings.setdefault(same_name(cell), cell)
+        members.setdefault(name, []).append(item)
+    if loners := members.pop("", []):
+        positions = list(table.rows)
+        rows = table.named([positions[item] for item in loners])
+        notes.append(f"With no {shown(title)}, and so in none of its groups: {rows}.")
+    yield from members.items()
+
+
+def _holds_names(table: Table, column: int, names: Names) -> bool:
+    return 0 in names.matches(label(next(iter(table.rows.values()))[column]))
+
+
+def _whole(cell: Cell) -> int | None:
+    found = amount(cell)
+    value = found and not found.unit and found.value("")
+    return value if type(value) is int and value >= 0 else None

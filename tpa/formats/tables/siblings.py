@@ -1,0 +1,76 @@
+"""Tables of one sheet with the same columns: parts of one list, or a list and something else?"""
+
+from dataclasses import replace
+
+from tpa.formats.tables import sums, vocabulary
+from tpa.formats.tables.non_items import HEADING, figure_columns, rough_values
+from tpa.formats.tables.table import Aside, Table, first_text, loose
+from tpa.formats.tables.vocabulary import says, sets_aside
+
+ANOTHER_TABLE = "another table"
+
+_UNCLEAR = "perhaps a second table, perhaps more items"
+_SUMMARY_HEADINGS = frozenset(("summary", "totals", "overview", "übersicht", "zusammenfassung"))
+
+
+def joined(tables: list[Table]) -> list[Table]:
+    """The main one of each kind of table has the others' rows set aside, or in doubt."""
+    kinds: dict[tuple[tuple[int, str], ...], list[Table]] = {}
+    for table in tables:
+        titles = tuple((j, loose(table.header[j])) for j in figure_columns(table))
+        kinds.setdefault(titles or ((table.header_row, ""),), []).append(table)
+    found = []
+    for kind in kinds.values():
+        main = leading(kind)[0]
+        others = [table for table in kind if table is not main]
+        aside = dict(main.aside)
+        for other in others:
+            in_doubt = not yields_to(other, main)
+            reason = _UNCLEAR if in_doubt else ANOTHER_TABLE
+            for r, row in other.rows.items():
+                cells = (row + [""] * len(main.header))[: len(main.header)]
+                aside[r] = Aside(cells, reason, in_doubt)
+            for r, row_aside in other.aside.items():
+                cells = (row_aside.cells + [""] * len(main.header))[: len(main.header)]
+                aside[r] = row_aside._replace(cells=cells, in_doubt=in_doubt and row_aside.in_doubt)
+        found += [replace(main, aside=aside), *(replace(t, repeats_titles=True) for t in others)]
+    return found
+
+
+def leading(tables: list[Table]) -> list[Table]:
+    """Those that do not plainly play second to another."""
+    rest = [t for t in tables if not any(yields_to(t, o) for o in tables if o is not t)]
+    return rest or tables
+
+
+def yields_to(table: Table, main: Table) -> bool:
+    if not table.rows or not main.rows:
+        return bool(main.rows)
+    corner, main_corner = (t.header[t.filled_columns[0]] for t in (table, main))
+    dismissed = sets_aside(f"{table.heading} {corner}")
+    if dismissed != sets_aside(f"{main.heading} {main_corner}"):
+        return dismissed
+    if len(table.rows) >= len(main.rows):
+        return False
+    of_groups = says(corner, vocabulary.GROUP_TITLES) or says(table.heading, _SUMMARY_HEADINGS)
+    if (of_groups and loose(corner) != loose(main_corner)) or _sums_up(table, main):
+        return True
+    # A heading of its own sets it apart, unless the first part has one in the same place.
+    has_sections = any(r.reason == HEADING and p < max(main.rows) for p, r in main.aside.items())
+    headed_alike = bool(main.heading) and _under_heading(main) == _under_heading(table)
+    later = table.header_row >= main.header_row
+    return bool(table.heading) and later and not has_sections and not headed_alike
+
+
+def _under_heading(table: Table) -> bool:
+    """Rather than a blank row away from it."""
+    return first_text(table.sheet.rows.get(table.header_row - 1, [])) == table.heading
+
+
+def _sums_up(table: Table, main: Table) -> bool:
+    ours, theirs = (
+        {loose(t.header[j]): sum(v or 0 for v in rough_values(t, j)) for j in figure_columns(t)}
+        for t in (table, main)
+    )
+    titles = [title for title in ours if title in theirs]
+    return sums.is_total([ours[title] for title in titles], [theirs[title] for title in titles])
