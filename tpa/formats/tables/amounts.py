@@ -87,6 +87,8 @@ def _parse(text: str) -> Amount | None:
         text = (before + after).strip()
         if text == "-":  # zero in the accounting format
             return Amount(0, 0, unit)
+    if text.endswith((",-", ",--")):  # no cents, so the comma is the decimal mark
+        text = text.rstrip("-") + "00"
     suffix = ""
     if scaled := _SUFFIX.search(text):
         text, suffix = text[: scaled.start()] + text[scaled.end() :], scaled[1]

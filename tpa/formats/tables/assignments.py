@@ -32,12 +32,12 @@ def from_long_table(table: Table, pair: tuple[int, int], goals: Goals) -> Draft:
     table.check_settled()
     draft.pairs = _pairs(table, pair)
     for limit in goals.limits:
-        if limit.per and table.find(limit.per) in pair and modeller.find(limit.column) < 0:
+        if set(table.matches(limit.per)) & set(pair) and modeller.find(limit.column) < 0:
             raise InputError(
                 f"an assignment already gives each {shown(limit.per)} one partner; for other "
                 "numbers, use --layout items and limit the count on both sides"
             )
-    ruled = {table.find(name) for name in goals.rule_columns}
+    ruled = {j for name in goals.rule_columns for j in table.matches(name)}
     titles = {j: table.header[j] for j in figures if j not in ruled}
     senses = choose_senses(draft, titles, goals, modeller.find)
     modeller.read_figures(senses)

@@ -170,11 +170,13 @@ def _borrowed_mark(
         # Money seldom has three decimals, and nobody writes 950 beside 1.200 meaning 1.2.
         money = found.unit not in ("", "%") and not found.suffix
         whole = any(a.with_point == a.with_comma != 0 for a in amounts)
-        if (money and found.unit not in ("$", "£") and not proven) or (
-            round_figures and (money or whole or _MONEY_IN_TITLE.search(table.title(column)))
-        ):
+        titled = bool(_MONEY_IN_TITLE.search(table.title(column)))
+        abroad = money and found.unit not in ("$", "£")
+        if round_figures and (money or whole or titled or not proven):
             return ""
-        as_decimals = round_figures or money
+        if abroad and (not proven or all(digits.endswith("0") for digits in endings)):
+            return ""
+        as_decimals = round_figures or money or titled
     if as_decimals or (not proven and "," in text):
         why = "like the other columns" if proven else "as the file separates its cells with commas"
         notes.append(

@@ -37,7 +37,7 @@ def role(sheet: Sheet, text: str, row: int, column: int, non_items: Collection[i
         ):
             return Role.SUMMARY
         # SUM(Cost) and SUBTOTAL(109,Plan[Cost]) name their column.
-        own_row = "@" in local or "#This Row" in local
+        own_row = "@" in local or "#This Row" in local or "IF" in local
         if not areas and local == whole and not own_row and _WHOLE_COLUMN.search(local):
             return Role.SUMMARY
     if not in_column or any(a.top <= row <= a.bottom for a in areas):

@@ -17,6 +17,8 @@ from tpa.system.errors import InputError
 
 COUNT = "count"
 """The number of items taken, unless a column is called so."""
+SECTION = "section"
+"""As a group, the items under one heading, unless a column is called so."""
 
 _LIMIT = re.compile(r"(.*[^<>=])(<=|>=|==|=|≤|≥)([^<>=]+)", re.DOTALL)
 _PER = re.compile(r"\s(?:per|in each|for each)\s", re.IGNORECASE)
@@ -91,7 +93,7 @@ class Goals:
     def columns(self) -> tuple[str, ...]:
         """Those that the table must have."""
         named = (*self.figures, *self.rule_columns, self.names)
-        return tuple(name for name in named if name and not is_count(name))
+        return tuple(name for name in named if name and name.casefold() not in (COUNT, SECTION))
 
     def senses(self, find: Callable[[str], int]) -> dict[int, Sense]:
         """By column, those to maximise first."""
@@ -152,7 +154,7 @@ def check_scale(draft: Draft, title: str, values: Sequence[Number], ends: Range)
     most = sum(magnitude(c) * (v.upper or 0) for c, v in zip(values, draft.variables, strict=False))
     for end in {end for end in ends if end and sizes}:
         factor = 30 if end == ends[1] else 300  # a token minimum is common
-        if magnitude(end) > 30 * most:
+        if magnitude(end) > 50 * most:
             fact = f"all of them together have only {number(most)}"
         elif magnitude(end) < min(sizes) and factor * magnitude(end) < median_low(sizes):
             fact = f"the smallest alone has {number(min(sizes))}"

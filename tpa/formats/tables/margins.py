@@ -1,11 +1,14 @@
 """What planners put around a matrix: totals, and a supply and a demand of one each."""
 
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from tpa.formats.numbers import shown
+from tpa.formats.tables import siblings
 from tpa.formats.tables.amounts import Cell, amount
 from tpa.formats.tables.cells import label
-from tpa.formats.tables.non_items import rough_values
+from tpa.formats.tables.sorter import rough_values
 from tpa.formats.tables.table import ON_REQUEST, Aside, Table, first_text, some
 from tpa.formats.tables.vocabulary import MARGINS, Hint, hint, says
 from tpa.system.errors import InputError
@@ -18,47 +21,66 @@ def is_bare(table: Table) -> bool:
     return bool(table.rows) and all(amount(table.header[j]) for j in table.filled_columns)
 
 
-def as_understood(table: Table) -> Table:
+def as_understood(tables: Sequence[Table]) -> list[Table]:
     """For showing: whatever is wrong with the margins is reported when the model is made."""
-    try:
-        return table if is_bare(table) or not table.rows else without_margins(table)[0]
-    except InputError:
-        return table
+    understood = list(tables)
+    for i, table in enumerate(tables):
+        with suppress(InputError):
+            if table.rows and not is_bare(table):
+                understood[i] = without_margins(table, tables)[0]
+    return understood
 
 
-def without_margins(table: Table) -> tuple[Table, int, list[int]]:
+def without_margins(table: Table, among: Sequence[Table]) -> tuple[Table, int, list[int]]:
     """The table without the rows that are margins, its column of agents, and those of tasks."""
     side, *filled = table.filled_columns
     columns = sorted({*filled, *(j for j, title in enumerate(table.header) if title and j > side)})
-    rows, aside = dict(table.rows), dict(table.aside)
-    last = max(rows)
-    # In any language, the two margins are the last row and column, and their corner is no cost.
-    both = len(columns) > 2 and len(rows) > 2 and _ones([rows[last][j] for j in columns[:-1]])
-    both = both and _ones([row[columns[-1]] for r, row in rows.items() if r != last])
-    both = both and rows[last][columns[-1]] in ("", len(rows) - 1, str(len(rows) - 1))
-    guessed = {
-        r: a.cells for r, a in aside.items() if last < r <= last + 4 and a.reason != ON_REQUEST
-    }
-    for r, row in (rows | guessed).items():
-        if r in table.kept:
-            continue
-        named = says(first_text(row), MARGINS)
-        cells = [row[j] for j in columns[:-1]]
-        if (both and r == last) or (named and r >= last - 1 and _ones(cells)):
-            rows.pop(r, None)
-            aside[r] = Aside(row, _ONES)
-        elif named and r >= last and _is_only(first_text(row)) and all(map(amount, cells)):
-            _refuse(table, r, side, first_text(row))
-    if not rows:
-        table.fail(last, side, "the matrix has no agents")
-    table = replace(table, rows=rows, aside=aside)
+    # In any language, a last row or column that is all ones in every matrix is no cost.
+    ends = [_ends_in_ones(other) for other in among if other.rows]
+    row_of_ones, column_of_ones = (len(ends) > 1 and all(end) for end in zip(*ends, strict=True))
+    table = _without_rows(table, columns[:-1] or columns, row_of_ones)
     dropped: list[str] = []
-    while len(columns) > 1 and _is_margin(table, columns, both and not dropped):
+    while len(columns) > 1 and _is_margin(table, columns, column_of_ones and not dropped):
         dropped.append(shown(table.title(columns.pop())))
     if dropped:
-        note = f"Left out the column {some(dropped)}: totals or a margin of ones."
+        note = f"Left out {some(dropped)}: a column of totals or a margin of ones."
         table = replace(table, notes=(*table.notes, note))
     return table, side, columns
+
+
+def _ends_in_ones(table: Table) -> tuple[bool, bool]:
+    *rows, last = table.rows.values()
+    *columns, right = table.filled_columns
+    bottom = [last[j] for j in columns[1:]]
+    side = [row[right] for row in rows]
+    corner = label(last[right])
+    both = len(bottom) > 1 and len(side) > 1 and _ones(bottom + side)
+    if both and corner in ("", str(len(rows))):
+        return True, True
+    alone = corner == "1" and not both
+    return alone and len(bottom) > 1 and _ones(bottom), alone and len(side) > 1 and _ones(side)
+
+
+def _without_rows(table: Table, columns: list[int], last_is_a_margin: bool) -> Table:
+    side, last = table.filled_columns[0], max(table.rows)
+    rows, aside = dict(table.rows), dict(table.aside)
+    agents = {row[side] for row in rows.values()}
+    guessed = {}
+    for r, row in table.aside.items():
+        if row.reason == siblings.UNCLEAR and row.cells[side] in agents:
+            aside[r] = Aside(row.cells, siblings.ANOTHER_TABLE)
+        elif last < r <= last + 4 and row.reason != ON_REQUEST:
+            guessed[r] = row.cells
+    for r, cells in (rows | guessed).items():
+        name, figures = first_text(cells), [cells[j] for j in columns]
+        if r in table.kept or r < last - 1:
+            continue
+        if (last_is_a_margin and r == last) or (says(name, MARGINS) and _ones(figures)):
+            rows.pop(r, None)
+            aside[r] = Aside(cells, _ONES)
+        elif r >= last and _is_only(name) and all(map(amount, figures)):
+            _refuse(table, r, side, name)
+    return replace(table, rows=rows, aside=aside)
 
 
 def _is_margin(table: Table, columns: list[int], known: bool) -> bool:

@@ -11,6 +11,7 @@ from tpa.formats.tables.cells import label, letters
 from tpa.formats.tables.figures import Column, Notation, read_columns
 from tpa.formats.tables.goals import Goals, add_goals
 from tpa.formats.tables.margins import is_bare, without_margins
+from tpa.formats.tables.siblings import ANOTHER_TABLE
 from tpa.formats.tables.table import Table, matching
 from tpa.formats.tables.vocabulary import same_name
 from tpa.model.exact import Number
@@ -56,7 +57,7 @@ def from_matrices(tables: Sequence[Table], goals: Goals) -> Draft:
     senses, ranges = choose_senses(draft, dict(enumerate(titles)), goals, find), goals.ranges(find)
     if not senses:
         raise InputError("name two or more sheets with --minimize or --maximize")
-    matrices = {k: _matrix(tables[k]) for k in senses | ranges}
+    matrices = {k: _matrix(tables[k], tables) for k in senses | ranges}
     first, *others = matrices.values()
     for other in others:
         _check_same_names(first, other)
@@ -74,14 +75,18 @@ def from_matrices(tables: Sequence[Table], goals: Goals) -> Draft:
         draft.declare(Variable(pair_name(agent, task), 0, 1))
     add_goals(draft, dict(enumerate(titles)), columns, senses, ranges)
     for matrix in matrices.values():
-        for note in matrix.table.remarks():
+        table = matrix.table
+        if sum(other.sheet is table.sheet for other in tables) > 1:
+            aside = {r: a for r, a in table.aside.items() if a.reason != ANOTHER_TABLE}
+            table = replace(table, aside={r: a for r, a in aside.items() if r > table.header_row})
+        for note in table.remarks():
             draft.note(note)
     return paired_off(draft)
 
 
-def _matrix(table: Table) -> _Matrix:
-    table.check_settled()
-    if is_bare(table):
+def _matrix(table: Table, among: Sequence[Table]) -> _Matrix:
+    if is_bare(table) or not table.rows:
+        table.check_settled()
         columns = table.filled_columns
         rows: dict[int, list[Cell]] = {table.header_row: [*table.header], **table.rows}
         return _Matrix(
@@ -89,7 +94,8 @@ def _matrix(table: Table) -> _Matrix:
             {str(i): (str(i), row) for i, row in enumerate(rows, 1)},
             {str(i): (str(i), column) for i, column in enumerate(columns, 1)},
         )
-    table, side, columns = without_margins(table)
+    table, side, columns = without_margins(table, among)
+    table.check_settled()
     matrix = _Matrix(table, {}, {})
     for names, name, row, column in (
         *((matrix.agents, label(cells[side]), row, side) for row, cells in table.rows.items()),

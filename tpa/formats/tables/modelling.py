@@ -9,7 +9,7 @@ from tpa.formats.numbers import shown
 from tpa.formats.tables import rule_columns
 from tpa.formats.tables.figures import Column, read_columns
 from tpa.formats.tables.finding import has_header, refuse_shifted_cells
-from tpa.formats.tables.goals import COUNT, Goals, Limit, add_goals, check_scale, is_count
+from tpa.formats.tables.goals import COUNT, SECTION, Goals, Limit, add_goals, check_scale, is_count
 from tpa.formats.tables.naming import is_id
 from tpa.formats.tables.rules import Names, Rulebook
 from tpa.formats.tables.sentences import Stated, understand
@@ -119,19 +119,23 @@ class Modeller:
 
     def _limit_groups(self, limit: Limit, book: Rulebook) -> None:
         table, notes = self.table, list[str]()
-        if limit.per:
-            by = self.find_column(limit.per)
+        if limit.within:
+            by, groups = self._one_group(limit.within)
+            title = table.title(by)
+        elif limit.per.casefold() == SECTION and not table.matches(SECTION):
+            title, groups = SECTION, rule_columns.sections(table)
+        else:
+            title = table.title(by := self.find_column(limit.per))
+            # The groups' names may stand in rows of their own.
             groups = list(rule_columns.groups(table, by, notes))
             if not groups:
-                raise InputError(
-                    f"the column {shown(table.title(by))} is empty, so it has no groups"
-                )
-        else:
-            by, groups = self._one_group(limit.within)
+                groups, notes = rule_columns.sections(table), []
+        if not groups:
+            raise InputError(f"{shown(limit.per)} has no groups; name each item's in a column")
         j, ends = self.find(limit.column), (limit.lower, limit.upper)
         values, unit = self.columns[j]
         for name, members in groups:
-            group = f"{table.title(by)} {name}"
+            group = f"{title} {name}"
             if j == _COUNT:
                 book.count(members, ends, group)
             else:

@@ -12,6 +12,7 @@ from tpa.formats.tables.cells import is_error, is_unsaved, label
 from tpa.formats.tables.figures import is_marked, rating_words
 from tpa.formats.tables.naming import filled_down, is_id
 from tpa.formats.tables.rules import Names, Rulebook
+from tpa.formats.tables.sorter import HEADING
 from tpa.formats.tables.table import Table, first_text
 from tpa.formats.tables.vocabulary import DASHES, NO, YES, key, same_name, says
 from tpa.system.errors import InputError
@@ -133,6 +134,19 @@ def add_links(table: Table, column: int, kind: Kind, names: Names, book: Ruleboo
                 else:
                     for other in names.either(part):
                         book.excludes(item, other)
+
+
+def sections(table: Table) -> list[tuple[str, list[int]]]:
+    """Each heading, and the items under it."""
+    headings = {r: first_text(row.cells) for r, row in table.aside.items() if row.reason == HEADING}
+    members: dict[str, list[int]] = {}
+    heading, item = "", 0
+    for position in sorted([*headings, *table.rows]):
+        heading = headings.get(position, heading)
+        if position in table.rows:
+            members.setdefault(heading, []).append(item)
+            item += 1
+    return [] if "" in members else list(members.items())
 
 
 def groups(table: Table, column: int, notes: list[str]) -> Iterator[tuple[str, list[int]]]:

@@ -3,13 +3,13 @@
 from dataclasses import replace
 
 from tpa.formats.tables import sums, vocabulary
-from tpa.formats.tables.non_items import HEADING, figure_columns, rough_values
+from tpa.formats.tables.sorter import HEADING, figure_columns, rough_values
 from tpa.formats.tables.table import Aside, Table, first_text, loose
 from tpa.formats.tables.vocabulary import says, sets_aside
 
 ANOTHER_TABLE = "another table"
 
-_UNCLEAR = "perhaps a second table, perhaps more items"
+UNCLEAR = "perhaps a second table, perhaps more items"
 _SUMMARY_HEADINGS = frozenset(("summary", "totals", "overview", "übersicht", "zusammenfassung"))
 
 
@@ -26,7 +26,7 @@ def joined(tables: list[Table]) -> list[Table]:
         aside = dict(main.aside)
         for other in others:
             in_doubt = not yields_to(other, main)
-            reason = _UNCLEAR if in_doubt else ANOTHER_TABLE
+            reason = UNCLEAR if in_doubt else ANOTHER_TABLE
             for r, row in other.rows.items():
                 cells = (row + [""] * len(main.header))[: len(main.header)]
                 aside[r] = Aside(cells, reason, in_doubt)

@@ -57,6 +57,8 @@ def find_summaries(lines: list[Line], steps: Sequence[float]) -> dict[int, str]:
 
 def is_total(values: Values, totals: Sequence[float]) -> bool:
     pairs = [(value, total) for value, total in zip(values, totals, strict=True) if value]
+    if len(pairs) < 2 and None not in values and len(values) > 1:
+        return False
     matches = sum(_near(value, total, _ROUNDING) for value, total in pairs)
     return matches >= min(2, len(pairs)) > 0 and 2 * matches >= len(pairs)
 
@@ -93,6 +95,12 @@ def _chance(unnamed: list[_Match], matches: list[_Match]) -> float:
 
 def _verdict(match: _Match, matches: list[_Match]) -> str:
     line, summed, chance, of_all = match
+    if (
+        line.hint == Hint.PERHAPS
+        and chance > 0.005
+        and sum(bool(m.line.hint) for m in matches[:50]) < 2
+    ):
+        return MAYBE_TOTAL if chance < 0.06 else ""
     if line.hint:
         return STATISTIC if line.hint == Hint.AVERAGE else TOTAL
     if of_all and (summed >= 3 or None in line.values):
@@ -157,12 +165,16 @@ def _adds_up(
     if summed == 1:
         return min(chance, 0.2) if sums == given >= 2 else 1
     if line.hint and at_break and means == given > 0:
-        return 0.2 if line.hint == Hint.AVERAGE or means > 2 else 1
-    if sums >= 2 and 2 * sums >= given and (at_break or chance < _UNLIKELY):
+        return 0.05 if line.hint == Hint.AVERAGE or means > 2 else 1
+    if (
+        sums >= 2
+        and 2 * sums >= given
+        and (at_break or (sums + means == given and chance < _UNLIKELY))
+    ):
         return chance
     whole = sums + means == given and (given > 1 or None in line.values)
     if sums and at_break and chance < 0.05 and (whole or line.hint >= Hint.TOTAL):
-        return chance / 10**means
+        return chance / 3**means
     return 1
 
 
@@ -186,13 +198,14 @@ def _statistics(lines: list[Line], steps: Sequence[float]) -> dict[int, str]:
             if chances[-1] > 1 and line.hint < Hint.LIMIT:
                 break
         else:
-            named = any(line.hint for line in tail)
+            named = all(line.hint for line in tail) or (
+                min(chances) < _UNLIKELY and any(line.hint for line in tail)
+            )
             if chances[0] <= 1 and (named or math.prod(chances) < _VERY_UNLIKELY / 5):
                 return {
                     line.position: STATISTIC
                     for line, chance in zip(tail, chances, strict=True)
                     if chance <= 1
-                    if line.hint or min(chances) < _UNLIKELY
                 }
     return {}
 

@@ -55,6 +55,10 @@ _LIMIT = _set(
     "balance variance rhs demand supply obergrenze grenze kapazität verfügbar rest gewicht "
     "gewichtung limite límite plafond presupuesto orçamento budżet бюджет лимит 予算 预算"
 )
+_SELECTION = _set("selected chosen portfolio")
+_NO_ITEMS = _set(
+    "scenarios assumptions parameters settings summary totals limits constraints legend statistics"
+)
 _FILLER = _set(
     "grand sub sous of for all the général general geral complessivo i alt genel projects items "
     "selected chosen portfolio per project item max min maximum minimum annual upper lower our"
@@ -157,7 +161,21 @@ def sets_aside(heading: str) -> bool:
     return bool(_SET_ASIDE.search(heading[:200].casefold()))
 
 
-_HINTING = _TOTAL | _AVERAGE | _STATISTIC | _LIMIT
+def speaks_of_a_limit(name: str) -> bool:
+    return says(name, _LIMIT - {"rest", "left", "cap", "balance", "supply", "demand", "weight"})
+
+
+def is_an_example(name: str) -> bool:
+    return bool(
+        re.match(r"(?i)\(?(?:e\.g\.|eg |example(?:$|[:)]| row| only)|beispiel\b|z\.b\.)", name)
+    )
+
+
+def ends_the_list(heading: str) -> bool:
+    return sets_aside(heading) or says(heading, _NO_ITEMS)
+
+
+_HINTING = _TOTAL | _AVERAGE | _STATISTIC | _LIMIT | _SELECTION
 
 
 def hint(name: str) -> Hint:
@@ -175,4 +193,7 @@ def hint(name: str) -> Hint:
     for found, vocabulary in ((Hint.TOTAL, _TOTAL), (Hint.AVERAGE, _AVERAGE)):
         if core & vocabulary and core <= vocabulary | MEASURE_TITLES:
             return found
-    return Hint.PERHAPS
+    if not core and not _SELECTION.isdisjoint(said):
+        return Hint.TOTAL
+    perhaps = core <= _STATISTIC | MEASURE_TITLES or core & (_TOTAL | _AVERAGE)
+    return Hint.PERHAPS if perhaps else Hint.NONE

@@ -39,9 +39,9 @@ class Grid:
         first = islice(table.rows, max(1, _MOST_CELLS // max(1, len(self.columns))))
         self.shown = sorted({*first, *aside})
 
-    def ask_about_doubts(self) -> None:
-        for rows, reason in self.table.doubts()[:_MOST_QUESTIONS]:
-            named, several = self.table.named(rows), len(rows) > 1
+    def ask_about_doubts(self, understood: Table) -> None:
+        for rows, reason in understood.doubts()[:_MOST_QUESTIONS]:
+            named, several = understood.named(rows), len(rows) > 1
             st.warning(escape(f"{named[0].upper()}{named[1:]}: {reason}."), icon=":material/help:")
             with st.container(horizontal=True):
                 for text, taken in (

@@ -12,7 +12,8 @@ from tpa.formats.draft import Draft
 from tpa.formats.tables import assignments, layout, margins, matrices
 from tpa.formats.tables.figures import countable_columns
 from tpa.formats.tables.goals import Goals
-from tpa.formats.tables.layout import Layout, Pair, Reading
+from tpa.formats.tables.layout import Layout, Reading
+from tpa.formats.tables.pairs import Pair, best_pair
 from tpa.formats.tables.table import Table
 from tpa.formats.tables.workbook import Choices, Workbook
 from tpa.model.parts import Sense
@@ -77,9 +78,12 @@ class Spreadsheet:
             if chosen is None:
                 raise InputError(without_flags(str(guess)))
             if chosen == "matrices":
-                if any(grid.original is table for table in self.matrices):
-                    understood = margins.as_understood(grid.table)
-                answers = self._ask_matrices()
+                grids = tuple(map(self._grid, self.matrices))
+                trimmed = margins.as_understood([each.table for each in grids])
+                for each, table in zip(grids, trimmed, strict=True):
+                    each.ask_about_doubts(table)
+                    understood = table if each is grid else understood
+                answers = self._ask_matrices(grids)
             else:
                 answers = self._ask_table(grid, chosen == "pairs")
         finally:
@@ -89,7 +93,7 @@ class Spreadsheet:
 
     def draft(self, answers: Answers) -> Draft:
         tables = tuple(grid.table for grid in answers.grids)
-        for table in tables:
+        for table in margins.as_understood(tables) if answers.layout == "matrices" else tables:
             for rows, _ in table.doubts():
                 raise InputError(f"first answer the question about {table.named(rows)}")
         try:
@@ -149,10 +153,7 @@ class Spreadsheet:
     def _about(self, subject: str) -> Questions:
         return self._questions.setdefault(subject, Questions(f"sheet_{self.key}_{subject}"))
 
-    def _ask_matrices(self) -> Answers:
-        grids = tuple(map(self._grid, self.matrices))
-        for grid in grids:
-            grid.ask_about_doubts()
+    def _ask_matrices(self, grids: tuple[Grid, ...]) -> Answers:
         titles = matrices.titles_of(self.matrices)
         questions = self._about("matrices")
         goals = questions.goals(list(dict.fromkeys(titles)), _costs(titles), "Choose sheets")
@@ -161,7 +162,7 @@ class Spreadsheet:
         return Answers("matrices", grids, (0, 0), goals, tuple(grid.version for grid in grids))
 
     def _ask_table(self, grid: Grid, of_pairs: bool) -> Answers:
-        grid.ask_about_doubts()
+        grid.ask_about_doubts(grid.table)
         table = grid.table
         if not table.rows:
             raise InputError("every row is left out; tick some under Use")
@@ -184,7 +185,7 @@ class Spreadsheet:
                 label, range(len(table.header)), first, table.title, **questions.kept(label)
             )
             for label, first in zip(
-                ("Agents are in", "Tasks are in"), layout.best_pair(table, Goals()), strict=True
+                ("Agents are in", "Tasks are in"), best_pair(table, Goals()), strict=True
             )
         )
         return agent, task

@@ -1,0 +1,129 @@
+"""Rows that add up nothing, but whose name or place says that they are not items."""
+
+from tpa.formats.tables.cells import label
+from tpa.formats.tables.sorter import HEADING, SAMPLE, Sorter
+from tpa.formats.tables.sums import Line
+from tpa.formats.tables.table import first_text
+from tpa.formats.tables.vocabulary import (
+    Hint,
+    ends_the_list,
+    is_an_example,
+    speaks_of_a_limit,
+)
+
+_LIMIT = "a budget or limit, not applied unless you set it"
+
+
+def by_names(sorter: Sorter) -> None:
+    lines = sorter.rest()
+    items = [line for line in lines if line.hint < Hint.LIMIT]
+    if not items:
+        return
+    for line in lines:
+        position = line.position
+        if line.hint < Hint.LIMIT:
+            continue
+        at_an_end = not items[0].position < position < items[-1].position
+        apart = at_an_end and line.section not in (items[0].section, items[-1].section)
+        surely = apart or not sorter.has_typed_figures(position)
+        if line.hint == Hint.LIMIT:
+            if surely or at_an_end:
+                sorter.skip(position, _LIMIT if surely else "perhaps a limit", not surely)
+        elif surely or line.hint == Hint.SUBTOTAL or _towers(line, items[:SAMPLE]):
+            sorter.skip(position, "a summary, by its name")
+        else:
+            sorter.skip(position, "named like a summary, but the figures do not add up", True)
+
+
+def by_place(sorter: Sorter) -> None:
+    """Rows below the end of the table, or under a heading such as "Rejected"."""
+    lines = sorter.rest()
+    complete = [line for line in lines if sorter.has_typed_figures(line.position)]
+    if not complete:
+        return
+    for line in lines:
+        if line.section > complete[-1].section and line.position not in sorter.aside:
+            row = sorter.table.rows[line.position]
+            given = sum(row[j] != "" for j in sorter.dense)
+            if given < len(sorter.dense):
+                surely = 2 * given <= len(sorter.dense) or bool(line.hint)
+                reason = "apart from the table, with figures missing"
+                sorter.skip(line.position, reason, in_doubt=not surely)
+    _under_headings(sorter)
+    _last_section(sorter)
+    _at_the_ends(sorter)
+
+
+def _last_section(sorter: Sorter) -> None:
+    lines = sorter.rest()
+    end = lines[-1].position - len(lines) + 1 if lines else 0
+    last = [line for i, line in enumerate(lines) if line.position - i == end]
+    if not (above := lines[: -len(last)]):
+        return
+    aside = sorted(sorter.aside.items())
+    passed = [row for r, row in aside if above[-1].position < r < last[0].position]
+    before = [sorter.hint(row.cells) for row in passed]
+    after = [
+        sorter.hint(row.cells)
+        for r, row in aside
+        if r > last[-1].position and row.reason != HEADING
+    ]
+    in_one_piece = above[-1].position - above[0].position < len(above)
+    reason = ""
+    if Hint.TOTAL in before and not after:
+        reason = "below the table's total"
+    elif Hint.SUBTOTAL in before and after[:1] == [Hint.TOTAL] and in_one_piece and len(last) < 3:
+        reason = "between the subtotal and the total, like a tax or a reserve"
+    elif len(last) <= 3 < len(above) and in_one_piece and all(r.reason != HEADING for r in passed):
+        if all(_sounds_odd(sorter, line) or _towers(line, above[:SAMPLE]) for line in last):
+            reason = "apart from the table, and unlike its items"
+        else:
+            apart = sorter.table.named([line.position for line in last])
+            sorter.notes.append(f"Taken as part of the list, though set apart: {apart}.")
+    for line in last if reason else ():
+        sorter.skip(line.position, reason, in_doubt=True)
+
+
+def _at_the_ends(sorter: Sorter) -> None:
+    if len(lines := sorter.rest()) < 4:
+        return
+    first = sorter.table.rows[lines[0].position]
+    cells = [label(cell).strip("()") for cell in first if cell != ""]
+    if sorter.texts and len(cells) > 2 and cells == [str(n + 1) for n in range(len(cells))]:
+        sorter.skip(lines[0].position, "the columns' numbers")
+    elif is_an_example(sorter.name(first)):
+        sorter.skip(lines[0].position, "perhaps an example", in_doubt=True)
+    for line, others in ((lines[0], lines[1:]), (lines[-1], lines[:-1])):
+        if line.position in sorter.aside:
+            continue
+        if _sounds_odd(sorter, line) and _towers(line, others, 1.3):
+            sorter.skip(line.position, "perhaps a total or a limit", in_doubt=True)
+        elif len(others) > 4 and len(line.values) > 1 and _towers(line, others, 2):
+            sorter.notes.append(
+                f"Far larger than any other, but taken: {sorter.table.named([line.position])}. If "
+                f"it is a total or a limit, {sorter.table.way_out(line.position)}."
+            )
+
+
+def _sounds_odd(sorter: Sorter, line: Line) -> bool:
+    return bool(line.hint) or speaks_of_a_limit(sorter.name(sorter.table.rows[line.position]))
+
+
+def _under_headings(sorter: Sorter) -> None:
+    heading = ""
+    for position in sorter.table.rows:
+        if position not in sorter.aside and heading:
+            sorter.skip(position, f"under the heading {heading[:40]!r}", in_doubt=True)
+        elif position in sorter.aside and sorter.aside[position].reason == HEADING:
+            text = first_text(sorter.aside[position].cells)
+            heading = text if ends_the_list(text) else ""
+
+
+def _towers(line: Line, items: list[Line], factor: float = 1) -> bool:
+    """Is it larger than every item, in most columns?"""
+    larger = [
+        all(factor * abs(item.values[j] or 0) < abs(value) for item in items)
+        for j, value in enumerate(line.values)
+        if value is not None
+    ]
+    return 2 * sum(larger) > len(larger)
