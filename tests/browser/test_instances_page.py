@@ -17,7 +17,8 @@ item;cost;**gain**;<b>risk</b>
 Café;3;5,5;4
 Roof;4;seven;3
 Pump;5;3;6
-Total;12;15,5;13
+Van;2;1;1
+Total;14;16,5;14
 """
 PAIR = "Maximize\n obj:\nSubject To\n c1: 5 x3 + 3 x1 + 4 x2 <= 8\nBinaries\n x1 x2 x3\nEnd\n"
 ROW_HEIGHT = 30
@@ -67,13 +68,17 @@ def test_a_messy_table_is_mended_kept_and_run(app):
     shows(app, "Choose two or more columns")
     add(app, "Maximise", "**gain**")
     add(app, "Minimise", "<b>risk</b>")
-    shows(app, "cell A6: 'Total' looks like a row of totals")
-    open_cell(app, 3, 1)
     shows(app, "cell C4: 'seven' under '**gain**' is not a number")
-    open_cell(app, 1, 4)
+    grid = page.get_by_test_id("stDataFrame").first
+    expect(grid.get_by_test_id("glide-cell-2-5")).to_contain_text("Left out")
+    page.get_by_text("Edit cells").click()
+    shows(app, "Double-click a cell")
+    open_cell(app, 2, 5)
     page.locator("textarea.gdg-input").fill("7,25")
     page.keyboard.press("Enter")
     shows(app, "Minimise <b>risk</b>")
+    open_cell(app, 4, 1)
+    shows(app, "Left out row 6 ('Van'): as asked")
     add(app, "Limit the total of", "cost")
     page.get_by_label("cost: at most").fill("8")
     page.keyboard.press("Enter")
@@ -91,6 +96,26 @@ def test_a_messy_table_is_mended_kept_and_run(app):
         problem = store.problem(run_id)
     assert named(problem, problem.objectives[0]) == {"Café": 5.5, "Roof": 7.25, "Pump": 3}
     assert problem.constraints[0].upper == 8
+
+
+def test_doubts_and_scores_are_asked_for(app):
+    page = app.open("/Instances")
+    rows = "Roof,180.000 €,High\nPump,203.000 €,Low\nCafé,36.000 €,Medium\nBudget,400.000 €,Low\n"
+    drop(app, "plan.csv", f"item,gain,risk\n{rows}")
+    shows(app, "Row 5 ('Budget'): perhaps a limit")
+    add(app, "Maximise", "gain")
+    add(app, "Minimise", "risk")
+    shows(app, "First answer the question")
+    app.button("Leave it out").click()
+    shows(app, "say which is the decimal mark under Decimal mark")
+    app.choose("Decimal mark", "A comma")
+    page.get_by_label("risk: High").fill("10")
+    page.keyboard.press("Enter")
+    shows(app, "'High' as 10")
+    problem = downloaded(app)
+    gain, risk = (named(problem, objective) for objective in problem.objectives)
+    assert gain == {"Roof": 180_000, "Pump": 203_000, "Café": 36_000}
+    assert risk == {"Roof": 10, "Pump": 1, "Café": 2}
 
 
 def test_a_pair_of_files_a_reference_front_and_downloads(app):

@@ -4,6 +4,7 @@ import pytest
 from tests.decision.cases import enumerated, options_of, projects
 from tpa.decision.agreement import agreement, differences
 from tpa.decision.explain import Usage, explain
+from tpa.formats.tables.rules import Rulebook
 from tpa.model.parts import Constraint, Objective, Terms, Variable
 from tpa.model.problem import Problem
 
@@ -48,6 +49,25 @@ def test_a_knapsack_shows_items_and_capacity():
     assert plan.columns == ["Item", "gain", "time", "weight"]
     assert plan.rows == [["tent", 4, 1, 5], ["stove", 2.5, 0, 1]]
     assert plan.usage == [Usage("weight", "6 of 8 kg used", False, 0.75)]
+
+
+def test_rules_keep_their_sentences():
+    variables = Variable("bus", 0, 3), Variable("depot", 0, 1), Variable("tram", 0, 1)
+    book = Rulebook(variables)
+    book.never(2)
+    book.needs(0, [1])
+    book.count([0, 1, 2], (None, 3))
+    limit = Constraint("cost", Terms.dense([2, 3, 4]), upper=9)
+    goals = objectives([4, 2, 1], [1, 0, 3])
+    problem = Problem("Fleet", variables, goals, (*book.constraints, limit), kind="kp")
+    plan = explain(problem, {0: 2, 1: 1})
+    assert plan.steps == ["2 × bus", "1 × depot"]
+    assert [(use.name, use.text, use.tight) for use in plan.usage] == [
+        ("cost", "7 of 9 used", False),
+        ("Choose at most 3 items", "here 3", True),
+        ("bus needs depot", "", False),
+        ("tram is ruled out", "", False),
+    ]
 
 
 def test_an_assignment_shows_who_does_what():

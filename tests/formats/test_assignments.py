@@ -23,6 +23,12 @@ COST = [
     ["B", 3, 9, 5],
     ["A", "-", 4, 9],
 ]
+UNTITLED = LONG.replace("Agent,Task", "Who,Where")
+
+
+def with_margins(matrix):
+    header, *rows = matrix
+    return [[*header, "Pakkumine"], *([*row, 1] for row in rows), ["Nõudlus", 1, 1, 1]]
 
 
 @pytest.mark.parametrize(
@@ -33,8 +39,16 @@ COST = [
         LONG.replace("Agent,Task", "Nurse,Shift"),
         workbook(pairs=[line.split(",") for line in LONG.split()]),
         workbook(time=TIME, cost=COST, help=[["Fill in the other sheets"]]),
+        LONG + "C,X,-,-\n",
+        LONG + "Total,,20,42\n",
+        LONG.replace("A,Y", ",Y").replace("B,Y", ",Y").replace("B,Z", ",Z").replace("C,Z", ",Z"),
+        "".join(f"{n or 'No'},{line}\n" for n, line in enumerate(UNTITLED.split())),
+        workbook(time=[*TIME, ["Total", 4, 10, 6]], cost=COST),
+        workbook(rates=[["Name", "Rate"], ["A", 4], ["B", 5], ["C", 9]], time=TIME, cost=COST),
+        workbook(time=with_margins(TIME), cost=with_margins(COST[2:])),
+        workbook(both=[["time"], *TIME, [], ["cost"], *COST[2:]]),
     ],
-    ids=range(5),
+    ids=range(13),
 )
 def test_a_missing_pair_is_forbidden(tmp_path, content):
     problem = model(tmp_path, content)
@@ -63,6 +77,22 @@ def test_matrices_with_numbers_for_names_or_none(tmp_path, numbered):
     assert enumerated_front(model(tmp_path, content)) == {(3, 17), (11, 7)}
 
 
+def test_numbered_agents_and_tasks_are_no_items(tmp_path):
+    text = UNTITLED.translate(str.maketrans("ABCXYZ", "123123"))
+    goals = {"minimize": ["time", "cost"]}
+    assert enumerated_front(model(tmp_path, text, **goals)) == FRONT
+    limited = model(tmp_path, UNTITLED, **goals, limits=["time<=7"])
+    assert enumerated_front(limited) == {(3, 27), (7, 18)}
+    as_items = model(tmp_path, text, **goals, layout="items")
+    assert enumerated_front(as_items) == {(0, 0)}
+    assert "Taking nothing is best" in as_items.notes[-1]
+
+
+def test_a_pair_can_be_a_must(tmp_path):
+    text = LONG.replace("cost\n", "cost,Fixed\n").replace("B,Z,5,3", "B,Z,5,3,yes")
+    assert enumerated_front(model(tmp_path, text, must="Fixed")) == {(12, 15)}
+
+
 def test_the_larger_side_is_not_all_used(tmp_path):
     problem = model(tmp_path, "agent,task,a,b\n1,1,1,2\n1,2,2,1\n")
     assert limits(problem) == {"agent 1": (1, 1), "task 1": (None, 1), "task 2": (None, 1)}
@@ -81,14 +111,14 @@ def test_the_two_templates_are_one_model(tmp_path):
         (LONG + "a,x,2,2\n", "cell A9: row 2 also pairs 'A' with 'X'"),
         (LONG.replace("C,Y,6", "C,Y,"), "cell C7: it is empty"),
         (LONG.replace("C,Y", ",Y"), "cell A7: it is empty"),
-        (LONG + "Total,,20,42\n", "cell A9: 'Total'"),
         ("agent,task,a,b,c\nA,X,1,2,3 h\n", "cell E2: '3 h'"),
         (
             workbook(time=TIME, cost=[*COST[:5], ["A", 1, 4, 9]]),
             "'time', cell D2: it has no number",
         ),
         (workbook(time=TIME, cost=COST[:5]), "agent 'A' is not in sheet 'cost'"),
-        (workbook(time=[*TIME, ["Total", 4, 10, 6]], cost=COST), "cell A5: 'Total'"),
+        (workbook(time=[*TIME, ["Demand", 2, 1, 1]], cost=COST), "cell A5: 'Demand' is not 1"),
+        (LONG.replace("Agent,Task", "Plot,Option"), "--layout items or --layout assignment"),
         (
             workbook(**dict.fromkeys("ab", (("to", "X"), ("A", 1, 2), ("B", 3, 4)))),
             "C1: it is empty",

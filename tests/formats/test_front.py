@@ -3,6 +3,7 @@ import json
 import pytest
 
 from tests.formats import samples
+from tests.formats.books import Formula, as_ods
 from tests.formats.support import model, workbook
 from tpa.export.front_csv import front_csv
 from tpa.formats.front import front_text, read_front
@@ -29,7 +30,7 @@ def result(status):
     "content",
     [
         "11.2 7\n10.8 10\n",
-        "# from a paper\n\n 11.20\t7 \r\n1.08e1\t10\r\n11.2\t7",
+        "#####\n### Front\n# from a paper\n\n 11.20\t7 \r\n1.08e1\t10\r\n11.2\t7",
         "11.2, 7\n10.8, 10\n",
         "11,2;7\n10,8;10\n",
         "11,2 7\n10,8 10\n",
@@ -61,6 +62,16 @@ def test_what_is_written_is_read(problem):
         ("11.2 7\n\n10.8 7\n", "line 3: line 1 is at least as good"),
         ("11.2 seven\n10.8 10\n", "'seven'"),
         ("f1,f2\n", "no points"),
+        ("f1,f2\n#DIV/0!,#DIV/0!\n10.8,10\n", "cell A2: '#DIV/0!'"),
+        ("11.2 7\n#N/A 10\n", "cell A2: '#N/A'"),
+        ("11.2;7\n#WERT!;10\n", "cell A2: '#WERT!'"),
+        ("11.2,7\n#####,10\n", "cell A2: '#####'"),
+        ("nan nan\n10.8 10\n", "cell A1: 'nan'"),
+        ("f1,f2\nlost,lost\n10.8,10\n", "cell A2: 'lost'"),
+        pytest.param(workbook(a=[["f1", "f2"], ["=A3", "=B3"], [10.8, 10]]), "no saved", id="xlsx"),
+        pytest.param(
+            as_ods([[11.2, 7], [Formula("=1/0", "#DIV/0!")] * 2]), "cell A2: '#DIV/0!'", id="ods"
+        ),
         (result("stopped"), "not complete"),
     ],
 )

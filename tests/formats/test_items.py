@@ -32,6 +32,11 @@ def test_an_item_table_is_a_knapsack_with_names(tmp_path):
     "content",
     [
         CLEAN.encode("cp1252"),
+        CLEAN.replace("Pump,3400", "Total north,1286,1160,4\nPump,3400"),
+        CLEAN + "Total,,,\n",
+        CLEAN + ",4685,2060.25,2\n",
+        CLEAN + "Everything,4685,2060.25,6\n",
+        CLEAN.replace("risk\n", "risk\nPortfolio,4685,2060.25,6\n"),
         CLEAN.replace(",", "\t").encode("utf-16"),
         "sep=|\n" + CLEAN.replace(",", "|"),
         "item;cost;profit;risk\nCafé;1.200;1.180,50 €;3\nRoof;85;−20,25 €;1\nPump;3.400;900 €;2\n",
@@ -53,7 +58,7 @@ def test_an_item_table_is_a_knapsack_with_names(tmp_path):
             other=[["year", "rate"], [2024, 3]],
         ),
     ],
-    ids=range(11),
+    ids=range(16),
 )
 def test_files_as_people_save_them(tmp_path, content):
     clean, messy = model(tmp_path, CLEAN, **GOALS), model(tmp_path, content, **GOALS)
@@ -98,8 +103,59 @@ def test_ambiguous_numbers(tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("cells", "values"),
+    [
+        (["yes", "No", "", "x", "TRUE", "false", "1"], [1, 0, 0, 1, 1, 0, 1]),
+        (["7", "-", "–", "2"], [7, 0, 0, 2]),
+        (["350k", "1.2M", "2 bn", "0.5m", "(3K)"], [350_000, 1_200_000, 2 * 10**9, 500_000, -3000]),
+        (["350 k€", "1,2 Mio. €", "180.000,- €"], [350_000, 1_200_000, 180_000]),
+    ],
+)
+def test_shorthand_is_read_and_noted(tmp_path, cells, values):
+    problem = column(tmp_path, cells)
+    given = dict(problem.objectives[0].terms)
+    assert [given.get(j, 0) for j in range(len(problem.variables))] == values
+    assert problem.notes[0].startswith("Under 'a'")
+
+
+@pytest.mark.parametrize(
+    "cells", [("180.000 €", "36.250 €"), ("180.000", "36.000"), ("1.200", "950")]
+)
+def test_points_between_thousands_are_never_taken_for_decimals(tmp_path, cells):
+    text = "item,a,b\n" + "".join(f"i{i},{cell},{i}\n" for i, cell in enumerate(cells))
+    assert "--decimal-mark" in refusal(tmp_path, text, maximize=["a", "b"])
+    whole = [int(cell.strip(" €").replace(".", "")) for cell in cells]
+    problem = model(tmp_path, text, maximize=["a", "b"], decimal_mark=",", limits=["a<=2.000"])
+    assert list(problem.objectives[0].terms.coefficients) == whole
+    assert problem.constraints[0].upper == 2000
+    decimal = model(tmp_path, text, maximize=["a", "b"], decimal_mark=".")
+    assert decimal.objectives[0].terms.coefficients[0] == Fraction(whole[0], 1000)
+
+
+@pytest.mark.parametrize(("limit", "noted"), [("4", True), ("4000", False), ("4M", True)])
+def test_a_limit_in_another_unit_is_noted(tmp_path, limit, noted):
+    notes = model(tmp_path, CLEAN, **{**GOALS, "limits": [f"cost<={limit}"]}).notes
+    assert any("a thousand times off" in note for note in notes) == noted
+
+
+@pytest.mark.parametrize(
     "text",
-    ["1,23,4", "1.2.3", "12 34", "1 2", "5k", "2²", "½", "1-2", "(5", "--5", "1_000", "-", "."],
+    [
+        "1,23,4",
+        "1.2.3",
+        "12 34",
+        "1 2",
+        "5m",
+        "2B",
+        "2²",
+        "½",
+        "1-2",
+        "(5",
+        "--5",
+        "1_000",
+        "-",
+        ".",
+    ],
 )
 def test_what_is_not_a_number(text):
     assert amount(text) is None
@@ -116,13 +172,8 @@ def test_what_is_not_a_number(text):
             CLEAN.replace("\n", ",\n").replace("risk,", "risk,notes").replace("-20.", "-20,"),
             "cell E3",
         ),
-        (CLEAN.replace("Pump,3400", "Total north,1286,1160,4\nPump,3400"), "cell A4: this row is"),
         (CLEAN.replace("Roof", '"Roof'), "line 3: a quotation mark"),
-        (CLEAN + "Total,,,\n", "cell A5: 'Total' looks like a row of totals"),
-        (CLEAN.replace("Pump", "North subtotal"), "cell A4: 'North subtotal' looks like"),
-        (CLEAN + ",4685,2060.25,2\n", "cell A5: this row is the total"),
-        (CLEAN + "Everything,4685,2060.25,6\n", "cell A5: this row is the total"),
-        (CLEAN.replace("risk\n", "risk\nPortfolio,4685,2060.25,6\n"), "cell A2: this row is the"),
+        (CLEAN.replace("Roof", "Total"), "cell A3: row 3 ('Total'): named like a summary"),
         (CLEAN.partition("\n")[2], "cell B1: the table needs a header"),
         (CLEAN.replace("profit", "gain"), "no column 'profit'; row 1 has 'item', 'cost', 'gain'"),
         (CLEAN.replace("item", "risk"), "cell D1: 'risk' also matches cell A1"),
@@ -140,7 +191,7 @@ def test_what_is_not_a_number(text):
             "sheets 'A' and 'B' both",
         ),
     ],
-    ids=range(18),
+    ids=range(13),
 )
 def test_refusals_name_the_cell(tmp_path, content, message):
     assert message in refusal(tmp_path, content, **GOALS)

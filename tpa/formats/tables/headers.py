@@ -64,6 +64,7 @@ def heads(row: list[Cell], data: list[Cell]) -> bool:
         return False
     over = [row[j] if j < len(row) else "" for j, cell in enumerate(data) if is_figure(cell)]
     titles = {c for c in over if is_year(c) or (_is_title(c) and not label(c)[0].isdigit())}
+    titles |= {c for c in over if isinstance(c, str) and len(c) == 1 and c.isalpha()}
     return 3 * len(titles) >= 2 * len(over) > 0
 
 

@@ -70,7 +70,8 @@ def alike(tables: Sequence[Table]) -> list[Table]:
 def _items_or_pairs(table: Table, goals: Goals, asked: str) -> Reading:
     if asked == "assignment" or (not asked and titled_pair(table)):
         return Reading("pairs", (table,), best_pair(table, goals))
-    pair = None if asked or goals.names or goals.quantity else likely_pair(table, goals)
+    of_items = asked or goals.names or goals.quantity or goals.requires or goals.excludes
+    pair = None if of_items else likely_pair(table, goals)
     grouped = [j for limit in goals.limits if limit.per for j in table.matches(limit.per)]
     if not pair or set(pair) & set(grouped):
         return Reading("items", (table,))

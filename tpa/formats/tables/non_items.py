@@ -105,7 +105,7 @@ def _emptiness(sorter: Sorter, position: int, row: list[Cell], last: int) -> str
 
 def _by_values(sorter: Sorter) -> None:
     table = sorter.table
-    columns = sorter.figures[:_MOST_COLUMNS]
+    columns = sorter.dense[:_MOST_COLUMNS]
     values = zip(*(rough_values(table, j) for j in columns), strict=True)
     section, previous = 0, 0
     for (position, row), own in zip(table.rows.items(), values, strict=True):
@@ -129,7 +129,7 @@ def _by_groups(sorter: Sorter) -> None:
         groups: dict[Cell, list[Line]] = {}
         for line in sorter.lines:
             groups.setdefault(rows[line.position][j], []).append(line)
-        if len(groups) > SAMPLE:
+        if len(groups) > SAMPLE or 2 * len(groups.get("", [])) > len(sorter.lines):
             continue
         by_name = {same_name(label(group)): lines for group, lines in groups.items() if group}
         suspects = {}
@@ -143,7 +143,10 @@ def _by_groups(sorter: Sorter) -> None:
         for line, members in list(suspects.values())[:SAMPLE]:
             others = [member for member in members if member.position not in suspects]
             totals = sums.column_totals(others, len(line.values))
-            if others and sums.is_total(line.values, totals):
+            own = rows[line.position][j]
+            belongs = own in ("", rows[members[0].position][j])
+            several = len(others) > 1 or (line.hint and list(line.values) == totals)
+            if belongs and several and sums.is_total(line.values, totals):
                 sorter.skip(line.position, sums.TOTAL)
 
 

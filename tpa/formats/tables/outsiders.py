@@ -41,12 +41,14 @@ def by_place(sorter: Sorter) -> None:
     complete = [line for line in lines if sorter.has_typed_figures(line.position)]
     if not complete:
         return
+    rows = sorter.table.rows
+    above = [rows[line.position] for line in lines[:SAMPLE] if line.section <= complete[-1].section]
+    usual = [j for j in sorter.dense if sum(row[j] != "" for row in above) >= 0.9 * len(above)]
     for line in lines:
-        if line.section > complete[-1].section and line.position not in sorter.aside:
-            row = sorter.table.rows[line.position]
-            given = sum(row[j] != "" for j in sorter.dense)
-            if given < len(sorter.dense):
-                surely = 2 * given <= len(sorter.dense) or bool(line.hint)
+        if line.section > complete[-1].section:
+            given = sum(rows[line.position][j] != "" for j in usual)
+            if given < len(usual):
+                surely = 2 * given <= len(usual) or bool(line.hint)
                 reason = "apart from the table, with figures missing"
                 sorter.skip(line.position, reason, in_doubt=not surely)
     _under_headings(sorter)

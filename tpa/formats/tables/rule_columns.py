@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterator
+from itertools import chain
 from typing import Literal, NamedTuple
 
 from tpa.formats.draft import located
@@ -121,7 +122,9 @@ def add_links(table: Table, column: int, kind: Kind, names: Names, book: Ruleboo
         if not text or ((key(text) in _NOBODY or text == "0") and not names.matches(text)):
             continue
         with located(table.place(position, column)):
-            for part in names.parts(text):
+            pieces = [text] if names.matches(text) else map(str.strip, text.split(";"))
+            parts = ([piece] if absent.matches(piece) else names.parts(piece) for piece in pieces)
+            for part in chain.from_iterable(parts):
                 if not names.matches(part) and (gone := sorted(absent.matches(part))):
                     if kind == "requires":
                         flag = table.sheet.row_label(rows[gone[0]][0])

@@ -4,7 +4,6 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-from tpa.formats.numbers import shown
 from tpa.formats.tables.goals import COUNT, Limit, Range, typed_number
 from tpa.formats.tables.rules import Names, Rulebook
 from tpa.model.exact import Number
@@ -57,7 +56,7 @@ def understand(
     if re.search("[<>=≤≥]", text) and not _NEEDS.search(text) and not _EXCLUDES.search(text):
         return Stated(Limit.parse(text, decimal_mark))
     failure = InputError(
-        f"the rule {shown(sentence)} is not understood; write it like 'A needs B', 'A excludes B', "
+        "it is not understood; write it like 'A needs B', 'A excludes B', "
         "'A is a must', 'at most 5 items', 'at least 1 per GROUP' or 'COLUMN at most N per GROUP'"
     )
     errors = []
@@ -159,7 +158,7 @@ def _jointly(text: str, names: Names) -> Stated | None:
         return None
     items = _items(found[found.lastindex or 1], names)
     if len(items) < 2:
-        raise InputError(f"the rule {shown(text)} must name two items")
+        raise InputError("it must name two items")
 
     def apply(book: Rulebook) -> None:
         for item in items:

@@ -247,7 +247,7 @@ def _stale(lines: list[Line], found: Collection[int]) -> dict[int, str]:
         if line.hint == Hint.PERHAPS and 1 < len(run) < _LONGEST_SECTION:
             pairs = list(zip(line.values, column_totals(run, len(line.values)), strict=True))
             near = [_near(value, total, _STALE) for value, total in pairs if value]
-            exact = any(v and abs(v) > 50 and _near(v, total, 1e-9) for v, total in pairs)
+            exact = len(run) > 2 and any(v and abs(v) > 50 and _near(v, t, 1e-9) for v, t in pairs)
             if (len(near) > 1 and all(near) and (len(run) > 2 or len(near) > 2)) or exact:
                 stale[line.position], run = MAYBE_TOTAL, []
                 continue

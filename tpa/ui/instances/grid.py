@@ -42,7 +42,9 @@ class Grid:
     def ask_about_doubts(self, understood: Table) -> None:
         for rows, reason in understood.doubts()[:_MOST_QUESTIONS]:
             named, several = understood.named(rows), len(rows) > 1
-            st.warning(escape(f"{named[0].upper()}{named[1:]}: {reason}."), icon=":material/help:")
+            question = "Are they items?" if several else "Is it an item?"
+            text = f"{named[0].upper()}{named[1:]}: {reason}. {question}"
+            st.warning(escape(text), icon=":material/help:")
             with st.container(horizontal=True):
                 for text, taken in (
                     (f"Leave {'them' if several else 'it'} out", False),
