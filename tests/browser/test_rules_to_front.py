@@ -10,6 +10,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.test_instances_page import add, drop, shows
+from tests.conftest import SHARED
 
 pytestmark = pytest.mark.browser
 
@@ -51,11 +52,9 @@ def true_front(text):
     return {p for p in points if not any(q != p and q[0] >= p[0] and q[1] <= p[1] for q in points)}
 
 
-@pytest.mark.parametrize("published", [False, True])
-def test_rules_are_obeyed_from_upload_to_front(app, request, published):
-    text = PLAN
-    if published:
-        text = (request.getfixturevalue("shared") / "sheets/rules.csv").read_text()
+def test_rules_are_obeyed_from_upload_to_front(app):
+    larger = SHARED / "sheets/rules.csv"
+    text = larger.read_text() if larger.is_file() else PLAN
     needing = next(row for row in csv.DictReader(io.StringIO(text)) if row["Requires"])
     sentence = f"{needing['Project']} needs {needing['Requires'].split(';')[0]}"
 

@@ -126,6 +126,14 @@ below("limits", [], ["Limit", 400, 900, 25])
 below("limits, with no gap", ["Budget", 400, 900, 25], may_ask=True)
 below("limits in another language", [], ["Piir", 400_000, 900, 25], may_ask=True)
 below("what is left", lambda items: summary("Total", items), ["Budget", 400], ["Remaining", -7])
+below(
+    "a solver's rows",
+    lambda items: by_formula("Used", items, 2),
+    [None, "<=", ">=", "<="],
+    ["Available", 400, 100, 25],
+)
+below("limits after a sum", lambda i: summary("Kokku", i), ["Piir", 100, 90, 5], may_ask=True)
+below("a median", lambda items: summary("Mediaan", items, statistics.median), may_ask=True)
 below("footnotes", [], ["* Costs are estimates"], ["Source: finance, 2026"])
 below("a footnote, with no gap", ["All figures in thousands"])
 below("a signature", [], ["Prepared by", "J. Doe"], ["Date", "2026-03-01"])
@@ -180,6 +188,10 @@ beside("a budget under its title", lambda _: [["Budget"], [400]])
 beside("remarks beside", lambda _: [[], ["check"], [], ["ask finance"]])
 beside("a long table beside", lambda _: [["Grade", "Rate"], *([f"G{n}", n * 7] for n in range(25))])
 beside("costs beside", lambda _: [["Department", "Cost"], ["Estates", 300], ["Services", 250]])
+beside(
+    "as long a table beside",
+    lambda items: [["Site", "Cost"], *([f"S{n}", n * n] for n in range(len(items)))],
+)
 beside("settings on the left", lambda _: [["Setting", "Value"], ["Budget", 400], ["Rate", 3]], True)
 
 kind("headings", lambda items: sections(items, lambda name, *_: [[name]]))

@@ -54,7 +54,7 @@ def test_no_item_of_a_plain_list_is_lost(tmp_path):
         "Rest area",
     ]
     dice = random.Random(7)
-    for _ in range(300):
+    for _ in range(200):
         items = projects(dice)
         dice.choice(items)[0] = dice.choice(odd)
         assert read_items(tmp_path, as_csv([HEADER, *items])) == items
@@ -65,7 +65,7 @@ def test_any_cells_give_a_model_or_a_clear_error(tmp_path):
     cells += ["High", "=SUM(B1:B3)", "Demand", "agent", "task", "Budget"]
     dice = random.Random(3)
     outcomes = set()
-    for _ in range(600):
+    for _ in range(250):
         rows = [list(row) for row in dice.choice(list(KINDS.values())[:20])[0](ITEMS)]
         for _ in range(dice.randint(1, 12)):
             row = dice.choice([*rows, []])

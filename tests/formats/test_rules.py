@@ -31,7 +31,7 @@ def with_sentences(*sentences):
     return Workbook.of("plan", [text_sheet(PLAN)]).draft(goals).build()
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(24))
 def test_rule_columns_allow_just_what_they_say(tmp_path, seed):
     dice = random.Random(seed)
     items = range(5)

@@ -59,8 +59,6 @@ def amount(cell: Cell) -> Amount | None:
     """`None` if the cell is not a number."""
     if not isinstance(cell, str):
         return Amount(cell, cell)
-    if cell.isascii() and cell.isdigit() and len(cell) < 19:
-        return Amount(int(cell), int(cell))
     found = _parse(cell) if 0 < len(cell) <= _LONGEST else None
     # Without a currency, 5 m is as likely metres, and 2B a room.
     return None if found and found.suffix in ("m", "b", "B") and not found.unit else found
@@ -73,6 +71,8 @@ def in_millions(cell: Cell) -> Amount | None:
 
 @lru_cache(maxsize=2**14)
 def _parse(text: str) -> Amount | None:
+    if text.isascii() and text.isdigit() and len(text) < 19:
+        return Amount(int(text), int(text))
     if not text.isascii():
         # Wide digits and no-break spaces are plain ones in disguise; powers and fractions are not.
         if any(unicodedata.category(character) == "No" for character in text):

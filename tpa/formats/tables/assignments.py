@@ -25,6 +25,8 @@ _WITH_UNIT = re.compile(r"[-0-9.,]++ ?[^0-9]{0,12}")
 def from_long_table(table: Table, pair: tuple[int, int], goals: Goals) -> Draft:
     if pair[0] == pair[1]:
         raise InputError("choose different columns for the agents and the tasks")
+    if goals.names:
+        raise InputError("a pair is called by its agent and task; leave --names out")
     figures = objective_columns(table, pair)
     table = _without_forbidden(_with_names_filled_down(table, pair), figures)
     modeller = Modeller(table, goals, Draft(kind="ap"))

@@ -13,7 +13,7 @@ from tpa.formats.tables.vocabulary import DASHES, NO, RATINGS, YES, key
 from tpa.model.exact import Number, decimal_text
 from tpa.system.errors import InputError
 
-MARK_QUESTION = "or say which is the decimal mark with --decimal-mark ',' or --decimal-mark '.'"
+_MARK_QUESTION = "or say which is the decimal mark with --decimal-mark ',' or --decimal-mark '.'"
 
 _MONEY_IN_TITLE = re.compile(r"(?<![kKmM])[€$£](?![kKmM])|\b(?:EUR|USD|GBP|CHF)\b")
 _LAST_THREE = re.compile(r"[.,]([0-9]{3})")
@@ -193,7 +193,7 @@ def _column(table: Table, j: int, amounts: list[Amount], mark: str, notation: No
     for (position, row), found in zip(table.rows.items(), amounts, strict=True):
         value = found.value(mark)
         if value is None:
-            question = "" if notation.numbers_only else f", {MARK_QUESTION}"
+            question = "" if notation.numbers_only else f", {_MARK_QUESTION}"
             table.fail(position, j, ambiguity(row[j], found) + question)
         if value and found.unit != unit and (found.unit or unit == "%"):
             table.fail(position, j, f"{shown(row[j])} is in a column whose unit is {shown(unit)}")

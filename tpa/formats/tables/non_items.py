@@ -41,12 +41,12 @@ def _by_cells(sorter: Sorter) -> None:
         if any(area.left <= j <= area.right for j in sorter.figures)
     }
     with_formulas = {r for r, _ in table.sheet.formulas}
-    last = max((r for r in table.rows if sorter.has_typed_figures(r)), default=0)
+    last = next(filter(sorter.has_typed_figures, reversed(table.rows)), 0)
     for position, row in table.rows.items():
         if position in declared:
             sorter.skip(position, "the totals row of the Excel table")
             continue
-        if position in with_formulas or any(is_unsaved(row[j]) for j in sorter.figures):
+        if position in with_formulas or any(map(is_unsaved, row)):
             _by_formulas(sorter, position, row)
         if position not in sorter.aside and (reason := _emptiness(sorter, position, row, last)):
             lost = reason == _PREFILLED and sorter.name(row) == "#REF!"
@@ -76,6 +76,8 @@ def _emptiness(sorter: Sorter, position: int, row: list[Cell], last: int) -> str
     name = sorter.name(row)
     if name not in ("", "0") and amount(row[sorter.dense[0]]) and row[sorter.dense[0]] != 0:
         return ""
+    if all(cell in DASHES for cell in row if cell != ""):
+        return _PREFILLED
     formulas_here = sorter.table.sheet.formulas
     texts = [row[j] for j in sorter.texts if sorter.is_given(position, j) or is_unsaved(row[j])]
     cells = {j: row[j] for j in sorter.figures if sorter.is_given(position, j)}
@@ -88,7 +90,7 @@ def _emptiness(sorter: Sorter, position: int, row: list[Cell], last: int) -> str
         return ""
     if is_units_row(row) and cells:
         return "units"
-    if not gaps:
+    if not gaps and (name or sorter.named_by is None):
         return ""
     # A name with a department or an owner is an item whose figures are missing.
     said = filled([c for c in row if not is_figure(c)])
@@ -97,7 +99,7 @@ def _emptiness(sorter: Sorter, position: int, row: list[Cell], last: int) -> str
     )
     is_heading = (
         said <= 1
-        or (not name and not cells)
+        or (not name and (not cells or sorter.named_by is not None))
         or (said == 2 and len(sorter.texts) == 1 and not cells)
     )
     return HEADING if is_heading or apart or sorter.hint(row) > Hint.PERHAPS else ""

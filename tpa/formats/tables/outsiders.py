@@ -25,9 +25,11 @@ def by_names(sorter: Sorter) -> None:
             continue
         at_an_end = not items[0].position < position < items[-1].position
         apart = at_an_end and line.section not in (items[0].section, items[-1].section)
+        apart |= position > items[-1].position and position - 1 in sorter.aside
         surely = apart or not sorter.has_typed_figures(position)
         if line.hint == Hint.LIMIT:
-            if surely or at_an_end:
+            odd = speaks_of_a_limit(sorter.name(sorter.table.rows[position]))
+            if surely or (at_an_end and (odd or _is_out_of_range(line, items[:SAMPLE]))):
                 sorter.skip(position, _LIMIT if surely else "perhaps a limit", not surely)
         elif surely or line.hint == Hint.SUBTOTAL or _towers(line, items[:SAMPLE]):
             sorter.skip(position, "a summary, by its name")
@@ -38,14 +40,14 @@ def by_names(sorter: Sorter) -> None:
 def by_place(sorter: Sorter) -> None:
     """Rows below the end of the table, or under a heading such as "Rejected"."""
     lines = sorter.rest()
-    complete = [line for line in lines if sorter.has_typed_figures(line.position)]
-    if not complete:
+    end = next((line for line in reversed(lines) if sorter.has_typed_figures(line.position)), None)
+    if end is None:
         return
     rows = sorter.table.rows
-    above = [rows[line.position] for line in lines[:SAMPLE] if line.section <= complete[-1].section]
+    above = [rows[line.position] for line in lines[:SAMPLE] if line.section <= end.section]
     usual = [j for j in sorter.dense if sum(row[j] != "" for row in above) >= 0.9 * len(above)]
     for line in lines:
-        if line.section > complete[-1].section:
+        if line.section > end.section:
             given = sum(rows[line.position][j] != "" for j in usual)
             if given < len(usual):
                 surely = 2 * given <= len(usual) or bool(line.hint)
@@ -72,11 +74,13 @@ def _last_section(sorter: Sorter) -> None:
     ]
     in_one_piece = above[-1].position - above[0].position < len(above)
     reason = ""
-    if Hint.TOTAL in before and not after:
+    stragglers = len(last) <= 3 < len(above) and in_one_piece
+    stragglers = stragglers and all(row.reason != HEADING for row in passed)
+    if (Hint.TOTAL in before or (stragglers and passed)) and not after:
         reason = "below the table's total"
     elif Hint.SUBTOTAL in before and after[:1] == [Hint.TOTAL] and in_one_piece and len(last) < 3:
         reason = "between the subtotal and the total, like a tax or a reserve"
-    elif len(last) <= 3 < len(above) and in_one_piece and all(r.reason != HEADING for r in passed):
+    elif stragglers:
         if all(_sounds_odd(sorter, line) or _towers(line, above[:SAMPLE]) for line in last):
             reason = "apart from the table, and unlike its items"
         else:
@@ -119,6 +123,13 @@ def _under_headings(sorter: Sorter) -> None:
         elif position in sorter.aside and sorter.aside[position].reason == HEADING:
             text = first_text(sorter.aside[position].cells)
             heading = text if ends_the_list(text) else ""
+
+
+def _is_out_of_range(line: Line, items: list[Line]) -> bool:
+    """In most columns. A cap or a weight may also be a thing to pack."""
+    columns = zip(*([value or 0 for value in item.values] for item in items), strict=True)
+    beyond = [not min(c) <= (v or 0) <= max(c) for v, c in zip(line.values, columns, strict=True)]
+    return 2 * sum(beyond) > len(beyond)
 
 
 def _towers(line: Line, items: list[Line], factor: float = 1) -> bool:

@@ -12,6 +12,7 @@ from tpa.formats.tables.cells import (
 )
 from tpa.formats.tables.headers import has_figures, heads
 from tpa.formats.tables.table import first_text, loose
+from tpa.formats.tables.vocabulary import MEASURE_TITLES, says
 
 _MOST_TABLES = 50
 _SAMPLE = 500
@@ -55,7 +56,10 @@ def _stands_alone(rows: Rows, left: range, right: range) -> bool:
         }
         for part, figures in ((ours, our_rows), (theirs, their_rows))
     ]
-    if len((titles[0] & titles[1]) - {""}) > 1 and 2 * len(named) > len(their_rows):
+    twice = (titles[0] & titles[1]) - {""}
+    if (len(twice) > 1 or says(" ".join(twice), MEASURE_TITLES)) and 2 * len(named) > len(
+        their_rows
+    ):
         return True
     if len(their_rows - our_rows) > max(1, len(their_rows) / 5):
         return 2 * len(named) > len(their_rows) or any(first_text(theirs[r]) for r in their_rows)

@@ -1,6 +1,7 @@
 """Columns that hold rules: what their cells say, and which columns look like them."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Iterator
 from itertools import chain
 from typing import Literal, NamedTuple
@@ -157,12 +158,12 @@ def groups(table: Table, column: int, notes: list[str]) -> Iterator[tuple[str, l
     cells, title = filled_down(table, column), table.title(column)
     if cells != [label(cell) for cell in table.cells(column)]:
         notes.append(f"An empty cell under {shown(title)} was read as the group above it.")
-    spellings: dict[str, str] = {}
+    spellings = {same_name(cell): cell for cell, _ in reversed(Counter(cells).most_common())}
     members: dict[str, list[int]] = {}
     for item, (position, cell) in enumerate(zip(table.rows, cells, strict=True)):
         if is_error(cell) or is_unsaved(cell):
             table.fail(position, column, f"its formula gives no group, only {shown(cell)}")
-        name = "" if cell in DASHES else spellings.setdefault(same_name(cell), cell)
+        name = "" if cell in DASHES else spellings[same_name(cell)]
         members.setdefault(name, []).append(item)
     if loners := members.pop("", []):
         positions = list(table.rows)

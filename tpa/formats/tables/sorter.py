@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cached_property
+from itertools import islice
 
 from tpa.formats.tables.amounts import Amount, Cell, amount
 from tpa.formats.tables.cells import is_error, is_unsaved, label
@@ -24,7 +25,8 @@ def rough_values(table: Table, column: int) -> list[float | None]:
     """Good enough to see what adds up; the model's own numbers are read with more care."""
     amounts = [amount(cell) for cell in table.cells(column)]
     mark = next((a.mark for a in amounts if a and a.mark), "." * (table.sheet.delimiter == ","))
-    return [_rough(found, mark) if found else None for found in amounts]
+    rough = {found: _rough(found, mark) for found in set(amounts) if found}
+    return [rough[found] if found else None for found in amounts]
 
 
 def _rough(found: Amount, mark: str) -> float | None:
@@ -56,7 +58,7 @@ class Sorter:
         """The columns in which an item has a figure."""
         rows = [
             row
-            for r, row in list(self.table.rows.items())[:SAMPLE]
+            for r, row in islice(self.table.rows.items(), SAMPLE)
             if any(self.is_given(r, j) for j in self.figures)
         ]
         full = [j for j in self.figures if 2 * sum(row[j] != "" for row in rows) > len(rows)]
@@ -64,7 +66,7 @@ class Sorter:
 
     @cached_property
     def named_by(self) -> int | None:
-        rows = list(self.table.rows.items())[:SAMPLE]
+        rows = islice(self.table.rows.items(), SAMPLE)
         items = {r: row for r, row in rows if all(row[j] != "" for j in self.dense)}
         found = name_columns(replace(self.table, rows=items), self.figures) if items else []
         return found[-1] if found else None

@@ -14,7 +14,7 @@ from tpa.formats.tables.vocabulary import Hint
 
 TOTAL = "the total of other rows"
 STATISTIC = "an average or another summary of the rows"
-MAYBE_TOTAL = "perhaps the total of other rows"
+MAYBE_TOTAL = "perhaps a total or an average of other rows"
 
 # The figures that a sheet shows are often rounded, so they add up only nearly.
 _ROUNDING = 0.005
@@ -46,7 +46,9 @@ def find_summaries(lines: list[Line], steps: Sequence[float]) -> dict[int, str]:
     """By position. `steps` holds the unit in which each column's figures come."""
     found: dict[int, str] = {}
     # Totals stand below their rows or above them, and either kind can hide the other.
-    for direction in (1, -1, 1):
+    for turn, direction in enumerate((1, -1, 1)):
+        if turn == 2 and not found:
+            break
         rest = [line for line in lines if line.position not in found][::direction]
         found |= _totals(rest, steps)
     for direction in (1, -1):
@@ -107,6 +109,8 @@ def _verdict(match: _Match, matches: list[_Match]) -> str:
         return TOTAL if chance < _UNLIKELY or None in line.values else MAYBE_TOTAL
     if chance < _UNLIKELY and sum(other.chance < _UNLIKELY for other in matches[:50]) > 1:
         return TOTAL if chance < _VERY_UNLIKELY or summed >= 3 else MAYBE_TOTAL
+    if summed >= 4 and chance < _VERY_UNLIKELY / 10:
+        return TOTAL
     return MAYBE_TOTAL if summed >= 3 and chance < _UNLIKELY else ""
 
 
@@ -198,15 +202,14 @@ def _statistics(lines: list[Line], steps: Sequence[float]) -> dict[int, str]:
             if chances[-1] > 1 and line.hint < Hint.LIMIT:
                 break
         else:
-            named = all(line.hint for line in tail) or (
-                min(chances) < _UNLIKELY and any(line.hint for line in tail)
-            )
-            if chances[0] <= 1 and (named or math.prod(chances) < _VERY_UNLIKELY / 5):
-                return {
-                    line.position: STATISTIC
-                    for line, chance in zip(tail, chances, strict=True)
-                    if chance <= 1
-                }
+            named = [bool(line.hint) for line in tail]
+            unlikely = min(chances) < _UNLIKELY
+            surely = unlikely and (any(named) or math.prod(chances) < _VERY_UNLIKELY / 5)
+            if chances[0] <= 1 and (all(named) or surely):
+                found = zip(tail, chances, strict=True)
+                return {line.position: STATISTIC for line, chance in found if chance <= 1}
+            if size == 1 and chances[0] < 2 * _VERY_UNLIKELY:
+                return {tail[0].position: MAYBE_TOTAL}
     return {}
 
 
@@ -230,7 +233,7 @@ def _summary_chances(
     for measure in measures:
         if all(_rounds_to(measure(given[j]), value) for j, value in own.items()):
             # The largest item of a list can well be largest in every column.
-            yield math.prod(map(chance, own)) if measure in measures[:2] else 1
+            yield min(1, math.prod(map(chance, own)) * (100 if measure in (min, max) else 1))
     for pick in picks[:3]:
         chosen = {j: sum(v or 0 for v, p in zip(columns[j], pick, strict=True) if p) for j in own}
         if pick.count(1) > 1 and all(_near(own[j], chosen[j], 1e-9) for j in own):

@@ -173,9 +173,12 @@ class Spreadsheet:
         titles = {table.title(j): j for j in spare}
         usual = _costs([table.title(j) for j in costs])
         goals = questions.goals(list(titles), usual, "Choose columns")
-        columns = [(table, titles[title]) for title in dict.fromkeys(goals.figures)]
-        goals = replace(goals, notation=questions.notation(columns))
+        under_the_goals = st.container()
         goals = questions.rules(table, goals, of_items=not of_pairs)
+        typed = " ".join(goals.sentences).casefold()
+        used = [t for t in titles if t in goals.figures or t.casefold() in typed]
+        with under_the_goals:
+            goals = replace(goals, notation=questions.notation([(table, titles[t]) for t in used]))
         return Answers("pairs" if of_pairs else "items", (grid,), pair, goals, grid.version)
 
     def _ask_pair(self, table: Table, questions: Questions) -> Pair:
