@@ -1,0 +1,171 @@
+"""The one place that decides which table is read, and as what, for the app and the command."""
+
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+from tpa.formats.numbers import shown
+from tpa.formats.tables import siblings, vocabulary
+from tpa.formats.tables.cells import label
+from tpa.formats.tables.goals import Goals
+from tpa.formats.tables.margins import is_bare
+from tpa.formats.tables.matrices import titles_of
+from tpa.formats.tables.naming import filled_down, is_id, name_columns
+from tpa.formats.tables.pairs import Pair, best_pair, both_repeat, likely_pair, titled_pair
+from tpa.formats.tables.table import Table, matching, some
+from tpa.formats.tables.vocabulary import same_name, says
+from tpa.system.errors import InputError
+
+Layout = Literal["items", "pairs", "matrices"]
+
+
+class Reading(NamedTuple):
+    layout: Layout
+    tables: tuple[Table, ...]
+    """One, unless they are matrices."""
+    pair: Pair = (0, 0)
+    """The columns of agents and tasks."""
+    note: str = ""
+
+
+def decide(tables: Sequence[Table], goals: Goals, asked: str = "") -> Reading:
+    """`asked` is "items", "assignment", or empty to go by the tables and the goals."""
+    if asked not in ("", "items", "assignment"):
+        raise InputError(f"the layout must be items or assignment, not {shown(asked)}")
+    lists = [table for table in tables if not table.repeats_titles] or list(tables)
+    fitting = [t for t in lists if all(t.matches(name) for name in goals.columns)]
+    titled = [table for table in lists if titled_pair(table)]
+    may_be_matrices = asked != "items" and not titled and not (goals.columns and fitting)
+    if may_be_matrices and (matrices := _matrices(tables, goals, bool(asked))):
+        return Reading("matrices", tuple(matrices))
+    if goals.columns:
+        closest = max(lists, key=lambda t: sum(bool(t.matches(name)) for name in goals.columns))
+        table = _only(fitting or [closest])
+    else:
+        table = _only(
+            titled or [t for t in lists if likely_pair(t, goals)][:1] or [_largest(lists)]
+        )
+    return _items_or_pairs(table, goals, asked)
+
+
+def table_label(table: Table, among: Sequence[Table]) -> str:
+    """The sheet's name, and the table's first cell too if the sheet has several."""
+    name = table.sheet.name
+    if sum(other.sheet.name == name for other in among) < 2:
+        return name
+    return f"{name}!{table.corner}" if name else table.corner
+
+
+def alike(tables: Sequence[Table]) -> list[Table]:
+    """The largest set of tables that could be the matrices of one assignment."""
+    firsts = list({table.sheet.name: table for table in reversed(tables)}.values())[::-1]
+    for among in (firsts, sorted(tables, key=lambda table: table.header_row)):
+        labels = [(table, _labels(table)) for table in among[:100] if table.rows]
+        sets = [[t for t, theirs in labels if _overlap(ours, theirs)] for _, ours in labels]
+        found = max([[table for table in among if is_bare(table)], *sets], key=len)
+        if len(found) > 1:
+            return found
+    return []
+
+
+def _items_or_pairs(table: Table, goals: Goals, asked: str) -> Reading:
+    if asked == "assignment" or (not asked and titled_pair(table)):
+        return Reading("pairs", (table,), best_pair(table, goals))
+    of_items = asked or goals.names or goals.quantity or goals.requires or goals.excludes
+    pair = None if of_items else likely_pair(table, goals)
+    grouped = [j for limit in goals.limits if limit.per for j in table.matches(limit.per)]
+    if not pair or set(pair) & set(grouped):
+        return Reading("items", (table,))
+    agent, task = (shown(table.title(j)) for j in pair)
+    verdict = _weigh(table, pair, goals)
+    if verdict == "in doubt":
+        raise InputError(
+            f"each row may be an item to take or leave, or may pair one {agent} with one {task}; "
+            "say which with --layout items or --layout assignment"
+        )
+    if verdict == "pairs":
+        note = f"Read as an assignment of each {agent} to a {task}. If the rows are items, say so"
+        return Reading("pairs", (table,), pair, f"{note} with --layout items.")
+    note = f"Read as items. To pair each {agent} with one {task}, say so with --layout assignment."
+    return Reading("items", (table,), note=note if verdict == "likely items" else "")
+
+
+def _weigh(
+    table: Table, pair: Pair, goals: Goals
+) -> Literal["items", "likely items", "in doubt", "pairs"]:
+    titles = [table.title(j) for j in pair]
+    roles = [
+        any(says(title, words) for title in titles)
+        for words in (vocabulary.AGENT_TITLES, vocabulary.TASK_TITLES)
+    ]
+    agents, tasks = (len(set(filled_down(table, j))) for j in pair)
+    dense = len(table.rows) >= 0.6 * agents * tasks
+    texts = not set(pair) & set(table.numeric_columns)
+    leading = list(pair) == table.filled_columns[:2] and texts and both_repeat(table, pair, 0.7)
+    names = [j for j in name_columns(table) if j not in pair and not is_id(table, j)]
+    named = len(names) == 1 and len(set(table.cells(names[0]))) >= 0.8 * len(table.rows)
+    if named and not leading and not (all(roles) and names[0] > pair[1]):
+        return "items"
+    if says(titles[1], vocabulary.CHOICE_TITLES):
+        return "likely items" if goals.limits else "in doubt"
+    called_items = named and says(table.header[names[0]], vocabulary.NAME_TITLES)
+    if not goals.limits and (all(roles) or (leading and not called_items)):
+        return "pairs"
+    # As items, costs alone would make it best to take nothing, and gains alone everything.
+    only_costs = not (goals.maximize or goals.must or any(limit.lower for limit in goals.limits))
+    if only_costs or not (goals.minimize or goals.limits):
+        surely = all(roles) or (dense and not named and (texts or not goals.limits))
+        return "pairs" if surely else "in doubt"
+    if all(roles) or (dense and not leading and (any(roles) or (texts and not goals.limits))):
+        return "in doubt"
+    return "likely items" if leading or (dense and texts) else "items"
+
+
+def _matrices(tables: Sequence[Table], goals: Goals, asked: bool) -> list[Table]:
+    found = alike(tables)
+    if goals.columns:
+        for among in (found, [table for table in tables if not table.repeats_titles]):
+            if len(among) > 1 and all(matching(name, titles_of(among)) for name in goals.columns):
+                return among
+        return found if asked else []
+    # Two versions of an item table look alike too, but their titles are not tasks.
+    if found and not asked:
+        titles = [title for title in found[0].header[1:] if title]
+        measures = sum(says(title, vocabulary.MEASURE_TITLES) for title in titles)
+        if 2 * measures >= len(titles) > 0 or likely_pair(found[0], goals):
+            return []
+    return found
+
+
+def _labels(table: Table) -> tuple[set[str], ...]:
+    """Those down its side, and those across its top."""
+    side = table.filled_columns[0]
+    parts = table.cells(side), table.header[side + 1 :]
+    return tuple({same_name(label(cell)) for cell in cells} - {""} for cells in parts)
+
+
+def _overlap(ours: tuple[set[str], ...], theirs: tuple[set[str], ...]) -> bool:
+    """A matrix with misspelt names must be reported; a list of the agents' rates is no matrix."""
+    mine, others = set().union(*ours), set().union(*theirs)
+    same_kind = bool(ours[1] & (theirs[0] | theirs[1])) or len(ours[1]) == len(theirs[1]) > 1
+    return same_kind and 2 * len(mine & others) >= min(len(mine), len(others)) > 0
+
+
+def _largest(tables: Sequence[Table]) -> Table:
+    """The first of those with the titles of the one that has most figures."""
+    most = max(tables, key=lambda table: len(table.rows) * len(table.numeric_columns))
+    return next(table for table in tables if table.header == most.header)
+
+
+def _only(tables: list[Table]) -> Table:
+    by_sheet: dict[str, list[Table]] = {}
+    for table in tables:
+        by_sheet.setdefault(table.sheet.name, []).append(table)
+    first, *rivals = (table for group in by_sheet.values() for table in siblings.leading(group))
+    if not rivals:
+        return first
+    labels = [shown(table_label(table, tables)) for table in (first, *rivals)]
+    what = "sheets" if len(by_sheet) > len(rivals) else "tables at"
+    raise InputError(
+        f"the {what} {some(labels[:-1])} and {labels[-1]} {'both' if len(labels) == 2 else 'all'} "
+        f"have these columns; choose one with --sheet {labels[0]}"
+    )

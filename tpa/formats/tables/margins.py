@@ -1,0 +1,115 @@
+"""What planners put around a matrix: totals, and a supply and a demand of one each."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from tpa.formats.numbers import shown
+from tpa.formats.tables import siblings
+from tpa.formats.tables.amounts import Cell, amount
+from tpa.formats.tables.cells import label
+from tpa.formats.tables.sorter import rough_values
+from tpa.formats.tables.table import ON_REQUEST, Aside, Table, first_text, some
+from tpa.formats.tables.vocabulary import MARGINS, Hint, hint, says
+from tpa.system.errors import InputError
+
+_ONES = "a margin of ones"
+
+
+def is_bare(table: Table) -> bool:
+    """Numbers in the corner too: the matrix has no names."""
+    return bool(table.rows) and all(amount(table.header[j]) for j in table.filled_columns)
+
+
+def as_understood(tables: Sequence[Table]) -> list[Table]:
+    """For showing: whatever is wrong with the margins is reported when the model is made."""
+    understood = list(tables)
+    for i, table in enumerate(tables):
+        with suppress(InputError):
+            if table.rows and not is_bare(table):
+                understood[i] = without_margins(table, tables)[0]
+    return understood
+
+
+def without_margins(table: Table, among: Sequence[Table]) -> tuple[Table, int, list[int]]:
+    """The table without the rows that are margins, its column of agents, and those of tasks."""
+    side, *filled = table.filled_columns
+    columns = sorted({*filled, *(j for j, title in enumerate(table.header) if title and j > side)})
+    # In any language, a last row or column that is all ones in every matrix is no cost.
+    ends = [_ends_in_ones(other) for other in among if other.rows]
+    row_of_ones, column_of_ones = (len(ends) > 1 and all(end) for end in zip(*ends, strict=True))
+    table = _without_rows(table, columns[:-1] or columns, row_of_ones)
+    dropped: list[str] = []
+    while len(columns) > 1 and _is_margin(table, columns, column_of_ones and not dropped):
+        dropped.append(shown(table.title(columns.pop())))
+    if dropped:
+        note = f"Left out {some(dropped)}: a column of totals or a margin of ones."
+        table = replace(table, notes=(*table.notes, note))
+    return table, side, columns
+
+
+def _ends_in_ones(table: Table) -> tuple[bool, bool]:
+    *rows, last = table.rows.values()
+    *columns, right = table.filled_columns
+    bottom = [last[j] for j in columns[1:]]
+    side = [row[right] for row in rows]
+    corner = label(last[right])
+    both = len(bottom) > 1 and len(side) > 1 and _ones(bottom + side)
+    if both and corner in ("", str(len(rows))):
+        return True, True
+    alone = corner == "1" and not both
+    return alone and len(bottom) > 1 and _ones(bottom), alone and len(side) > 1 and _ones(side)
+
+
+def _without_rows(table: Table, columns: list[int], last_is_a_margin: bool) -> Table:
+    side, last = table.filled_columns[0], max(table.rows)
+    rows, aside = dict(table.rows), dict(table.aside)
+    agents = {row[side] for row in rows.values()}
+    guessed = {}
+    for r, row in table.aside.items():
+        if row.reason == siblings.UNCLEAR and row.cells[side] in agents:
+            aside[r] = Aside(row.cells, siblings.ANOTHER_TABLE)
+        elif last < r <= last + 4 and row.reason != ON_REQUEST:
+            guessed[r] = row.cells
+    for r, cells in (rows | guessed).items():
+        name, figures = first_text(cells), [cells[j] for j in columns]
+        if r in table.kept or r < last - 1:
+            continue
+        if (last_is_a_margin and r == last) or (says(name, MARGINS) and _ones(figures)):
+            rows.pop(r, None)
+            aside[r] = Aside(cells, _ONES)
+        elif r >= last and _is_only(name) and all(map(amount, figures)):
+            _refuse(table, r, side, name)
+    return replace(table, rows=rows, aside=aside)
+
+
+def _is_margin(table: Table, columns: list[int], known: bool) -> bool:
+    *others, last = columns
+    title, cells = table.header[last], table.cells(last)
+    if known or hint(title) >= Hint.AVERAGE or (says(title, MARGINS) and _ones(cells)):
+        return True
+    if not any(map(amount, cells)) and (not title or set(cells) <= {"=", "<=", ">=", "≤", "≥"}):
+        return set(cells) != {""} or not title
+    if _is_only(title):
+        _refuse(table, table.header_row, last, title)
+    rows = zip(*(rough_values(table, j) for j in columns), strict=True)
+    adds_up = all(row[-1] and abs(sum(v or 0 for v in row[:-1]) - row[-1]) < 1e-6 for row in rows)
+    return adds_up and len(others) > 1 and len(others) + len(cells) > 4
+
+
+def _is_only(name: str) -> bool:
+    """A task may be called "Supply depot"."""
+    return name.casefold().partition("(")[0].strip(" :") in MARGINS
+
+
+def _ones(cells: list[Cell]) -> bool:
+    return bool(cells) and all(label(cell) == "1" for cell in cells)
+
+
+def _refuse(table: Table, row: int, column: int, name: str) -> None:
+    table.fail(
+        row,
+        column,
+        f"{shown(name)} is not 1 throughout, but an assignment pairs one agent with one task; "
+        "repeat an agent or a task for each unit, or rename it if it is an agent or a task",
+    )
