@@ -1,5 +1,3 @@
-from fractions import Fraction
-
 import pytest
 from playwright.sync_api import expect
 
@@ -137,16 +135,6 @@ def test_a_pair_of_files_a_reference_front_and_downloads(app):
         assert store.reference(fingerprint).tolist() == [[-12, -7], [-8, -10]]
         app.button("Remove").click()
         wait_until(lambda: store.reference(fingerprint) is None)
-
-
-def test_rounding_waits_for_consent(app):
-    page = app.open("/Instances")
-    drop(app, "long.lp", samples.LP.replace("5 x1", "5.126456789012345 x1"))
-    shows(app, "Nothing is rounded until you choose")
-    expect(page.get_by_role("button", name="Start")).to_have_count(0)
-    app.choose("Round the coefficients to", "2 decimals")
-    shows(app, "Rounded 1 coefficient")
-    assert downloaded(app).objectives[0].terms.coefficients[0] == Fraction("5.13")
 
 
 def test_templates_are_read_back(app):

@@ -9,17 +9,18 @@ from tests.runs.support import add_run
 from tpa.cli import main
 from tpa.runs import Store
 
-LIMITS = "time-limit max-points max-solves gap"
+LIMITS = "time-limit max-points max-solves gap within"
 FLAGS = {
     "app": "port host",
     "solve": f"algorithm solver workers {LIMITS} reference out json "
-    "maximize minimize limit decimals",
-    "resume": f"{LIMITS} json",
+    "no-shortcuts candidates maximize minimize limit decimals must requires excludes quantity "
+    "sheet names layout decimal-mark skip-row keep-row",
+    "resume": f"{LIMITS} json solver",
     "generate": "objectives size seed correlation out",
     "runs": "json",
-    "export": "out",
+    "export": "out candidates",
     "import": "",
-    "study": "out time-limit algorithms solver repetitions cut-times decimals scheduler",
+    "study": "out time-limit algorithms solver repetitions cut-times decimals scheduler shortcuts",
 }
 
 
@@ -40,4 +41,4 @@ def test_the_list_of_runs_has_just_its_fields(capsys):
         *("run", "status", "points", "solves", "seconds", "name", "instance", "algorithm"),
         *("solver", "workers", "limits", "created", "imported", "message"),
     }
-    assert set(run["limits"]) == {"time_limit", "max_points", "max_solves", "gap"}
+    assert set(run["limits"]) == {"time_limit", "max_points", "max_solves", "gap", "within"}

@@ -108,6 +108,9 @@ def continuous_variables(goals, rows):
         (("x", "- y"), " c: u + v - x = 0\n d: v + w - y = 0\n e: u + w = 1", 3),
         # An even one has whole vertices.
         (("x", "- y"), " c: u + v - 3 x = 1\n d: v + w - 2 y = 1", 0),
+        # Opposite flows that share a capacity; not so if they must fill it.
+        (("x", "- y"), " c: u + v - 3 x <= 1\n d: u - v + w - y = 1\n e: v - u + 2 x - w >= -2", 0),
+        (("x", "- y"), " c: u + v - 3 x = 1\n d: u - v - y = 0", 2),
         # Two objectives pull opposite ways, so every mix of two vertices is non-dominated.
         (("u + x", "v - y"), " c: u + v - 2 x - y >= 1\n d: w - u >= 0", 2),
         # Both want the least solution of a system of differences.

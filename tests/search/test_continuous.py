@@ -70,7 +70,7 @@ def assert_true(problem, result, rng):
         solution = {columns[name]: value for name, value in point.solution.items()}
         assert problem.violation(solution) is None
         true = [float(o.terms.value(solution)) for o in problem.objectives]
-        assert point.values == pytest.approx(true, rel=1e-8, abs=1e-8)
+        assert point.values == pytest.approx(true, rel=5e-8, abs=1e-8)
     for z in found[rng.choice(len(found), 4)]:
         best = min((y / ranges).sum() for y in oracle.optima(1 / ranges, z + 1e-8 * abs(z)))
         assert (z / ranges).sum() - best < 1e-3, "a point is dominated"

@@ -17,6 +17,7 @@ from tpa.model.problem import Problem
 from tpa.search.events import Bounds, Candidate, Event, Method, Step
 
 if TYPE_CHECKING:
+    import altair as alt
     import pandas as pd
 
 CANDIDATE_COLUMN = "candidate"
@@ -126,6 +127,26 @@ class Result:
             marks = np.arange(len(rows)) >= len(self.points)
             frame[unused_name(CANDIDATE_COLUMN, frame.columns)] = marks
         return frame
+
+    def plot(self) -> "alt.TopLevelMixin":
+        """The front as an Altair chart, for a notebook. Candidates are hollow, or dashed.
+
+        Two or three objectives give a scatter plot, and more give parallel coordinates.
+
+        Examples
+        --------
+        >>> import tpa
+        >>> problem = tpa.Problem.from_arrays([[1, 2], [-3, -4]], integrality=1, bounds=(0, 1))
+        >>> len(tpa.solve(problem).plot().to_dict()["datasets"]["points"])
+        4
+        """
+        from tpa.charts.notebook import front_chart
+
+        entries = [step.solution or {} for step in self._steps if step.values is not None]
+        continuous = self._bounds is not None and self._bounds.continuous
+        return front_chart(
+            self.problem, self._found, self._array(self._live), entries if continuous else None
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """What `tpa solve --json` prints, less the run's id."""

@@ -57,7 +57,7 @@ def curve_figure(
 
 def _top(table: pd.DataFrame, indicator: Indicator) -> float:
     """A round number, so that the axis seldom moves."""
-    if indicator.higher_is_better:
+    if indicator.key in ("onvgr", "hv"):
         return 1.0
     highest = table["y"].max()
     settled = table[table["points"] >= _EARLY_POINTS]
@@ -71,7 +71,7 @@ def _top(table: pd.DataFrame, indicator: Indicator) -> float:
 
 
 def _curve(indicator: Indicator, progress: Progress) -> alt.TopLevelMixin:
-    share = indicator.key != "spread"
+    share = indicator.key not in ("spread", "points")
     x_axis = alt.Axis(title=progress, tickCount=4, titlePadding=2, labelPadding=4)
     if progress == "seconds":
         # A unit on each label leaves more height than a title.
@@ -87,7 +87,7 @@ def _curve(indicator: Indicator, progress: Progress) -> alt.TopLevelMixin:
         minExtent=32,
     )
     y = alt.Y("y:Q", scale=framed("y"), axis=y_axis)
-    value_format = ".2%" if share else ".3f"
+    value_format = ".2%" if share else ",.3~f"
     when = [
         alt.Tooltip("points:Q", format=","),
         alt.Tooltip("x:Q", title=progress, format=",.2~f"),

@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 
 from tpa.charts import style
 from tpa.charts.thinning import thin
-from tpa.model.problem import Problem
+from tpa.decision.options import Options
+from tpa.decision.stretches import joins
 
 MAX_DOTS = 2000
 _ASSETS = Path(__file__).with_name("assets")
@@ -31,11 +32,10 @@ def views_style() -> str:
     return _asset("explore.css")
 
 
-def views_data(
-    problem: Problem, values: NDArray[np.float64], rows: Iterable[int]
-) -> dict[str, Any]:
-    """What `LinkedViews.show` draws: these rows of `values` (user units), earlier ones first."""
-    order = list(dict.fromkeys(rows))
+def views_data(options: Options, rows: Iterable[int], continuous: bool) -> dict[str, Any]:
+    """What `LinkedViews.show` draws: these rows of the options, earlier ones first."""
+    problem, order = options.problem, list(dict.fromkeys(rows))
+    joined = continuous and len(problem.objectives) == 2
     return {
         "objectives": [
             {
@@ -45,9 +45,9 @@ def views_data(
                 "direction": style.direction(objective),
                 "title": style.axis_title(objective),
                 "maximise": objective.sense == "max",
-                "decimals": scale.decimals,
+                "decimals": decimals,
             }
-            for objective, scale in zip(problem.objectives, problem.scales, strict=True)
+            for objective, decimals in zip(problem.objectives, options.decimals, strict=True)
         ],
         "style": {
             "point": style.POINT,
@@ -57,7 +57,13 @@ def views_data(
             "maxDots": MAX_DOTS,
         },
         "rows": order,
-        "values": values[order].tolist(),
+        "values": options.values[order].tolist(),
+        "candidates": {
+            row: {"label": options.label(row), "name": options.name(row)}
+            for row in order
+            if row >= options.points
+        },
+        "joins": joins(options, np.arange(options.points)).tolist() if joined else [],
     }
 
 

@@ -124,7 +124,7 @@ def _score(
     from tpa.metrics.claims import contradiction
     from tpa.metrics.reference import Reference
 
-    reference = Reference(problem, front)
+    reference = Reference(problem, front, run.continuous)
     attained = [run.bounds.attained] if run.bounds else []
     if fault := contradiction(reference, found, attained, run.exact or run.status == "infeasible"):
         return None, f"Warning: the run is not scored, because the reference front {fault}."

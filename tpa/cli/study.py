@@ -5,6 +5,7 @@ import time
 from argparse import Namespace
 from collections.abc import Generator
 from contextlib import closing
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
@@ -52,6 +53,7 @@ def register(commands: Commands) -> None:
         "tpa:no-reduced-scaled",
     )
     add_solver(add)
+    add("--shortcuts", action="store_true", help="let solvers depart from the algorithms' order")
     add("--repetitions", type=int, default=1, metavar="N", help="runs to average (default: 1)")
     add("--cut-times", metavar="S,S", help="when to compare (default: the paper's, scaled)")
     add_decimals(add)
@@ -85,9 +87,12 @@ def _conduct(options: Namespace) -> int:
     if not instances:
         cause = notes[0].partition(": ")[2] if notes else "there is no model among those files"
         raise InputError(cause if len(notes) < 2 else f"no file can be used; the first: {cause}")
-    plan = Plan(instances, contenders, options.repetitions, options.time_limit)
 
-    with open_folder(Path(options.out), options.time_limit, options.solver) as folder:
+    with open_folder(
+        Path(options.out), options.time_limit, options.solver, options.shortcuts
+    ) as folder:
+        contenders = [replace(settings, shortcuts=folder.shortcuts) for settings in contenders]
+        plan = Plan(instances, contenders, options.repetitions, options.time_limit)
         for note in notes:
             say(note)
         study, total = Study(plan, folder), len(plan.tasks())

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tpa.decision.options import Options, Rows
-from tpa.decision.words import decision_name, number
+from tpa.decision.words import decision_name, number, rounded_amount
 from tpa.model.exact import plain
 from tpa.model.problem import Problem
 
@@ -34,7 +34,7 @@ def agreement(options: Options, rows: Rows) -> Agreement:
     counts = np.diff(chosen.indptr)
     result = Agreement([], [], [])
     for j in np.argsort(-counts, kind="stable").tolist():
-        low, high = plain(lowest[j]), plain(highest[j])
+        low, high = (rounded_amount(plain(end[j])) for end in (lowest, highest))
         if low == high:
             group, values = result.always if low else result.never, _said(options.problem, j, low)
         else:
@@ -63,7 +63,7 @@ def differences(options: Options, rows: Sequence[int]) -> list[list[str]]:
             *(_said(problem, j, solution.get(j, 0), "✓ yes") for solution in solutions),
         ]
         for j in sorted({j for solution in solutions for j in solution})
-        if len({solution.get(j, 0) for solution in solutions}) > 1
+        if len({rounded_amount(solution.get(j, 0)) for solution in solutions}) > 1
     ]
 
 
@@ -73,4 +73,4 @@ def _yes_or_no(problem: Problem, j: int) -> bool:
 
 
 def _said(problem: Problem, j: int, value: int | float, yes: str = "yes") -> str:
-    return (yes if value else "no") if _yes_or_no(problem, j) else number(value)
+    return (yes if value else "no") if _yes_or_no(problem, j) else number(rounded_amount(value))

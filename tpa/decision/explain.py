@@ -1,14 +1,15 @@
 """One solution as things to do, under the user's own names."""
 
+import re
 from typing import NamedTuple
 
-from tpa.decision.words import counted, decision_name, number
+from tpa.decision.words import counted, decision_name, number, rounded_amount
 from tpa.model.exact import Number, exact, plain
-from tpa.model.parts import Constraint, Solution, Terms
+from tpa.model.parts import Constraint, Solution, Terms, Variable
 from tpa.model.problem import Problem
 
 # Continuous values are stored as doubles, so they sit on a bound only to within rounding.
-_ROUNDING = 1e-9
+_ROUNDING = 1e-7
 
 
 class Usage(NamedTuple):
@@ -59,8 +60,8 @@ def explain(problem: Problem, solution: Solution) -> Plan:
         headline = f"Set {len(chosen):,} of the {counted(total, 'variable')}"
         headline += "; the rest are 0" if len(chosen) < total else ""
         columns, parts = ["Variable", "Value"], []
-        labels = [[problem.variables[j].name, solution[j]] for j in chosen]
-        steps = [f"{decision_name(problem, j)} = {number(solution[j])}" for j in chosen]
+        labels = [[problem.variables[j].name, rounded_amount(solution[j])] for j in chosen]
+        steps = [_setting(problem.variables[j], solution[j]) for j in chosen]
     coefficients = [dict(terms) for _, terms in parts]
     rows = [
         [*label, *(plain(by_column.get(j, 0)) for by_column in coefficients)]
@@ -79,6 +80,15 @@ def rules_of(problem: Problem) -> list[str]:
     return list(dict.fromkeys(c.rule for c in problem.constraints if c.rule))
 
 
+def _setting(variable: Variable, value: int | float) -> str:
+    """A name such as "Gas (MW)" gives a quantity its unit."""
+    if variable.integer and (variable.lower, variable.upper) == (0, 1):
+        return f"{variable.name}: yes"
+    if not variable.integer and (named := re.fullmatch(r"(.+) \(([^()]+)\)", variable.name)):
+        return f"{named[1]}: {number(rounded_amount(value), named[2])}"
+    return f"{variable.name} = {number(rounded_amount(value))}"
+
+
 def _usage(constraint: Constraint, solution: Solution) -> Usage:
     if constraint.rule and constraint.name.startswith(constraint.rule):
         return Usage(constraint.rule, "", False, None, is_rule=True)
@@ -90,7 +100,9 @@ def _usage(constraint: Constraint, solution: Solution) -> Usage:
     reached = [
         b for b in (lower, upper) if b is not None and abs(float(used - b)) <= _ROUNDING * rounded
     ]
-    shown: Number = reached[0] if reached else exact(f"{float(used):.10g}") if rounded else used
+    shown: Number = (
+        reached[0] if reached else exact(rounded_amount(float(used))) if rounded else used
+    )
     if constraint.rule:
         tight = bool(reached) and lower != upper
         return Usage(constraint.rule, f"here {number(shown, unit)}", tight, None, is_rule=True)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from tpa.model.exact import Number, decimal_text, exact, terminates
+from tpa.model.exact import Number, decimal_text, exact, plain, terminates
 from tpa.model.parts import Objective
 from tpa.model.problem import Problem
 
@@ -18,6 +18,17 @@ def number(value: Number | float, unit: str = "") -> str:
         value = exact(f"{float(value):.10g}")
     whole, point, decimals = decimal_text(value).lstrip("-").partition(".")
     return f"{'-' if value < 0 else ''}{int(whole):,}{point}{decimals} {unit}".rstrip()
+
+
+def rounded_amount(value: int | float) -> int | float:
+    """A decision's value, to as many digits as anyone could act on.
+
+    >>> rounded_amount(99.99999999), rounded_amount(1234567.891), rounded_amount(0.12345678)
+    (100, 1234568, 0.123457)
+    """
+    if isinstance(value, int):
+        return value
+    return plain(round(value) if abs(value) >= 10**5 else float(f"{value:.6g}"))
 
 
 def counted(count: int, noun: str) -> str:

@@ -1,4 +1,4 @@
-"""The bundled instances and their complete fronts, all synthetic and made by this project.
+"""The bundled instances and their fronts, all synthetic and made by this project.
 
 `python -m tpa.examples [KEY ...]` computes the fronts again.
 """
@@ -20,6 +20,9 @@ _STORIES = {
     "city-climate-budget": "City climate budget",
     "crews-to-sites": "Crews to sites",
     "furniture-factory": "Furniture factory plan",
+    "ward-roster": "Ward roster",
+    "depot-network": "Depot network",
+    "power-mix": "Power mix",
 }
 _SIZES = ("small", "medium", "large")
 # A front names the numbers that it was computed for, so an edited instance cannot keep it.
@@ -61,7 +64,7 @@ def examples() -> list[Example]:
 
 
 def bundled_front(problem: Problem) -> NDArray[np.int64] | None:
-    """The complete front, if the problem has the same numbers as an example."""
+    """The front of a problem with an example's numbers. A continuous one is only a sample."""
     path = _fronts_by_heading().get(FRONT_HEADING.format(problem.fingerprint))
     if path is None:
         return None

@@ -14,7 +14,7 @@ def _recompute(example: Example, solver: str) -> None:
         if isinstance(event, Step) and event.values is not None:
             points.append(event.values)
         elif isinstance(event, Finished):
-            if event.status != "complete":
+            if event.status not in ("complete", "gap_reached"):
                 raise SystemExit(f"{example.key}: {event.status} {event.message}")
             text = FRONT_HEADING.format(problem.fingerprint) + front_text(problem, points)
             example.path.with_suffix(".front").write_text(text, encoding="utf-8", newline="\n")

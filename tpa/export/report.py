@@ -13,11 +13,12 @@ from tpa.charts.explore_vega import vega_script
 from tpa.decision import suggestions
 from tpa.decision.explain import explain, rules_of
 from tpa.decision.shortlist import compare
-from tpa.decision.words import counted, decision_name, number
+from tpa.decision.words import counted, decision_name, number, rounded_amount
 from tpa.export.snapshot import Snapshot
 from tpa.metrics.indicators import INDICATORS
 from tpa.model.exact import plain
 from tpa.runs.curves import run_curves
+from tpa.runs.wording import CANDIDATES
 
 _ASSETS = Path(__file__).with_name("assets")
 _MAX_CONSTRAINTS = 12
@@ -27,9 +28,11 @@ _MAX_RULES = 100
 def report(snapshot: Snapshot) -> bytes:
     problem, options = snapshot.problem, snapshot.options
     curves = run_curves(snapshot.store, snapshot.run.id)
+    # ONVGR has no meaning where the front has no last point.
+    indicators = INDICATORS[1:] if snapshot.run.continuous else INDICATORS
     figures = [
         curve_figure(curves.frame, indicator, provisional=curves.provisional).standalone()
-        for indicator in INDICATORS
+        for indicator in indicators
         if curves
     ]
     pages = jinja2.Environment(
@@ -46,7 +49,8 @@ def report(snapshot: Snapshot) -> bytes:
         shortlist=compare(options, snapshot.pins),
         plans={row: explain(problem, options.solution(row)) for row in snapshot.pins},
         curves=curves,
-        indicators=INDICATORS,
+        indicators=indicators,
+        candidates_note=CANDIDATES if snapshot.options.candidates else "",
         data={**_front(snapshot), "curves": figures} if len(snapshot.rows) else None,
         styles=[views_style(), _asset("report.css")],
         scripts=[vega_script(), views_script() + _asset("report.js")] if len(snapshot.rows) else [],
@@ -56,7 +60,9 @@ def report(snapshot: Snapshot) -> bytes:
 
 def _front(snapshot: Snapshot) -> dict[str, Any]:
     problem, options, rows = snapshot.problem, snapshot.options, snapshot.rows
-    views = views_data(problem, options.values, [*spread(options.values, rows), *rows.tolist()])
+    views = views_data(
+        options, [*spread(options.values, rows), *rows.tolist()], snapshot.run.continuous
+    )
     decisions = options.decisions[views["rows"]]
     decisions.sort_indices()
     used, columns = np.unique(decisions.indices, return_inverse=True)
@@ -72,7 +78,7 @@ def _front(snapshot: Snapshot) -> dict[str, Any]:
         # Items and assignments are only ever chosen or not, so they need no amounts.
         "amounts": None
         if problem.kind != "ilp" and (decisions.data == 1).all()
-        else [plain(amount) for amount in decisions.data.tolist()],
+        else [rounded_amount(plain(amount)) for amount in decisions.data.tolist()],
     }
 
 

@@ -11,6 +11,7 @@ from openpyxl.styles import Alignment, Font
 from openpyxl.utils import get_column_letter
 
 from tpa.decision.explain import rules_of
+from tpa.decision.options import Options
 from tpa.decision.shortlist import compare
 from tpa.export.front_csv import MAX_VARIABLE_COLUMNS
 from tpa.export.snapshot import Snapshot
@@ -61,14 +62,19 @@ def _options(snapshot: Snapshot) -> list[list[Any]]:
         else:
             text = "; ".join(f"{name} = {x}" for name, x in problem.named(solution).items())
             cells = [text[start : start + _MAX_TEXT] for start in range(0, len(text), _MAX_TEXT)]
-        lines.append([*map(_number, options.exact_values(row)), row + 1, *cells])
+        lines.append([*map(_number, options.exact_values(row)), _label(options, row), *cells])
     return lines
 
 
 def _shortlist(snapshot: Snapshot) -> Iterator[Sequence[Any]]:
     entries, differences = compare(snapshot.options, snapshot.pins)
     yield ["Name", *(entry.name for entry in entries)]
-    yield ["Option", *(entry.row + 1 for entry in entries)]
+    yield ["Option", *(_label(snapshot.options, entry.row) for entry in entries)]
+    if any(entry.standing for entry in entries):
+        yield [
+            "Standing",
+            *(entry.standing or "Proven to be a best trade-off." for entry in entries),
+        ]
     for i, objective in enumerate(snapshot.problem.objectives):
         yield [_title(objective), *(_number(entry.values[i]) for entry in entries)]
     if differences:
@@ -114,6 +120,10 @@ def _sheet(
     for position, line in enumerate(lines):
         sheet.append([cell(value, position == 0) for value in line])
     return sheet
+
+
+def _label(options: Options, row: int) -> int | str:
+    return row + 1 if row < options.points else options.name(row)
 
 
 def _title(objective: Objective) -> str:

@@ -20,10 +20,12 @@ def contradiction(
     each search's `Bounds.attained`. That exposes most partial fronts at once, even to a search
     that only repeats their points.
     """
+    if claimed.continuous:  # no list could be all of it
+        return None
     if lacking := int((~claimed.contains(found)).sum()):
         return f"lacks {lacking:,} of the points that were found"
-    if complete and (extra := len(claimed.points) - len(found)):
+    if complete and (extra := len(claimed.points) - len(found)) > 0:
         return f"has {extra:,} too many points"
-    if any((claimed.points.min(axis=0) > best).any() for best in attained):
+    if any((claimed.points.min(axis=0) - claimed.noise > best).any() for best in attained):
         return "lacks the best value that a solution reaches in some objective"
     return None

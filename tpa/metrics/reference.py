@@ -22,16 +22,25 @@ _SAMPLES_TIMES_POINTS = 2**24
 _FEWEST_SAMPLES, _MOST_SAMPLES = 2**10, 2**16
 _FEW_PAIRS = 1_000_000
 _PROBES = 32
+_CONTINUOUS_NOISE = 1e-7
 
 
 class Reference:
     """A non-empty set of mutually non-dominated points to measure against. Safe to share."""
 
-    def __init__(self, problem: Problem, front: ArrayLike) -> None:
+    def __init__(self, problem: Problem, front: ArrayLike, continuous: bool = False) -> None:
+        """A `continuous` front has no last point, so these are only a sample of it."""
+        self.continuous = continuous
         objectives = len(problem.objectives)
         self.points = distinct(np.asarray(front, dtype=np.int64).reshape(-1, objectives))
         if not len(self.points):
             raise ValueError("a reference front needs at least one point")
+        # Two solves need not agree on a continuous objective's last digits.
+        noise = 4 + _CONTINUOUS_NOISE * abs(self.points).max(axis=0)
+        self.noise = np.where([scale.continuous for scale in problem.scales], noise, 0)
+        if self.noise.any():
+            twins = self._tree().query_pairs(1, p=np.inf, output_type="ndarray")
+            self.points = np.delete(self.points, twins[:, 1], axis=0)
         margin = problem.reference_margin
         self._ideal = self.points.min(axis=0)
         spans = self.points.max(axis=0) - self._ideal
@@ -67,7 +76,7 @@ class Reference:
         gap_ceilings = np.full(len(self.points), np.inf)
         rows = [
             (
-                hits[count] / len(self.points),
+                math.nan if self.continuous else hits[count] / len(self.points),
                 self._hypervolume_ratio(shifted[:count], hits[count]),
                 self._spread(shifted[:count], spacings),
                 self._epsilon(shifted[:count] / self.ranges, gap_ceilings),
@@ -79,11 +88,16 @@ class Reference:
 
     def contains(self, points: NDArray[np.int64]) -> NDArray[np.bool_]:
         """Which rows are points of this front. O(rows × log(front))."""
+        if self.noise.any():
+            return self._tree().query(points / np.maximum(self.noise, 0.5), p=np.inf)[0] <= 1
         known, asked = _row_keys(self.points), _row_keys(points)
         return known[np.searchsorted(known, asked).clip(max=len(known) - 1)] == asked
 
+    def _tree(self) -> KDTree:
+        return KDTree(self.points / np.maximum(self.noise, 0.5))
+
     def _hypervolume_ratio(self, shifted: NDArray[np.int64], hits: int) -> float:
-        if hits == len(self.points):
+        if hits == len(self.points) and not self.continuous:
             return 1.0
         return self._hypervolume(shifted) / self._whole_hypervolume
 

@@ -42,7 +42,8 @@ def scale_of(
     else:
         step = common_step(free.values())
     step *= 1 if objective.sense == "min" else -1
-    terms = Terms.of({j: Fraction(c) / step if continuous else c // step for j, c in free.items()})
+    scaled = (exact(Fraction(c) / step) if continuous else c // step for c in free.values())
+    terms = Terms(tuple(free), tuple(scaled))
     decimals = max(_shown_places(step), _shown_places(offset))
     return Scale(exact(offset), step, decimals, terms, continuous)
 

@@ -55,7 +55,7 @@ def _vertices_suffice(model: Workspace, block: list[int], rows: list[Row]) -> bo
         own = {j: a for j, a in row.terms.items() if not model.integer[j]}
         if len(set(map(abs, own.values()))) > 1:
             return False
-        if len(own) > 1:  # a row with one is only a bound
+        if len(own) > 1 and not _caps_both_ways(model, row, own):  # the others are only bounds
             links.append({j: 1 if a > 0 else -1 for j, a in own.items()})
     costs = [[c[j] for j in block if j in c] for c in model.costs]
     if sum(map(bool, costs)) > 1:
@@ -65,6 +65,21 @@ def _vertices_suffice(model: Workspace, block: list[int], rows: list[Row]) -> bo
         for j, sign in link.items():
             by_variable.setdefault(j, {})[i] = sign
     return _orientation(links) is not None or _orientation(by_variable.values()) is not None
+
+
+def _caps_both_ways(model: Workspace, row: Row, own: dict[int, int]) -> bool:
+    """A capacity that two opposite flows share. They can cancel, so it is a bound on each."""
+    if len(own) != 2:
+        return False
+    (j, a), (k, b) = own.items()
+    if a != b or (row.lower if a > 0 else row.upper) is not None:
+        return False
+    others = [model.rows[i] for i in model.columns[j] | model.columns[k]]
+    return (
+        model.lower[j] == model.lower[k] == 0
+        and all(other is row or other.terms.get(j) == -other.terms.get(k, 0) for other in others)
+        and all(costs.get(j, 0) + costs.get(k, 0) >= 0 for costs in model.costs)
+    )
 
 
 def _has_best_solution(model: Workspace, block: list[int], links: list[Signs]) -> bool:

@@ -46,7 +46,7 @@ def evidence_for(store: Store, run: Run) -> Evidence:
     runs = store.runs(fingerprint=run.fingerprint)
     if complete := [other for other in runs if other.exact]:
         return Evidence(((complete[-1].id, complete[-1].points),), "run")
-    if _bundled(store, run.id) is not None:
+    if not run.continuous and _bundled(store, run.id) is not None:
         return Evidence(((run.id, 0),), "example")
     # An imported run's points may be dominated, so they count for no run but itself.
     counted = [other for other in runs if other.id == run.id or not other.imported]
@@ -65,6 +65,8 @@ def basis_for(store: Store, evidence: Evidence) -> Basis:
 def _basis(store: Store, evidence: Evidence) -> Basis:
     runs = [store.run(run_id) for run_id, _ in evidence.runs]
     problem = store.problem(runs[0].id)
+    if any(run.continuous for run in runs) and evidence.complete_from != "run":
+        return _continuous(store, problem, runs)
     if evidence.complete_from == "example":
         bundled = _bundled(store, runs[0].id)
         assert bundled is not None
@@ -96,6 +98,18 @@ def _basis(store: Store, evidence: Evidence) -> Basis:
         "so the curves flatter the run and are redrawn as more are found."
     )
     return Basis(reference, True, source + remark)
+
+
+def _continuous(store: Store, problem: Problem, runs: list[Run]) -> Basis:
+    known = [points_of(store, run).values for run in runs]
+    others = (_bundled(store, runs[0].id), store.reference(runs[0].fingerprint))
+    known += [front for front in others if front is not None]
+    reference = Reference(problem, _non_dominated(np.concatenate(known)), continuous=True)
+    source = (
+        "The front has no last point, so the curves are measured against the "
+        f"{len(reference.points):,} known, which flatters the run. The dashed lines are proven."
+    )
+    return Basis(reference, True, source)
 
 
 @lru_cache(maxsize=64)

@@ -36,6 +36,10 @@ def initial_bounds(problem: Problem, solver: Solver) -> Generator[None, None, Bo
     if the search is halted.
     """
     model, known = solver.team.model, solver.team.known
+    if model.nonzeros > TUNING.extreme_nonzeros:
+        # Doing nothing is often allowed, and is better than an empty screen.
+        solver.checker.offer(np.zeros(len(model.reach)), solver.endless)
+        yield
     ideal = []
     for i, objective in enumerate(problem.objectives):
         ideal.append(_relaxed_best(solver, i))
@@ -76,7 +80,7 @@ def _relaxed_best(solver: Solver, i: int) -> int:
         return solver.exact_tree().relaxed_bound(i, solver.endless)
     if bound == -INFINITE:
         weights = np.eye(len(model.whole))[i]
-        status = solver.relaxation().lowest_sum(weights, solver.endless)[0].status
+        status = solver.cheap.relaxation("sums").lowest_sum(weights, solver.endless)[0].status
         if status in ("optimal", "unsure"):
             _expect_a_solution(solver)
             raise SolverError("the model's numbers differ too much in size; rescale its units")
@@ -95,14 +99,14 @@ def _relaxed(solver: Solver, i: int, sign: int, effort: Effort) -> int:
     """At most the least of sign × the objective."""
     known, bound = solver.team.known, _by_bounds_alone(solver, i, sign)
     weights = sign * np.eye(len(known.ideal))[i]
-    relaxed, plane = solver.relaxation().lowest_sum(weights, effort)
+    relaxed, plane = solver.cheap.relaxation("sums").lowest_sum(weights, effort)
     if plane and (plane.exact or not known.exact):
         bound = max(bound, math.ceil(plane.bound))
     if sign > 0 and relaxed.status == "optimal":
         # Rounding is enough for now; an engine or the search will do better.
-        before, seconds = len(known), TUNING.relaxation_seconds if not len(known) else 0
+        seconds = TUNING.relaxation_seconds if len(known) <= i else 0
         dive = Effort(max(seconds, TUNING.extreme_seconds), effort.halted)
-        solver.dive(relaxed.x, dive, lambda: len(known) > before or bool(before))
+        solver.cheap.dive("sums", relaxed.x, dive, lambda _: True)
     return bound
 
 
@@ -127,7 +131,7 @@ def _improved_best(solver: Solver, i: int, bound: int, upper: Vector) -> int:
         engine = trial[0]
     if known.values()[:, i].min(initial=INFINITE) - bound > precision and traits_of(engine).timed:
         with suppress(EffortSpentError):
-            answer = solver.ask(engine, query, TUNING.extreme_seconds, team.bounds_trials)
+            answer = solver.ask(engine, TUNING.extreme_seconds, query, team.bounds_trials)
             if answer and answer.empty_below == upper:
                 raise InfeasibleError
     solver.endless.check()

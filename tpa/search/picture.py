@@ -20,9 +20,9 @@ from tpa.solvers.contract import Query
 
 # Each query's precision, as a share of its gap. Below a half, every answer is progress.
 _PRECISION = 0.45
-# Gaps are shares of ranges that must be proven too. They are worked on while below this share of
-# what the candidates span, and to this precision.
-_PROVEN_ENOUGH, _RANGE_PRECISION = 0.8, 0.1
+# Gaps are shares of ranges that must be proven too. Of what the candidates span, this share may
+# stay unproven: the less, the narrower the gap has become.
+_LEAST_UNPROVEN, _MOST_UNPROVEN = 0.2, 0.75
 # Until then, corners are weighed as if this share were proven.
 _PRESUMED = 0.5
 # A corner that ran out of effort lets others go first that are this many times narrower.
@@ -71,12 +71,13 @@ class Picture:
         index, gap = self._widest(everything, ranges, fair=True)
         corner = tuple(self._corners[index].tolist()) if gap > self.goal else None
         effort_so_far = self._attempts[corner, -1] if corner else np.inf
+        unproven = np.clip(2 * gap, _LEAST_UNPROVEN, _MOST_UNPROVEN) if corner else 1 - _PRESUMED
         for i in np.argsort(proven / spanned).tolist():
             subject = outermost[i][0], i
-            wanting = proven[i] < (_PROVEN_ENOUGH if corner else _PRESUMED) * spanned[i]
-            asked = self._attempts[subject] + self._repeats[subject]
-            if wanting and asked <= effort_so_far and subject not in self._busy:
-                return self._ask(self._range_query(*subject, int(spanned[i])), subject)
+            wanting = proven[i] < (1 - unproven) * spanned[i] and subject not in self._busy
+            if wanting and self._attempts[subject] + self._repeats[subject] // 3 <= effort_so_far:
+                query = self._range_query(*subject, tuple(spanned.tolist()), 0.6 * float(unproven))
+                return self._ask(query, subject)
         if corner is None:
             return None
         hole = _hole_above(self._corners[index], everything, ranges)
@@ -106,12 +107,12 @@ class Picture:
         finer = query._replace(precision=query.precision / 2 ** min(self._repeats[subject], 20))
         return Question(finer, self._attempts[subject], subject)
 
-    def _range_query(self, candidate: Vector, i: int, span: int) -> Query:
+    def _range_query(self, candidate: Vector, i: int, spans: Vector, precision: float) -> Query:
         """How low can one objective go without giving up anything in the others?"""
         bounds, p = self._bounds, len(candidate)
         anchor = tuple(bounds.ideal[i] if k == i else INFINITE for k in range(p))
         upper = tuple(bounds.upper[i] if k == i else candidate[k] + 1 for k in range(p))
-        return Query(anchor, (span,) * p, upper, 0, _RANGE_PRECISION)
+        return Query(anchor, spans, upper, 0, precision)
 
     def _proven_ranges(self) -> Ints:
         shown, bounds = self._shown, self._bounds

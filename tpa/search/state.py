@@ -22,8 +22,8 @@ from tpa.system.errors import SolverError
 
 Job = BoxJob | Question
 
-# When no point has come for this long, the picture gets as much time as the boxes take,
-# until it is this good.
+# When no point has come for this long, the picture gets a share of the time that boxes take
+# in vain, until it is this good.
 _BARREN_SECONDS = 1.5
 _PICTURE_GOAL = 0.01
 
@@ -37,7 +37,7 @@ class SearchState:
         self.bounds, self.gallery, self.solves = bounds, gallery, solves
         self._limits, self._shortcuts = limits, settings.shortcuts
         self._known, self.shown = gallery.known, gallery.shown
-        self._known.ideal = bounds.ideal
+        self._known.ideal, self._known.upper = bounds.ideal, bounds.upper
         self._known.spans = tuple(map(sub, bounds.horizon, bounds.ideal))
         self._known.resolution = bounds.resolution or self._known.resolution
         if bounds.continuous:
@@ -109,7 +109,7 @@ class SearchState:
         if answer is None:
             self.boxes.wait(job, seconds, took)
             if seconds - self._last_point_at > _BARREN_SECONDS:
-                self.picture_seconds += took * (1 if self.shown.points else 2)
+                self.picture_seconds += took * (0.3 if self.shown.points else 2)
             return [*self.new_candidates(seconds), *self._best_proof(job.query, seconds)]
         self.solves += answer.solved
         answer = self.boxes.settle(job, answer)

@@ -70,9 +70,11 @@ class Checker:
 
     def _settled(self, x: Floats, effort: Effort, repair: bool) -> Floats | None:
         rows = self._model.rows
-        x = np.where(abs(x - x.round()) <= 1e-11 * (1 + abs(x)), x.round(), x)
-        if rows.admit(x, _TOLERANCE):
-            return x
+        # Without its rounding noise, if it can do without.
+        for noise in (_TOLERANCE * abs(x).max(), 1e-12 * (1 + abs(x))):
+            tidy = np.where(abs(x - x.round()) <= noise, x.round(), x)
+            if rows.admit(tidy, _TOLERANCE):
+                return tidy
         if not repair:
             return None
         fixed = np.where(rows.integer, x, 0)

@@ -17,7 +17,7 @@ _AGAINST_THE_GRAIN = 0.4
 
 class Diver:
     def __init__(self, relaxation: Relaxation) -> None:
-        self._relaxation = relaxation
+        self.relaxation = relaxation
         rows = self._rows = relaxation.model.rows
         positive, negative = (rows.matrix > 0).astype(float), (rows.matrix < 0).astype(float)
         capped, floored = np.isfinite(rows.row_upper), np.isfinite(rows.row_lower)
@@ -31,7 +31,7 @@ class Diver:
 
         The first is plain rounding. Close the generator before the relaxation is used again.
         """
-        rows, solver = self._rows, self._relaxation.solver
+        rows, solver = self._rows, self.relaxation.solver
         rounded = np.where(self._upwards, np.ceil(x - _WHOLE), np.floor(x + _WHOLE))
         yield np.where(rows.integer, rounded, x)
         lower, upper, share = rows.lower.copy(), rows.upper.copy(), _BOLD_SHARE
@@ -44,7 +44,7 @@ class Diver:
                     before = lower[chosen], upper[chosen]
                     lower[chosen], upper[chosen] = low, high
                     solver.set_bounds(chosen, low, high)
-                    if (relaxed := self._relaxation.solve_again(effort)).status == "optimal":
+                    if (relaxed := self.relaxation.solve_again(effort)).status == "optimal":
                         break
                     lower[chosen], upper[chosen] = before
                     solver.set_bounds(chosen, *before)

@@ -13,6 +13,7 @@ from tpa.geometry.orthants import INFINITE, Ints, Orthants
 from tpa.model.parts import Vector
 from tpa.presolve.reduced import Floats, ReducedModel
 from tpa.solvers.contract import DoubtError, Query
+from tpa.solvers.lookups import best_proof, best_solution, plane_level
 from tpa.system.errors import SolverError
 
 Result = TypeVar("Result")
@@ -43,6 +44,7 @@ class Known:
         self.exact = True
         """Whether no proof rests on a floating-point solver's word."""
         self.ideal: Vector = (-INFINITE,) * p
+        self.upper: Vector = (INFINITE,) * p
         self.spans: Vector = (1,) * p
         self.resolution: Vector = tuple(
             1 if whole else max(4, math.ceil(1e-7 * unit))
@@ -145,25 +147,17 @@ class Known:
     def best_in(self, query: Query) -> int | None:
         """The number of the solution in the box with the lowest level, then the lowest sum."""
         with self._lock:
-            numbers = self._negated.at_least([1 - u for u in query.upper])
-            values = -self._negated.table[:, numbers].T
-        if not len(numbers):
-            return None
-        anchor, widths = np.array(query.anchor), np.array(query.widths)
-        levels = ((values - anchor) / widths).max(axis=1, where=anchor < INFINITE, initial=-np.inf)
-        totals = ((values - values[0]) / widths).sum(axis=1)
-        return int(numbers[np.lexsort((totals, levels))[0]])
+            best = best_solution.run(self._negated.table, self._negated.used, packed(query))
+        return None if best < 0 else int(best)
 
     def floor(self, query: Query) -> Floor | None:
         """The highest level that one proof or one hyperplane shows the box to start at."""
-        anchor, widths, upper = (np.array(v) for v in (query.anchor, query.widths, query.upper))
+        numbers = packed(query)
         with self._lock:
-            proofs, planes = self._proofs.vectors(), self._planes
-        ratios = np.where(anchor < INFINITE, (proofs - anchor) / widths, -np.inf)
-        levels = np.where(proofs >= upper, np.inf, ratios).min(axis=1)
-        level = float(plane_levels(planes, query).max(initial=-np.inf))
-        if len(levels) and levels.max() > level:
-            return Floor(float(levels.max()), tuple(proofs[levels.argmax()].tolist()))
+            level = plane_level.run(self._planes, numbers)
+            slot, reached = best_proof.run(self._proofs.table, self._proofs.used, numbers)
+            if reached > level:
+                return Floor(reached, tuple(self._proofs.table[:, slot].tolist()))
         return Floor(level, query.corner(level)) if level > -np.inf else None
 
     def scan(self, kernel: Callable[..., Result], *arguments: object) -> Result:
@@ -173,16 +167,6 @@ class Known:
             return kernel(points.table, points.used, proofs.table, proofs.used, *arguments)
 
 
-def plane_levels(planes: Floats, query: Query) -> Floats:
-    """For each row (weights, bound), a level below which the box is wholly under that plane."""
-    weights, bounds = planes[:, :-1], planes[:, -1]
-    counted = np.less(query.anchor, INFINITE)
-    top = np.subtract(query.upper, 1)
-    base, slope = np.where(counted, query.anchor, top), weights @ np.where(counted, query.widths, 0)
-    rounding = 1e-14 * len(top)
-    room = bounds - weights @ base - rounding * (abs(bounds) + weights @ abs(base))
-    levels = np.divide(room, slope, out=np.full(len(planes), -np.inf), where=slope > 0)
-    levels[weights @ ~(counted | (top < INFINITE - 1)) > 0] = -np.inf
-    clear = bounds - weights @ top > rounding * (abs(bounds) + weights @ abs(top))
-    levels[clear & (weights @ (top >= INFINITE - 1) == 0)] = np.inf
-    return levels * np.where(levels > 0, 1 - rounding, 1 + rounding)
+def packed(query: Query) -> Ints:
+    """As the kernels take it."""
+    return np.array(query[:3], np.int64)

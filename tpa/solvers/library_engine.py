@@ -78,14 +78,16 @@ class LibraryEngine:
             return self._any_point(query, effort)
         if self._slicer is None:
             return self._closest(query, effort)
+        solved = False
         for minimised, upper in self._slicer.slices(query, effort):
+            solved = True
             answer = self._slice(minimised, upper, effort)
             if answer is None:
                 return None
             self._slicer.learn(query, minimised, upper, answer.values)
             if answer.values:
                 return answer
-        return Answer(query.upper)
+        return Answer(query.upper, solved=solved)
 
     # The questions
 
@@ -150,6 +152,13 @@ class LibraryEngine:
     def _approach(self, query: Query, effort: Effort) -> Answer | None:
         """A solution and a bound that are within the query's precision of each other."""
         counted = [i for i, a in enumerate(query.anchor) if a < INFINITE]
+        if (
+            len(counted) > 1
+            and self._slicer
+            and not self.rehearsing
+            and self._known.best_in(query) is not None
+        ):
+            return self._bisect(query, counted, effort)
         if len(counted) > 1:
             steps = math.ceil(8 / query.precision)
             programme = self._level_programme(query, steps, 0.75 * query.precision)
@@ -175,6 +184,28 @@ class LibraryEngine:
         if outcome.status == "unfinished":
             return None
         return proof or Answer((-INFINITE,) * self._p)
+
+    def _bisect(self, query: Query, counted: list[int], effort: Effort) -> Answer | None:
+        """Rough slices, each between the proven level and the best known."""
+        minimised = max(counted, key=query.widths.__getitem__)
+        anchor, width = query.anchor[minimised], query.widths[minimised]
+        while not effort.spent():
+            floor, best = self._known.floor(query), self._known.best_in(query)
+            assert best is not None
+            lowest, highest = (
+                floor.level if floor else -math.inf,
+                query.level(self._known.point(best)),
+            )
+            if floor and highest <= lowest + query.precision:
+                return Answer(floor.proof)
+            corner = query.corner(max((lowest + highest) / 2, highest - 2 * query.precision))
+            upper = tuple(query.upper[i] if i == minimised else e for i, e in enumerate(corner))
+            rough = single_objective(
+                minimised, anchor, upper, max(0.5, query.precision * width / 2)
+            )
+            if self._approach(rough, effort) is None:
+                break
+        return None
 
     def _any_point(self, query: Query, effort: Effort) -> Answer | None:
         """For a box that holds a known solution."""

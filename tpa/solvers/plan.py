@@ -13,7 +13,7 @@ from tpa.solvers.tuning import TUNING
 _LARGEST_ACTIVITY = {"native": 2**50, "cpsat": 2**52}
 # With more integer variables than this, the rational tree may take hours.
 _RATIONAL_TREE_INTEGERS = 25
-_AUTO = ("native", "cpsat", "cpsat-cuts", "highs")
+_AUTO = ("native", "cpsat", "highs")
 _CHANGES = {
     "fixed": ("variable", "fixed {}"),
     "defined": ("variable", "replaced {} by a definition"),
@@ -51,7 +51,7 @@ def make_plan(model: ReducedModel, solver: str, presolved: Counter[str]) -> Plan
     reasons, scout, believed = _presolve_sentence(presolved), "", ""
     title = traits_of(floating if solver == "auto" else solver).title
     if solver != "auto" and not obstacles[solver]:
-        engines = [name for name in able if name.startswith(solver)] or [solver]
+        engines = [solver]
         reasons.append(_sentence(f"{title} does the work, as you chose"))
     elif stretched and not able and model.rows.integer.sum() > _RATIONAL_TREE_INTEGERS:
         engines, believed = [floating], floating
@@ -84,7 +84,7 @@ def _obstacle(engine: str, model: ReducedModel) -> str:
         return "the model has continuous variables"
     if np.isinf(model.reach).any():
         return "a variable has no bound"
-    if model.largest_activity > _LARGEST_ACTIVITY[engine.partition("-")[0]]:
+    if model.largest_activity > _LARGEST_ACTIVITY[engine]:
         return "the model's sums can have too many digits"
     height, width = len(rows.row_lower) + len(model.whole), len(rows.lower)
     too_large = width > TUNING.tableau_columns or height * width > TUNING.tableau_entries
@@ -123,12 +123,12 @@ def _presolve_sentence(presolved: Counter[str]) -> list[str]:
 def _choice_sentences(engines: list[str], obstacles: dict[str, str], solver: str) -> list[str]:
     sentences = []
     left_out: dict[str, list[str]] = {}
-    for name in ("native", "cpsat", "highs"):
+    for name in _AUTO:
         if obstacles[name] and name != solver:
             left_out.setdefault(obstacles[name], []).append(traits_of(name).title)
     for obstacle, titles in left_out.items():
         sentences.append(_sentence(f"{_listed(titles)} cannot be used: {obstacle}"))
-    first, *others = (traits_of(name).title for name in engines if name != "cpsat-cuts")
+    first, *others = (traits_of(name).title for name in engines)
     if others:
         trials = f"where it is slow, short trials against {_listed(others)} decide"
         return [*sentences, _sentence(f"{first} starts; {trials}")]

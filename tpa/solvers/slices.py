@@ -12,7 +12,8 @@ import numpy as np
 from tpa.geometry.orthants import INFINITE
 from tpa.model.parts import Vector
 from tpa.solvers.contract import Effort, Query
-from tpa.solvers.known import Known, plane_levels
+from tpa.solvers.known import Known, packed
+from tpa.solvers.lookups import plane_level
 from tpa.solvers.relaxation import Relaxation
 
 _FIRST_SHARE = 0.3
@@ -61,8 +62,10 @@ class Slicer:
             self._known.add_plane(plane.weights, plane.bound)
         touching = (self._known.values() @ plane.weights).min(initial=np.inf)
         touching = min(touching, plane.weights @ np.add(query.anchor, query.widths))
-        planes = np.array([[*plane.weights, plane.bound], [*plane.weights, touching]])
-        lowest, highest = plane_levels(planes, query).tolist()
+        lowest, highest = (
+            plane_level.run(np.array([[*plane.weights, bound]]), packed(query))
+            for bound in (plane.bound, touching)
+        )
         if floor := self._known.floor(query):
             if floor.level == math.inf:
                 self._known.add_proof(query.upper)

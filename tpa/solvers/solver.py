@@ -2,19 +2,17 @@
 
 import math
 from collections.abc import Callable
-from contextlib import closing, suppress
-from time import perf_counter
+from contextlib import suppress
+from functools import partial
 from typing import TYPE_CHECKING
 
 from tpa.geometry.orthants import INFINITE
-from tpa.presolve.reduced import Floats
+from tpa.solvers.cheap_answers import CheapAnswers
 from tpa.solvers.checking import Checker
 from tpa.solvers.contract import Answer, DoubtError, Effort, EffortSpentError, Engine, Query
-from tpa.solvers.diving import Diver
 from tpa.solvers.libraries.programme import IntegerSolver
 from tpa.solvers.libraries.second_opinion import SecondOpinion
 from tpa.solvers.library_engine import LibraryEngine
-from tpa.solvers.relaxation import Plane, Relaxation
 from tpa.solvers.slices import Slicer
 from tpa.solvers.team import Team
 from tpa.solvers.traits import traits_of
@@ -35,11 +33,9 @@ class Solver:
         self.endless = Effort(math.inf, halted)
         self.checker = Checker(team.model, team.known, team.linear_solver, self.exact_tree)
         self._engines: dict[str, Engine] = {}
-        self._relaxation: Relaxation | None = None
-        self._diver: Diver | None = None
+        self.cheap = CheapAnswers(team, self.checker)
         self._exact_tree: ExactTree | None = None
-        self._slicer = Slicer(team.known, self.relaxation)
-        self._dive_seconds = self._dive_successes = 0.0
+        self._slicer = Slicer(team.known, partial(self.cheap.relaxation, "levels"))
 
     def solve(self, query: Query, attempt: int = 0) -> Answer | None:
         """`None` if the effort ran out; a higher `attempt` gets more. Raises `SolverError`."""
@@ -54,11 +50,11 @@ class Solver:
         return None
 
     def close(self) -> None:
-        for part in (*self._engines.values(), self._relaxation, self._exact_tree):
+        for part in (*self._engines.values(), self.cheap, self._exact_tree):
             if part is not None:
                 part.close()
 
-    def ask(self, name: str, query: Query, seconds: float, trials: Trials) -> Answer | None:
+    def ask(self, name: str, seconds: float, query: Query, trials: Trials) -> Answer | None:
         """Ask one engine, and the others in turn if it cannot be believed."""
         plan = self.team.plan
         others = [n for n in (*plan.engines, *plan.reserves) if n != name and self.team.ready(n)]
@@ -78,22 +74,6 @@ class Solver:
                     self.team.settled[name] += 1
                 return answer
 
-    def learn(self, plane: Plane | None) -> None:
-        if plane and (plane.exact or not self._known.exact):
-            self._known.add_plane(plane.weights, plane.bound)
-
-    def dive(self, x: Floats, effort: Effort, enough: Callable[[], bool] = bool) -> None:
-        """Look for solutions near the optimum of the relaxation that was solved last."""
-        self._diver = self._diver or Diver(self.relaxation())
-        with closing(self._diver.dive(x, effort)) as solutions, suppress(EffortSpentError):
-            for solution in solutions:
-                if self.checker.offer(solution, effort) and enough():
-                    return
-
-    def relaxation(self) -> Relaxation:
-        self._relaxation = self._relaxation or Relaxation(self.team.model, self.team.linear_solver)
-        return self._relaxation
-
     def exact_tree(self) -> "ExactTree":
         from tpa.solvers.exact_tree import ExactTree
 
@@ -101,53 +81,31 @@ class Solver:
         return self._exact_tree
 
     def _approach(self, query: Query, attempt: int) -> Answer | None:
-        """Cheapest first: what is known, the relaxation, a dive from it, and then an engine."""
-        if answer := self._close_enough(query):
-            return answer._replace(solved=False)
-        trials = self.team.gap_trials
-        if min(query.anchor) < INFINITE:
-            effort = Effort(TUNING.relaxation_seconds * TUNING.growth**attempt, self._halted)
-            relaxed, plane = self.relaxation().lowest_level(query, effort)
-            self.learn(plane)
-            if answer := self._close_enough(query):
-                return answer
-            dive_cost = self._dive_seconds / (self._dive_successes + 0.5)
-            if (
-                relaxed.status == "optimal"
-                and not attempt
-                and dive_cost <= (trials.cost or math.inf)
-            ):
-                started = perf_counter()
-                self.dive(relaxed.x, effort.renewed(), lambda: bool(self._close_enough(query)))
-                answer = self._close_enough(query)
-                self._dive_seconds = 0.9 * self._dive_seconds + perf_counter() - started
-                self._dive_successes = 0.9 * self._dive_successes + bool(answer)
-                if answer:
-                    return answer
-            self._dive_seconds *= 0.98
-        return self._by_trials(query, trials, attempt)
-
-    def _close_enough(self, query: Query) -> Answer | None:
-        floor, best = self._known.floor(query), self._known.best_in(query)
-        level = math.inf if best is None else query.level(self._known.point(best))
-        return Answer(floor.proof) if floor and level <= floor.level + query.precision else None
+        effort = Effort(TUNING.relaxation_seconds * TUNING.growth**attempt, self._halted)
+        by_engine = partial(self._by_trials, query, self.team.gap_trials, attempt)
+        return self.cheap.answer(query, effort, by_engine, fresh=not attempt)
 
     def _by_trials(self, query: Query, trials: Trials, attempt: int) -> Answer | None:
         if scout := self.team.plan.scout:
             with suppress(DoubtError):
                 self._timed(scout, query, TUNING.box_seconds * TUNING.growth**attempt, trials, True)
-        if trial := trials.challenger():
-            name, seconds = trial
-            # One floating-point proof would cost the run its exactness, so it is only timed.
-            rehearsal = self._known.exact and not traits_of(name).exact
-            with suppress(DoubtError):
-                answer = self._timed(name, query, seconds, trials, rehearsal)
-                if answer and not rehearsal:
-                    self.team.settled[name] += answer.solved
-                    return answer
-            if trials.stuck or self._halted():
-                return None
-        return self.ask(trials.leader, query, trials.seconds(attempt), trials)
+        if not (trial := trials.challenger()):
+            return self.ask(*trials.turn(attempt), query, trials)
+        name, seconds = trial
+        # One floating-point proof would cost the run its exactness, so it is only timed.
+        rehearsal, tried = not traits_of(name).exact, None
+        with suppress(DoubtError):
+            tried = self._timed(name, query, seconds, trials, rehearsal and self._known.exact)
+        if tried and not (rehearsal and self._known.exact):
+            self.team.settled[name] += tried.solved
+            return tried
+        if self._halted() or (trials.stuck and not tried):
+            return None
+        leader, seconds = trials.turn(attempt)
+        answer = self.ask(leader, seconds, query, trials)
+        if rehearsal and (tried or answer):
+            trials.compare(name, leader)
+        return answer
 
     def _timed(
         self, name: str, query: Query, seconds: float, trials: Trials, rehearsal: bool = False
@@ -187,10 +145,10 @@ class Solver:
             from tpa.solvers.libraries.highs import HighsIntegerSolver
 
             return HighsIntegerSolver(model)
-        if name.startswith("cpsat"):
+        if name == "cpsat":
             from tpa.solvers.libraries.cpsat import CpSatSolver
 
-            return CpSatSolver(model, name == "cpsat-cuts", self.endless)
+            return CpSatSolver(model, self.endless)
         if name == "glpk" and self._first:
             from tpa.solvers.libraries.glpk import GlpkIntegerSolver
 

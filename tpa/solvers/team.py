@@ -78,10 +78,7 @@ class Team:
                 "The compiled solver is still being built, which takes about a minute on first "
                 f"use, so {traits_of(self.box_trials.leader).title} stands in."
             )
-        elif (
-            not self.plan.scout
-            and self.engine.partition("-")[0] != self.plan.engines[0].partition("-")[0]
-        ):
+        elif not self.plan.scout and self.engine != self.plan.engines[0]:
             sentences.append(f"Most of the work has been done by {traits_of(self.engine).title}.")
         return [*sentences, *self.handovers]
 

@@ -31,7 +31,6 @@ _HIGHS = Traits("HiGHS", False, 5 * 10**5, 10**8, reach=500, finest_tie_break=1e
 TRAITS = {
     "native": Traits("the compiled solver", exact=True),
     "cpsat": Traits("CP-SAT", exact=True, slices=True),
-    "cpsat-cuts": Traits("CP-SAT with cuts", exact=True, slices=True),
     "highs": _HIGHS,
     "glpk": _GLPK,
     "glpk-exact": Traits("the rational tree", exact=True),

@@ -10,8 +10,12 @@ from tpa.solvers.tuning import TUNING
 _MEMORY = 0.9
 # An engine that has settled nothing is taken to be this far through its first query.
 _PRESUMED_PROGRESS = 0.4
-# A challenger leads only once one easy query cannot explain its record.
+# A challenger leads only once a few easy queries cannot explain its record.
 _CONVINCING = 1.5
+# On hard queries, an engine that is at most this many times slower on average may well be faster.
+_CLOSE = 10
+# One that would cost the run its exactness must have saved this much on the leader's own queries.
+_SECONDS_WORTH_EXACTNESS = 2.0
 
 
 @dataclass
@@ -19,6 +23,8 @@ class _Record:
     seconds: float = 0.0
     settled: float = 0.0
     total_seconds: float = 0.0
+    last_cost: float = 0.0
+    saved_seconds: float = 0.0
 
     @property
     def cost(self) -> float:
@@ -43,14 +49,30 @@ class Trials:
         """Whether even the leader has settled next to nothing of late."""
         return self._records[self.leader].settled < _PRESUMED_PROGRESS
 
-    def seconds(self, attempt: int) -> float:
-        """The leader's effort for a query that has come back this many times."""
-        untried = any(not record.total_seconds for record in self._records.values())
-        leading = self._records[self.leader]
-        if untried and len(self._records) > 1 and not leading.settled:
-            return TUNING.trial_seconds * TUNING.growth**attempt
-        typical = leading.cost if leading.settled >= 1 else 0
-        return max(TUNING.box_seconds, TUNING.typical_boxes * typical) * TUNING.growth**attempt
+    def _seconds(self, attempt: int) -> float:
+        """The effort for a query that an engine has failed on this many times."""
+        records = self._records.values()
+        typical = min((record.cost for record in records if record.settled >= 1), default=0)
+        if sum(record.total_seconds > 0 for record in records) < min(2, len(records)):
+            seconds = max(TUNING.trial_seconds, TUNING.typical_boxes / 3 * typical)
+        else:
+            seconds = max(
+                TUNING.box_seconds,
+                min(TUNING.typical_boxes * typical, 2 * (TUNING.box_seconds + typical)),
+            )
+        return seconds * TUNING.growth**attempt
+
+    def turn(self, attempt: int) -> tuple[str, float]:
+        """The engine and its effort. A query that comes back goes to the two best in turn."""
+        rivals = [name for name in self._records if name != self.leader and traits_of(name).exact]
+        rivals = [
+            name for name in rivals if self._ready(name) and self._score(name) <= _CLOSE * self.cost
+        ]
+        if not rivals:
+            return self.leader, self._seconds(attempt)
+        return min(rivals, key=self._score) if attempt % 2 else self.leader, self._seconds(
+            attempt // 2
+        )
 
     def challenger(self) -> tuple[str, float] | None:
         """An engine whose trial is due, and its effort."""
@@ -62,19 +84,17 @@ class Trials:
         if (cost := self.cost) < TUNING.trial_worthy_seconds:
             return None
         total = sum(record.total_seconds for record in self._records.values())
-        stuck = self.stuck
+        seconds = max(TUNING.trial_seconds, (1 if self.stuck else 2) * cost)
         for name, record in self._records.items():
             if name == self.leader or not self._ready(name):
                 continue
-            seconds = max(TUNING.trial_seconds, (1 if stuck else 2) * cost) / self._handicap(name)
+            exact = traits_of(name).exact
             if not record.total_seconds:
-                others = total - self._records[self.leader].total_seconds
-                due = stuck or others + seconds <= 2 * TUNING.trial_share * total
-            else:
-                odds = self._score(self.leader) / self._score(name)
-                share = max(TUNING.least_trial_share, TUNING.trial_share * odds**2)
-                due = record.total_seconds <= share * total
-            if due:
+                due = total >= (TUNING.trial_seconds if exact else TUNING.inexact_trial_after)
+                return (name, seconds) if due else None
+            odds = self._score(self.leader) / self._score(name)
+            share = max(TUNING.least_trial_share, TUNING.trial_share * odds**2)
+            if record.total_seconds <= share * total:
                 return name, seconds
         return None
 
@@ -84,13 +104,24 @@ class Trials:
         record.seconds = _MEMORY * record.seconds + seconds + 1e-9
         record.settled = _MEMORY * record.settled + settled
         record.total_seconds += seconds + 1e-9
+        record.last_cost = seconds if settled else seconds / _PRESUMED_PROGRESS
         if len(self._records) > 1:
-            needed = min(_CONVINCING, self._records[self.leader].settled)
-            rivals = [n for n, r in self._records.items() if r.seconds and r.settled >= needed]
-            self.leader = min(rivals, key=self._score, default=self.leader)
+            self.leader = min(
+                filter(self._convinces, self._records), key=self._score, default=self.leader
+            )
+
+    def compare(self, name: str, leader: str) -> None:
+        """Both have just had the same query, and one of them has settled it."""
+        record = self._records[name]
+        saved = self._records[leader].last_cost - TUNING.inexact_handicap * record.last_cost
+        record.saved_seconds = max(0.0, record.saved_seconds + saved)
+
+    def _convinces(self, name: str) -> bool:
+        record, leading = self._records[name], self._records[self.leader]
+        proven = traits_of(name).exact or record.saved_seconds >= _SECONDS_WORTH_EXACTNESS
+        enough = record.seconds > 0 and record.settled >= min(_CONVINCING, leading.settled)
+        return name == self.leader or (proven and enough)
 
     def _score(self, name: str) -> float:
-        return self._records[name].cost * self._handicap(name)
-
-    def _handicap(self, name: str) -> float:
-        return 1.0 if traits_of(name).exact else TUNING.inexact_handicap
+        handicap = 1.0 if traits_of(name).exact else TUNING.inexact_handicap
+        return self._records[name].cost * handicap

@@ -27,6 +27,7 @@ class Tuning:
     trial_share: float = 0.15
     """Of the time, for an engine that is as fast as the leader. Slower ones get less."""
     least_trial_share: float = 0.015
+    inexact_trial_after: float = 3.0
     inexact_handicap: float = 2.0
     """How many times faster a floating-point engine must be to take over from an exact one."""
 

@@ -95,7 +95,8 @@ def _blocks(scores: pd.DataFrame, cut_times: Sequence[float]) -> Iterator[_Block
     for name, members in [*classes, (TOTAL, means)] if len(classes) > 1 else [(TOTAL, means)]:
         for seconds, rows in members.groupby("seconds"):
             wide = rows.pivot(index="instance", columns="algorithm")
-            started = wide["onvgr"][algorithms].to_numpy() > 0
+            # A continuous front has no ONVGR.
+            started = ((wide["onvgr"] > 0) | (wide["hv"] > 0))[algorithms].to_numpy()
             finished = wide["finished"][algorithms].to_numpy(dtype=bool)
             for indicator in INDICATORS:
                 values = wide[indicator.key][algorithms].to_numpy(dtype=float)

@@ -85,9 +85,10 @@ class Study:
     def write(self, cut_times: CutTimes, scored: Sequence[Scored], notes: Iterable[str]) -> Results:
         """Write the tables and charts. At least one instance must have scores."""
         plan = self.plan
+        shortcuts = "with" if plan.contenders[0].shortcuts else "without"
         method = (
             f"Repetitions: {plan.repetitions}. Time limit: {plan.time_limit:g} s. "
-            f"Solver: {plan.contenders[0].solver}."
+            f"Solver: {plan.contenders[0].solver}, {shortcuts} shortcuts."
         )
         results = Results.of(method, cut_times, scored, notes)
         files = {

@@ -17,7 +17,9 @@ def settings_of(contender: str, solver: str) -> Settings:
         if algorithm != "tpa" or switch not in SWITCHES:
             known = ", ".join(f"tpa:{name}" for name in SWITCHES)
             raise InputError(f"unknown algorithm {contender!r}; the variants are {known}")
-    settings = Settings(algorithm, solver, 1, **{SWITCHES[switch]: False for switch in switches})
+    off = {SWITCHES[switch]: False for switch in switches}
+    # Shortcuts blur what is being compared: the order in which each algorithm finds points.
+    settings = Settings(algorithm, solver, 1, **off, shortcuts=False)
     check_settings(settings)
     return settings
 

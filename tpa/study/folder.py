@@ -12,14 +12,14 @@ from tpa.system.atomic import write_whole
 from tpa.system.errors import InputError
 
 FORMAT = "tpa-study"
-VERSION = 1
+VERSION = 2
 PLAN_FILE = "study.json"
 RESULTS_FILE = "results.json"
 
 
 class StudyFolder:
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self, path: Path, shortcuts: bool = False) -> None:
+        self.path, self.shortcuts = path, shortcuts
 
     def save(self, key: str, trace: Trace) -> None:
         write_whole(self._file(key), trace.to_bytes())
@@ -36,9 +36,20 @@ class StudyFolder:
 
 
 @contextmanager
-def open_folder(path: Path, time_limit: float, solver: str) -> Iterator[StudyFolder]:
-    """Start a study, or continue one whose runs are comparable. One process holds it at a time."""
-    plan = {"format": FORMAT, "version": VERSION, "time_limit": time_limit, "solver": solver}
+def open_folder(
+    path: Path, time_limit: float, solver: str, shortcuts: bool = False
+) -> Iterator[StudyFolder]:
+    """Start a study, or continue one whose runs are comparable. One process holds it at a time.
+
+    One that began with shortcuts keeps them.
+    """
+    plan = {
+        "format": FORMAT,
+        "version": VERSION,
+        "time_limit": time_limit,
+        "solver": solver,
+        "shortcuts": shortcuts,
+    }
     try:
         path.mkdir(parents=True, exist_ok=True)
         has_files = any(not file.name.startswith(".") for file in path.iterdir())
@@ -52,16 +63,16 @@ def open_folder(path: Path, time_limit: float, solver: str) -> Iterator[StudyFol
         raise InputError(f"cannot use {path} as a folder: {error.strerror or error}") from None
     try:
         if (path / PLAN_FILE).exists():
-            _check_plan(path, time_limit, solver)
+            shortcuts = _check_plan(path, time_limit, solver, shortcuts)
         else:
             write_whole(path / PLAN_FILE, json.dumps(plan, indent=2).encode())
         (path / "runs").mkdir(exist_ok=True)
-        yield StudyFolder(path)
+        yield StudyFolder(path, shortcuts)
     finally:
         lock.release()
 
 
-def parse_document(data: bytes, name: str, expected_format: str) -> dict:
+def parse_document(data: bytes, name: str, expected_format: str, latest: int) -> dict:
     """One of a study's JSON files, of a version that this release can read."""
     try:
         document = json.loads(data)
@@ -69,15 +80,23 @@ def parse_document(data: bytes, name: str, expected_format: str) -> dict:
         raise InputError(f"{name} is damaged, or is not JSON") from None
     if not isinstance(document, dict) or document.get("format") != expected_format:
         raise InputError(f"{name} is not a {expected_format} file")
-    if document.get("version") != VERSION:
+    if document.get("version") not in range(1, latest + 1):
         raise InputError(f"{name} was written by a newer release of TPA; upgrade to open it")
     return document
 
 
-def _check_plan(path: Path, time_limit: float, solver: str) -> None:
-    plan = parse_document((path / PLAN_FILE).read_bytes(), str(path / PLAN_FILE), FORMAT)
+def _check_plan(path: Path, time_limit: float, solver: str, shortcuts: bool) -> bool:
+    """Returns whether the study has shortcuts."""
+    plan = parse_document((path / PLAN_FILE).read_bytes(), str(path / PLAN_FILE), FORMAT, VERSION)
     if (plan.get("time_limit"), plan.get("solver")) != (time_limit, solver):
         raise InputError(
             f"the runs in {path} were made with --time-limit {plan.get('time_limit')} "
             f"--solver {plan.get('solver')}; use those to continue, or choose a new folder"
         )
+    began_with = bool(plan.get("shortcuts", True))  # version 1 had no way to turn them off
+    if shortcuts and not began_with:
+        raise InputError(
+            f"the runs in {path} were made without --shortcuts; leave it out to continue, or "
+            "choose a new folder"
+        )
+    return began_with

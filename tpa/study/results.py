@@ -12,12 +12,13 @@ import pandas as pd
 
 from tpa.metrics.indicators import INDICATORS
 from tpa.study import analysis
-from tpa.study.folder import VERSION, parse_document
+from tpa.study.folder import parse_document
 from tpa.study.scoring import BEST_KNOWN, Scored
 from tpa.study.significance import fewest_instances
 from tpa.system.errors import InputError
 
 FORMAT = "tpa-study-results"
+VERSION = 1
 # The paper counts at 10, 60, 300 and 900 s of a 900 s run, and ranks at every tenth of it.
 _COUNT_SHARES = (1 / 90, 1 / 15, 1 / 3, 1)
 _RANK_SHARES = tuple(tenth / 10 for tenth in range(1, 11))
@@ -143,7 +144,7 @@ class Results:
 
     @classmethod
     def from_bytes(cls, data: bytes, name: str) -> Self:
-        document = parse_document(data, name, FORMAT)
+        document = parse_document(data, name, FORMAT, VERSION)
         try:
             times = (tuple(map(float, document["cut_times"][part])) for part in CutTimes._fields)
             results = cls(

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from tpa.geometry.dominance import non_dominated
 from tpa.metrics.claims import contradiction
 from tpa.metrics.reference import Reference, distinct
 from tpa.study.instances import Instance
@@ -84,6 +85,10 @@ def _reference(
     instance: Instance, traces: Sequence[Trace], found: NDArray[np.int64], notes: list[str]
 ) -> tuple[Reference | None, str]:
     complete = any(trace.status == "complete" for trace in traces)
+    if not complete and sum(scale.continuous for scale in instance.problem.scales) > 1:
+        known = found if instance.front is None else np.vstack([found, instance.front])
+        sample = known[non_dominated(known)] if len(known) else None
+        return None if sample is None else Reference(instance.problem, sample, True), BEST_KNOWN
     if instance.front is not None:
         given = Reference(instance.problem, instance.front)
         attained = [trace.attained for trace in traces if len(trace.attained)]

@@ -40,10 +40,12 @@ def entries_of(runs: Sequence[Run]) -> list[Entry]:
         if run.fingerprint not in names:
             names[run.fingerprint] = unused_name(run.instance, names.values())
     several_solvers = len({run.settings.solver for run in runs}) > 1
+    mixed_shortcuts = len({run.settings.shortcuts for run in runs}) > 1
 
     def contender(run: Run) -> str:
         parts = [contender_of(run.settings)]
         parts += [f"on {run.settings.solver}"] if several_solvers else []
+        parts += ["with shortcuts"] if mixed_shortcuts and run.settings.shortcuts else []
         parts += [f"× {run.settings.workers}"] if run.settings.workers > 1 else []
         return " ".join([*parts, "(imported)"] if run.imported else parts)
 

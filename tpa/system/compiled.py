@@ -21,12 +21,18 @@ from typing import Any, TypeVar
 from platformdirs import user_cache_path
 
 _PACKAGE = Path(__file__).resolve().parents[1]
-_MODULES = ("tpa.search.partition", "tpa.search.pairs", "tpa.solvers.native.kernels")
+_MODULES = (
+    "tpa.search.partition",
+    "tpa.search.pairs",
+    "tpa.solvers.lookups",
+    "tpa.solvers.native.kernels",
+)
 _SOURCES = (
     "system/compiled.py",
     "geometry/orthants.py",
     "search/partition.py",
     "search/pairs.py",
+    "solvers/lookups.py",
     *(
         f"solvers/native/{name}.py"
         for name in ("kernels", "layout", "proof", "simd", "simplex", "targets", "tree")

@@ -25,7 +25,6 @@ _SOLVERS = {
     "native": "Compiled",
     "highs": "HiGHS",
     "cpsat": "CP-SAT",
-    "cpsat-cuts": "CP-SAT",
 }
 _SWITCHES = {
     "alternation": "alternation",

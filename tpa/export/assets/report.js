@@ -12,7 +12,7 @@ const points = data.views.rows.map((row, place) => ({
 const noLimits = () => objectives.map(() => [null, null]);
 const state = { limits: noLimits(), selected: data.selected, pinned: data.pinned };
 const order = { column: -1, ascending: true };
-const nameOf = (row) => state.pinned[row] ?? `Option ${row + 1}`;
+const nameOf = (row) => optionName(data.views, state.pinned, row);
 
 const views = new LinkedViews(byId("views"), {
   onLimits: (limits) => update({ limits }),

@@ -27,18 +27,20 @@ _PARAMETERS = {
     "add_lp_constraints_lazily": False,
     "cp_model_probing_level": 0,
     "symmetry_level": 0,
+    "use_sat_inprocessing": False,
+    "root_lp_iterations": 100_000,
     "solution_pool_size": 5,
     "fill_additional_solutions_in_response": True,
 }
+_SECONDS_FOR_CUTS = 2.5
 _UNLIMITED = 2**63 - 1
 
 
 class CpSatSolver:
     """Rows: p for the ceilings, p for the level, then the model's. The last variable is t."""
 
-    def __init__(self, model: ReducedModel, cuts: bool, effort: Effort) -> None:
+    def __init__(self, model: ReducedModel, effort: Effort) -> None:
         rows = model.rows
-        self._cuts = cuts
         self._objectives = model.objectives.astype(np.int64)
         ends = model.objectives * rows.lower, model.objectives * rows.upper
         self._lowest = np.minimum(*ends).sum(axis=1).astype(np.int64).tolist()
@@ -64,7 +66,8 @@ class CpSatSolver:
         parameters = sat.SatParameters()
         for name, value in _PARAMETERS.items():
             setattr(parameters, name, value)
-        parameters.cut_level = int(self._cuts)
+        # Cuts slow short solves down, but may be what a long one lacks.
+        parameters.cut_level = int(effort.seconds > _SECONDS_FOR_CUTS)
         # Its gap limits are compared in doubles, so even zero would end a large solve too soon.
         parameters.absolute_gap_limit = programme.tolerance if programme.tolerance >= 1 else 0
         parameters.max_time_in_seconds = effort.left()

@@ -38,6 +38,7 @@ _INTEGER = {
 # that can lose solutions.
 _TOLERANCE_IN_UNITS, _LOOSEST, _TIGHTEST = 0.01, 1e-7, 1e-10
 _LARGEST_COEFFICIENT, _LARGEST_COST = 1024, 2**22
+_WIDE, _FLAT = 20_000, 50
 # A relaxation is solved in slices this long, between which it can be stopped.
 _SLICE_SECONDS = 0.5
 
@@ -145,6 +146,11 @@ class HighsIntegerSolver:
 class HighsLinearSolver:
     def __init__(self, rows: Rows) -> None:
         self._highs = _load(rows, {"primal_feasibility_tolerance": 1e-9})
+        height, width = rows.matrix.shape
+        self._slice = _SLICE_SECONDS
+        if width > _WIDE and height < _FLAT:  # its ratio test is quadratic in the columns
+            self._highs.setOptionValue("solver", "ipm")
+            self._slice = math.inf  # it cannot carry on from where it stopped
         self._last = len(rows.lower) - 1
         self._background = Background()
 
@@ -159,12 +165,12 @@ class HighsLinearSolver:
         self._highs.changeRowBounds(i, -math.inf, upper)
 
     def solve(self, effort: Effort) -> Relaxed:
-        highs, status, seconds = self._highs, Status.kTimeLimit, _SLICE_SECONDS
+        highs, status, seconds = self._highs, Status.kTimeLimit, self._slice
         while status == Status.kTimeLimit:
             effort.check()
             highs.setOptionValue("time_limit", highs.getRunTime() + min(seconds, effort.left()))
             self._background.run(highs.run, lambda: None, effort)
-            status, seconds = highs.getModelStatus(), min(2 * seconds, 4 * _SLICE_SECONDS)
+            status, seconds = highs.getModelStatus(), min(2 * seconds, 4 * self._slice)
         if status == Status.kOptimal:
             solution = highs.getSolution()
             return Relaxed("optimal", np.array(solution.col_value), np.array(solution.row_dual))

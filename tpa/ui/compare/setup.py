@@ -2,6 +2,7 @@
 
 import uuid
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import product
 
 import streamlit as st
@@ -16,6 +17,7 @@ from tpa.system import compiled
 from tpa.ui import session
 from tpa.ui.compare import selection
 from tpa.ui.compare.entrants import ask_instances
+from tpa.ui.run.setup import ask_shortcuts
 from tpa.ui.status import solver_name
 from tpa.ui.text import duration, escape
 
@@ -58,6 +60,7 @@ def _show_race() -> None:
     action = st.container(horizontal=True, vertical_alignment="center")
     with st.expander("Advanced: solvers, repetitions, TPA's ideas", icon=":material/tune:"):
         solvers, variants, repetitions = _ask_advanced()
+        shortcuts = ask_shortcuts("compare", False)
     contenders = list(product([*names, *variants], solvers))
     runs = len(instances) * len(contenders) * repetitions
     ready = 0 < runs <= selection.MOST_RUNS
@@ -67,7 +70,7 @@ def _show_race() -> None:
     if start and ready:
         with action, st.spinner("Preparing the solver. The first time, this can take a minute…"):
             compiled.prepare(wait=True)  # or the first runs would be timed without it
-        settings = [settings_of(name, solver) for name, solver in contenders]
+        settings = [replace(settings_of(*pair), shortcuts=shortcuts) for pair in contenders]
         _start([load() for load in instances], settings, repetitions, seconds)
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import streamlit as st
 
 from tpa.decision.explain import Plan, Usage, explain
+from tpa.decision.shortlist import standing_of
 from tpa.decision.suggestions import balanced
 from tpa.decision.words import number
 from tpa.ui.explore.state import View, reporting_failure
@@ -26,6 +27,8 @@ def show_option(view: View) -> bool:
     with st.container(gap="xxsmall"):
         st.subheader(escape(view.name(row)), anchor=False)
         st.caption(_remark(view, row))
+        if standing := standing_of(options, row):
+            st.caption(f":orange[{escape(standing)}]")
     scores = 1 - options.shortfalls(np.arange(len(options)))[row]
     with st.container(gap="xsmall"):
         for objective, value, score in zip(
@@ -67,7 +70,7 @@ def _show_details(name: str, plan: Plan) -> None:
 
 def _remark(view: View, row: int) -> str:
     bars = "Fuller bars are better."
-    if row not in view.rows:
+    if row not in view.rows and row < view.options.standing:
         return f":orange[Outside your limits.] {bars}"
     if len(view.rows) > 2 and row == balanced(view.options, view.rows).row:
         return f"The balanced compromise{' within your limits' if view.limits else ''}. {bars}"
@@ -76,7 +79,8 @@ def _remark(view: View, row: int) -> str:
 
 def _show_pin(view: View, row: int) -> None:
     pinned = row in view.pins
-    key = f"explore_name_{view.run.id}_{row}_{view.pins.get(row)}"
+    index = view.options.index(row)
+    key = f"explore_name_{view.run.id}_{index}_{view.pins.get(row)}"
     with st.form("explore_pin", border=False), st.container(horizontal=True, wrap=False):
         st.text_input(
             "Name",
@@ -90,12 +94,12 @@ def _show_pin(view: View, row: int) -> None:
             type="secondary" if pinned else "primary",
             icon=":material/edit:" if pinned else ":material/push_pin:",
             on_click=reporting_failure(_pin),
-            args=(view.run.id, row, key),
+            args=(view.run.id, index, key),
         )
 
 
-def _pin(run_id: str, row: int, key: str) -> None:
-    store().pin(run_id, row, st.session_state[key])
+def _pin(run_id: str, index: int, key: str) -> None:
+    store().pin(run_id, index, st.session_state[key])
     st.toast("It is on your shortlist, at the foot of this page.", icon=":material/push_pin:")
 
 

@@ -7,9 +7,10 @@ import streamlit as st
 
 from tpa.formats.chosen_objectives import choices
 from tpa.formats.draft import Draft
+from tpa.formats.tables.rules import allowed
 from tpa.model.parts import Constraint
 from tpa.model.problem import MIN_OBJECTIVES
-from tpa.ui.instances.words import aim, allowed
+from tpa.ui.instances.words import aim
 from tpa.ui.text import escape
 
 _MOST_LISTED = 2_000

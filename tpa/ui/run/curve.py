@@ -8,7 +8,7 @@ import streamlit as st
 
 from tpa.charts.curves import curve_figure
 from tpa.charts.figure import Figure
-from tpa.metrics.indicators import Indicator
+from tpa.metrics.indicators import COUNT, Indicator
 from tpa.runs import Run
 from tpa.runs.curves import Curves
 from tpa.runs.wording import percent_down, percent_up
@@ -17,6 +17,8 @@ from tpa.ui.text import escape
 
 
 def show_curve(run: Run, curves: Curves | None, indicator: Indicator, until: float) -> None:
+    if run.continuous and indicator.key == "onvgr":
+        indicator = COUNT
     reading, figure = _contents(curves, indicator, until)
     if curves is None and run.points:
         reading = ":gray[working…]"
@@ -40,15 +42,23 @@ def latest(frame: pd.DataFrame, column: str, until: float) -> float:
 @lru_cache(maxsize=24)
 def _contents(curves: Curves | None, indicator: Indicator, until: float) -> tuple[str, Figure]:
     if curves is None:
-        empty = pd.DataFrame(columns=["seconds", "points", indicator.key])
+        empty = pd.DataFrame(columns=[*dict.fromkeys(["seconds", "points", indicator.key])])
         return "–", curve_figure(empty, indicator)
-    figure = curve_figure(curves.frame, indicator, provisional=curves.provisional, until=until)
+    figure = curve_figure(
+        curves.frame,
+        indicator,
+        provisional=curves.provisional and indicator is not COUNT,
+        until=until,
+    )
     return _reading(curves, indicator, until), figure
 
 
 def _reading(curves: Curves, indicator: Indicator, until: float) -> str:
     """The latest value, but never a provisional one: it can be a perfect score against itself."""
     rounded = percent_down if indicator.higher_is_better else percent_up
+    if indicator is COUNT:
+        count = latest(curves.frame, "points", until)
+        return "–" if math.isnan(count) else f"**{count:,.0f}**"
     if curves.provisional:
         bound = latest(curves.frame, f"{indicator.key}_bound", until)
         if not 0 <= bound <= 1:
