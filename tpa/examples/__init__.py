@@ -24,9 +24,11 @@ _STORIES = {
     "depot-network": "Depot network",
     "power-mix": "Power mix",
 }
+# GLPK solves these at a pace that can be watched. The others are too hard for it.
+_PACED_BY_GLPK = ("city-climate-budget", "crews-to-sites", "furniture-factory")
 _SIZES = ("small", "medium", "large")
 # A front names the numbers that it was computed for, so an edited instance cannot keep it.
-FRONT_HEADING = "# The complete front of the model with fingerprint {}\n"
+FRONT_HEADING = "# The front of the model with fingerprint {}\n"
 
 _fronts: dict[Path, NDArray[np.int64]] = {}
 
@@ -45,6 +47,10 @@ class Example:
     @property
     def summary(self) -> str:
         return self.problem().description
+
+    @property
+    def demo_solver(self) -> str:
+        return "glpk" if self.key in _PACED_BY_GLPK else "auto"
 
     def problem(self) -> Problem:
         return _read(self.path)

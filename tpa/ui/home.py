@@ -10,8 +10,7 @@ from tpa.ui import session
 from tpa.ui.shell import draw, go, link
 from tpa.ui.text import escape
 
-# The compiled solver would finish before anyone saw the front grow.
-_DEMO = Settings(solver="glpk")
+_STORIES_A_ROW = 3
 
 
 def show_home() -> None:
@@ -24,13 +23,19 @@ def show_home() -> None:
         )
     warm_up()
     stories = [example for example in examples() if example.story]
-    for column, example in zip(st.columns(len(stories), border=True), stories, strict=True):
-        with column:
-            _show_story(example)
+    _show_stories(stories[:_STORIES_A_ROW])
     with st.container(horizontal=True, gap="small"):
         link("Instances", "Bring your own problem: a spreadsheet or a model file")
         link("Compare", "Race algorithms against each other")
         link("History", "Open or replay an earlier run")
+    st.subheader("More demos", anchor=False)
+    _show_stories(stories[_STORIES_A_ROW:])
+
+
+def _show_stories(stories: list[Example]) -> None:
+    for column, example in zip(st.columns(len(stories), border=True), stories, strict=True):
+        with column:
+            _show_story(example)
 
 
 def _show_story(example: Example) -> None:
@@ -38,7 +43,7 @@ def _show_story(example: Example) -> None:
     with st.container(height="stretch", gap="xsmall"):
         st.subheader(escape(example.title), anchor=False)
         if (front := example.front()) is not None:
-            alt = f"The complete front of {example.title}"
+            alt = f"The front of {example.title}"
             draw(preview_figure(problem, front), key=f"preview_{example.key}", alt=alt, height=170)
         st.markdown(
             " ".join(
@@ -55,4 +60,4 @@ def _show_story(example: Example) -> None:
         key=f"demo_{example.key}",
         width="stretch",
     ):
-        go("Run", run=session.start_run(problem, _DEMO))
+        go("Run", run=session.start_run(problem, Settings(solver=example.demo_solver)))
