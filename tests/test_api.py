@@ -29,6 +29,7 @@ def test_the_public_names():
         "read",
         "solve",
         "stream",
+        "what_if",
     ]
 
 

@@ -4,7 +4,7 @@ The names here are the whole public interface; every submodule is internal.
 """
 
 from tpa.api.result import Point, Proven, Result
-from tpa.api.solving import solve, stream
+from tpa.api.solving import solve, stream, what_if
 from tpa.formats import read
 from tpa.model.problem import Problem
 from tpa.system.errors import InputError, TpaError
@@ -19,4 +19,5 @@ __all__ = [
     "read",
     "solve",
     "stream",
+    "what_if",
 ]

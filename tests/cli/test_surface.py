@@ -16,6 +16,7 @@ FLAGS = {
     "no-shortcuts candidates maximize minimize limit decimals must requires excludes quantity "
     "sheet names layout decimal-mark skip-row keep-row",
     "resume": f"{LIMITS} json solver",
+    "what-if": f"{LIMITS} json set force forbid",
     "generate": "objectives size seed correlation out",
     "runs": "json",
     "export": "out candidates",

@@ -55,7 +55,7 @@ class Result:
     seconds: float
     solves: int
     message: str
-    """Why the search failed or has nothing to show, or which objective is unbounded."""
+    """Why it failed or has nothing to show, which constraints conflict, or what is unbounded."""
     _bounds: Bounds | None = field(compare=False)
     _steps: list[Step] = field(compare=False)
     _candidates: list[Candidate] = field(default_factory=list, compare=False)

@@ -1,11 +1,15 @@
 """Run a search to its end, or point by point."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
 
 from tpa.api.result import Point, Result, point_of, result_of
 from tpa.model.problem import Problem
-from tpa.search import Finished, Limits, Settings, Step, search
+from tpa.scenarios.changes import scenario_of
+from tpa.scenarios.conflict import explained
+from tpa.scenarios.inheritance import Base, search_scenario
+from tpa.search import Event, Finished, Limits, Settings, Step, search
+from tpa.search.events import Certainty
 from tpa.system.errors import InputError, SolverError
 
 
@@ -59,11 +63,60 @@ def solve(
     """
     settings = Settings(algorithm, solver, workers, shortcuts=not no_shortcuts)
     limits = Limits(time_limit, max_points, max_solves, gap, within)
-    *journal, end = search(_checked(problem), settings, limits)
-    assert isinstance(end, Finished)
-    return result_of(
-        problem, journal, end.status, end.seconds, end.solves, end.message, bool(within)
-    )
+    return _result(problem, search(_checked(problem), settings, limits), limits)
+
+
+def what_if(
+    base: Result,
+    *,
+    set: str | Iterable[str] = (),
+    force: str | Iterable[str] = (),
+    forbid: str | Iterable[str] = (),
+    time_limit: float | None = None,
+    max_points: int | None = None,
+    max_solves: int | None = None,
+    gap: float | None = None,
+    within: float | None = None,
+) -> Result:
+    """Solve a result's model again with something changed, reusing what still holds.
+
+    Parameters
+    ----------
+    base
+        From `solve` or `what_if`.
+    set
+        New limits on constraints, objectives or variables: "Cost<=4400", "Jobs>=50", "Cost<=+10%".
+    force, forbid
+        The names of variables that must be at least 1, or 0.
+    time_limit, max_points, max_solves, gap, within
+        As in `solve`.
+
+    Examples
+    --------
+    >>> import tpa
+    >>> problem = tpa.Problem.from_arrays(
+    ...     [[5, 7, 3], [4, 3, 6]],
+    ...     integrality=1,
+    ...     bounds=(0, 1),
+    ...     constraints=([[3, 4, 5]], None, 8),
+    ...     senses="max",
+    ...     variable_names=["tent", "stove", "rope"],
+    ...     constraint_names=["weight"],
+    ... )
+    >>> base = tpa.solve(problem)
+    >>> [point.values for point in tpa.what_if(base, set="weight<=+50%").points]
+    [(15, 13)]
+    >>> tpa.what_if(base, force=["stove", "rope"]).message.split(". ")[1]
+    'There is a plan if weight may rise by 1, to 9.'
+    """
+    if not isinstance(base, Result):
+        raise InputError(f"expected a Result from tpa.solve, not a {type(base).__name__}")
+    limits = Limits(time_limit, max_points, max_solves, gap, within)
+    problem = scenario_of(base.problem, _texts(set), _texts(force), _texts(forbid)).problem
+    certainty: Certainty = "exact" if base.certainty == "exact" else "tolerance"
+    journal = [*base._steps, *base._candidates]
+    known = Base(base.problem, journal, None if base.status == "failed" else certainty)
+    return _result(problem, search_scenario(problem, known, Settings(), limits), limits)
 
 
 def stream(
@@ -93,7 +146,7 @@ def stream(
     """
     settings = Settings(algorithm, solver, workers, shortcuts=not no_shortcuts)
     limits = Limits(time_limit, max_points, max_solves, gap, within)
-    events = search(_checked(problem), settings, limits)
+    events = explained(search(_checked(problem), settings, limits), problem, limits)
 
     def points() -> Iterator[Point]:
         with closing(events):
@@ -103,9 +156,24 @@ def stream(
                 elif isinstance(event, Finished) and event.status == "failed":
                     raise SolverError(event.message)
                 elif isinstance(event, Finished) and event.status in ("infeasible", "unbounded"):
-                    raise InputError(event.message or "the model is infeasible")
+                    raise InputError(f"the model is {event.status}: {event.message}")
 
     return points()
+
+
+def _result(problem: Problem, events: Generator[Event, None, None], limits: Limits) -> Result:
+    *journal, end = explained(events, problem, limits)
+    assert isinstance(end, Finished)
+    return result_of(
+        problem, journal, end.status, end.seconds, end.solves, end.message, bool(limits.within)
+    )
+
+
+def _texts(given: object) -> list[str]:
+    texts = [given] if isinstance(given, str) or not isinstance(given, Iterable) else list(given)
+    if isinstance(given, dict) or not all(isinstance(text, str) for text in texts):
+        raise InputError(f"a change is a text or a list of texts, like 'Cost<=4400', not {given!r}")
+    return list(map(str, texts))
 
 
 def _checked(problem: object) -> Problem:

@@ -7,7 +7,7 @@ browser: this module gives the script (from `assets/`) and the data that it draw
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,9 +16,26 @@ from tpa.charts import style
 from tpa.charts.thinning import thin
 from tpa.decision.options import Options
 from tpa.decision.stretches import joins
+from tpa.decision.words import cents
 
 MAX_DOTS = 2000
 _ASSETS = Path(__file__).with_name("assets")
+
+
+class OverlayLook(NamedTuple):
+    sign: str
+    """The shape as a character, for text beside the chart."""
+    shape: str
+    colour: str
+
+
+# Each colour has a contrast of 3:1 on white and on near-black.
+OVERLAY_LOOKS = (
+    OverlayLook("▲", "triangle-up", "#009e73"),
+    OverlayLook("■", "square", "#c4589a"),
+    OverlayLook("✚", "cross", "#b87800"),
+    OverlayLook("▼", "triangle-down", "#8c7ae6"),
+)
 
 
 @cache
@@ -46,6 +63,7 @@ def views_data(options: Options, rows: Iterable[int], continuous: bool) -> dict[
                 "title": style.axis_title(objective),
                 "maximise": objective.sense == "max",
                 "decimals": decimals,
+                "places": cents(decimals, objective.unit),
             }
             for objective, decimals in zip(problem.objectives, options.decimals, strict=True)
         ],
@@ -55,6 +73,7 @@ def views_data(options: Options, rows: Iterable[int], continuous: bool) -> dict[
             "highlight": style.HIGHLIGHT,
             "ramp": style.RAMP,
             "maxDots": MAX_DOTS,
+            "overlays": [look._asdict() for look in OVERLAY_LOOKS],
         },
         "rows": order,
         "values": options.values[order].tolist(),
@@ -64,6 +83,20 @@ def views_data(options: Options, rows: Iterable[int], continuous: bool) -> dict[
             if row >= options.points
         },
         "joins": joins(options, np.arange(options.points)).tolist() if joined else [],
+    }
+
+
+def overlay_data(name: str, options: Options | None, nearest: int | None) -> dict[str, Any]:
+    """Another front, to be drawn over the options, with one of its rows picked out."""
+    if options is None:
+        return {"name": name, "values": [], "hollow": [], "nearest": None}
+    rows = thin(options.values[: options.standing], MAX_DOTS // 2)
+    rows = np.arange(options.standing)[rows]
+    return {
+        "name": name,
+        "values": options.values[rows].tolist(),
+        "hollow": (rows >= options.points).tolist(),
+        "nearest": None if nearest is None else options.values[nearest].tolist(),
     }
 
 

@@ -14,6 +14,7 @@ from tpa.system.errors import InputError, TpaError
 COMMANDS = [
     "app",
     "solve",
+    "what_if",
     "generate",
     "runs",
     "export",

@@ -44,6 +44,8 @@ def report(
     outcome = store.result(run.id)
     # Naming every decision of a large model takes a while, and only the JSON shows them.
     result: dict[str, Any] = {"run": run.id, **(outcome.to_dict() if as_json else {})}
+    if run.base:
+        result["base"] = run.base
     unproven = standing(store, run).tolist()
     others = candidates_of(store, run).values[unproven]
     if run.status == "interrupted":

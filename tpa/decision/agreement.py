@@ -38,7 +38,7 @@ def agreement(options: Options, rows: Rows) -> Agreement:
         if low == high:
             group, values = result.always if low else result.never, _said(options.problem, j, low)
         else:
-            joint = "or" if _yes_or_no(options.problem, j) else "to"
+            joint = "or" if yes_or_no(options.problem, j) else "to"
             ends = (_said(options.problem, j, end) for end in (low, high))
             group, values = result.contested, f" {joint} ".join(ends)
         group.append(Decision(decision_name(options.problem, j), int(counts[j]), values))
@@ -67,10 +67,10 @@ def differences(options: Options, rows: Sequence[int]) -> list[list[str]]:
     ]
 
 
-def _yes_or_no(problem: Problem, j: int) -> bool:
+def yes_or_no(problem: Problem, j: int) -> bool:
     variable = problem.variables[j]
     return variable.integer and variable.lower in (0, 1) and variable.upper in (0, 1)
 
 
 def _said(problem: Problem, j: int, value: int | float, yes: str = "yes") -> str:
-    return (yes if value else "no") if _yes_or_no(problem, j) else number(rounded_amount(value))
+    return (yes if value else "no") if yes_or_no(problem, j) else number(rounded_amount(value))

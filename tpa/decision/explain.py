@@ -3,13 +3,14 @@
 import re
 from typing import NamedTuple
 
-from tpa.decision.words import counted, decision_name, number, rounded_amount
-from tpa.model.exact import Number, exact, plain
+from tpa.decision.words import cents, counted, decision_name, number, rounded_amount
+from tpa.model.exact import Number, decimal_places, exact, plain
 from tpa.model.parts import Constraint, Solution, Terms, Variable
 from tpa.model.problem import Problem
 
 # Continuous values are stored as doubles, so they sit on a bound only to within rounding.
 _ROUNDING = 1e-7
+_MONEY = re.compile(r"budget|cost|spend|capex|price|invest|[€$£]|\b(?:EUR|USD|GBP|CHF)\b", re.I)
 
 
 class Usage(NamedTuple):
@@ -31,7 +32,7 @@ class Plan(NamedTuple):
     columns: list[str]
     rows: list[list[str | int | float]]
     usage: list[Usage]
-    """Limits before rules, and tight ones first. An assignment's own constraints are left out."""
+    """The budget, other limits, then rules; tight ones first. An assignment's own are left out."""
 
 
 def explain(problem: Problem, solution: Solution) -> Plan:
@@ -67,12 +68,43 @@ def explain(problem: Problem, solution: Solution) -> Plan:
         [*label, *(plain(by_column.get(j, 0)) for by_column in coefficients)]
         for j, label in zip(chosen, labels, strict=True)
     ]
-    constraints = [c for c in problem.constraints if c.rule or not problem.pairs]
+    budget = budget_of(problem)
+    constraints = [
+        c for c in problem.constraints if c is not budget and (c.rule or not problem.pairs)
+    ]
     # The rules that concern what is chosen come before the others.
     constraints.sort(key=lambda c: bool(c.rule) and not any(j in solution for j in c.terms.columns))
     uses = (_usage(c, solution) for c in constraints if (c.lower, c.upper) != (None, None))
     usage = sorted(dict.fromkeys(uses), key=lambda use: (use.is_rule, not use.tight))
+    usage = [_usage(budget, solution), *usage] if budget else usage
     return Plan(headline, steps, columns + [name for name, _ in parts], rows, usage)
+
+
+def budget_of(problem: Problem) -> Constraint | None:
+    """The limit that people ask about first: one on money, or else the widest capacity."""
+
+    def on_money(row: Constraint) -> bool:
+        return bool(_MONEY.search(f"{row.name} {row.unit}"))
+
+    capacities = [
+        row
+        for row in problem.constraints
+        if not row.rule and row.terms and row.upper is not None and row.upper > 0
+        if row.lower != row.upper and min(row.terms.coefficients) > 0
+        if on_money(row) or not problem.pairs
+    ]
+    return max(capacities, key=lambda row: (on_money(row), len(row.terms)), default=None)
+
+
+def has_total(constraint: Constraint) -> bool:
+    """Whether its numbers mean something to the user. Those of "A needs B" do not."""
+    return not (constraint.rule and constraint.name.startswith(constraint.rule))
+
+
+def places_of(constraint: Constraint) -> int:
+    """The fewest decimals to show its total with."""
+    decimals = max(map(decimal_places, set(constraint.terms.coefficients) - {1}), default=0)
+    return cents(decimals, constraint.unit)
 
 
 def rules_of(problem: Problem) -> list[str]:
@@ -90,7 +122,7 @@ def _setting(variable: Variable, value: int | float) -> str:
 
 
 def _usage(constraint: Constraint, solution: Solution) -> Usage:
-    if constraint.rule and constraint.name.startswith(constraint.rule):
+    if not has_total(constraint):
         return Usage(constraint.rule, "", False, None, is_rule=True)
     used = constraint.terms.value(solution)
     lower, upper, unit = constraint.lower, constraint.upper, constraint.unit
@@ -108,7 +140,9 @@ def _usage(constraint: Constraint, solution: Solution) -> Usage:
         return Usage(constraint.rule, f"here {number(shown, unit)}", tight, None, is_rule=True)
     share = None
     if lower is None and upper is not None and upper > 0 and shown >= 0:
-        text, share = f"{number(shown)} of {number(upper, unit)} used", float(shown / upper)
+        places = places_of(constraint)
+        text = f"{number(shown, places=places)} of {number(upper, unit, places)} used"
+        share = float(shown / upper)
     elif lower == upper:
         text = f"exactly {number(shown, unit)}, as required"
     else:

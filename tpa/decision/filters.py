@@ -1,4 +1,4 @@
-""" "At least" and "at most" for each objective, in its own units."""
+""" "At least" and "at most" for each objective, and "with" and "without" for decisions."""
 
 import math
 from collections.abc import Mapping
@@ -7,9 +7,10 @@ from fractions import Fraction
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tpa.decision.options import Options, Rows
-from tpa.decision.words import listed, number
+from tpa.decision.words import decision_name, listed, number
 from tpa.model.exact import Number, decimal_text, exact
 from tpa.model.problem import Problem
 from tpa.system.errors import InputError
@@ -26,10 +27,13 @@ class Filter:
     problem: Problem
     at_least: tuple[Number | None, ...]
     at_most: tuple[Number | None, ...]
+    taken: tuple[int, ...] = ()
+    """Variables that must not be zero."""
+    left_out: tuple[int, ...] = ()
 
     @classmethod
     def from_parameters(cls, problem: Problem, parameters: Mapping[str, str]) -> Self:
-        """Read `min1`, `max1`, `min2`... as in a link; other names are ignored."""
+        """Read `min1`, `max1`, `min2`..., `with` and `without` of a link, and ignore the rest."""
 
         def read(name: str) -> Number | None:
             text = parameters.get(name, "")
@@ -38,11 +42,20 @@ class Filter:
             except InputError as error:
                 raise InputError(f"the limit {name} in the link: {error}") from None
 
+        def columns(name: str) -> tuple[int, ...]:
+            parts = [part for part in parameters.get(name, "").split(",") if part]
+            count = len(problem.variables)
+            if not all(p.isdecimal() and len(p) < 9 and 1 <= int(p) <= count for p in parts):
+                raise InputError(f"“{name}” in the link: decisions are numbered 1 to {count:,}")
+            return tuple(dict.fromkeys(int(part) - 1 for part in parts))
+
         numbers = range(1, len(problem.objectives) + 1)
         return cls(
             problem,
             tuple(read(f"min{i}") for i in numbers),
             tuple(read(f"max{i}") for i in numbers),
+            columns("with"),
+            columns("without"),
         )
 
     @classmethod
@@ -55,6 +68,10 @@ class Filter:
         return cls(problem, tuple(end[0] for end in ends), tuple(end[1] for end in ends))
 
     def __bool__(self) -> bool:
+        return self.on_objectives or bool(self.taken or self.left_out)
+
+    @property
+    def on_objectives(self) -> bool:
         return any(limit is not None for limit in self.at_least + self.at_most)
 
     def parameters(self) -> dict[str, str]:
@@ -64,6 +81,10 @@ class Filter:
             for i, ends in enumerate(zip(self.at_least, self.at_most, strict=True), 1)
             for side, limit in zip(("min", "max"), ends, strict=True)
             if limit is not None
+        } | {
+            name: ",".join(str(j + 1) for j in columns)
+            for name, columns in (("with", self.taken), ("without", self.left_out))
+            if columns
         }
 
     def region(self) -> tuple[Side, Side]:
@@ -79,8 +100,17 @@ class Filter:
             highest.append(None if high is None else math.floor(high))
         return tuple(lowest), tuple(highest)
 
+    def agreeing(self, options: Options) -> NDArray[np.bool_]:
+        """For each row, whether its decisions pass."""
+        keep = np.ones(len(options), bool)
+        for j in self.taken:
+            keep &= options.taking(j)
+        for j in self.left_out:
+            keep &= ~options.taking(j)
+        return keep
+
     def remaining(self, options: Options) -> Rows:
-        keep = np.arange(len(options)) < options.standing
+        keep = self.agreeing(options) & (np.arange(len(options)) < options.standing)
         for values, low, high in zip(options.internal.T, *self.region(), strict=True):
             if low is not None:
                 keep &= values >= low
@@ -97,6 +127,8 @@ class Filter:
                 parts.append(f"{o.name} at least {number(low, o.unit)}")
             elif high is not None:
                 parts.append(f"{o.name} at most {number(high, o.unit)}")
+        parts += [f"with {decision_name(self.problem, j)}" for j in self.taken]
+        parts += [f"without {decision_name(self.problem, j)}" for j in self.left_out]
         return listed(parts)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
+from tpa.decision.words import cents, number
 from tpa.model.exact import Number, exact, plain
 from tpa.model.parts import Solution
 from tpa.model.problem import Problem
@@ -64,6 +65,15 @@ class Options:
         parts = zip(values, self.problem.scales, self.decimals, strict=True)
         return tuple(exact(round(v, places)) if s.continuous else v for v, s, places in parts)
 
+    def value_texts(self, row: int) -> list[str]:
+        """With their units."""
+        parts = zip(self.problem.objectives, self.exact_values(row), self.decimals, strict=True)
+        return [number(value, o.unit, cents(places, o.unit)) for o, value, places in parts]
+
+    def taking(self, j: int) -> NDArray[np.bool_]:
+        """For each row, whether this variable is not zero."""
+        return self.decisions[:, [j]].toarray().ravel() != 0
+
     def index(self, row: int) -> int:
         """What the store calls the option. Rows of candidates move as a search goes on."""
         return row if row < self.points else -1 - self.candidates[row - self.points]
@@ -71,8 +81,8 @@ class Options:
     def row(self, index: int) -> int | None:
         if index >= 0:
             return index if index < self.points else None
-        number = -1 - index
-        return self.points + self.candidates.index(number) if number in self.candidates else None
+        own = -1 - index
+        return self.points + self.candidates.index(own) if own in self.candidates else None
 
     def label(self, row: int) -> str:
         """Its number in the order found: "12", or for a candidate "C3"."""

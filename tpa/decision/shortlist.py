@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from tpa.decision.agreement import differences
 from tpa.decision.options import Options
-from tpa.decision.words import number, trade
+from tpa.decision.words import trade
 from tpa.model.exact import Number
 
 
@@ -40,8 +40,10 @@ def compare(options: Options, pins: Mapping[int, str], baseline: int | None = No
         values = options.exact_values(row)
         leads = (options.internal[row] == best) & (len(rows) > 1)
         results = [
-            (objective.name, number(value, objective.unit), bool(lead))
-            for objective, value, lead in zip(problem.objectives, values, leads, strict=True)
+            (o.name, text, bool(lead))
+            for o, text, lead in zip(
+                problem.objectives, options.value_texts(row), leads, strict=True
+            )
         ]
         words = f"Compared with {against}, it {trade(problem, before, values)}."
         name = options.name(row, name)

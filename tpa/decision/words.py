@@ -1,5 +1,6 @@
 """Numbers and trades as people say them. Everything here is plain text, not markup."""
 
+import re
 from collections.abc import Sequence
 from fractions import Fraction
 
@@ -7,17 +8,28 @@ from tpa.model.exact import Number, decimal_text, exact, plain, terminates
 from tpa.model.parts import Objective
 from tpa.model.problem import Problem
 
+_CURRENCY = re.compile(r"(?<![a-z])(?:[€$£]|EUR|USD|GBP|CHF)(?![a-z])", re.IGNORECASE)
 
-def number(value: Number | float, unit: str = "") -> str:
+
+def number(value: Number | float, unit: str = "", places: int = 0) -> str:
     """Every digit, with thousands grouped. A float, or a third, shows ten digits at most.
 
-    >>> number(Fraction(-123456789, 100), "kg")
-    '-1,234,567.89 kg'
+    It has at least `places` decimals, and money never has just one.
+
+    >>> number(Fraction(-123456789, 100), "kg"), number(12.5, "€"), number(12, places=2)
+    ('-1,234,567.89 kg', '12.50 €', '12.00')
     """
     if isinstance(value, float) or not terminates(value):
         value = exact(f"{float(value):.10g}")
-    whole, point, decimals = decimal_text(value).lstrip("-").partition(".")
+    whole, _, decimals = decimal_text(value).lstrip("-").partition(".")
+    decimals = decimals.ljust(max(places, cents(len(decimals), unit)), "0")
+    point = "." if decimals else ""
     return f"{'-' if value < 0 else ''}{int(whole):,}{point}{decimals} {unit}".rstrip()
+
+
+def cents(decimals: int, unit: str) -> int:
+    """2 if amounts with up to so many decimals read as money, and so always show two; else 0."""
+    return 2 if decimals == 2 or (decimals == 1 and _CURRENCY.search(unit)) else 0
 
 
 def rounded_amount(value: int | float) -> int | float:

@@ -24,7 +24,7 @@ from tpa.model.exact import Number, magnitude, plain
 from tpa.model.feasibility import FEASIBILITY_TOLERANCE
 from tpa.model.parts import Solution, Vector
 from tpa.model.problem import Problem
-from tpa.runs import Store
+from tpa.runs import Store, WriteUp
 from tpa.search.events import Bounds, Candidate, Certainty, Finished, Method, Status, Step
 from tpa.search.options import Limits, Settings
 from tpa.system.errors import InputError
@@ -56,6 +56,8 @@ def import_run(store: Store, data: bytes) -> str:
     finished = _finished(top, len(points))
     _check_against_known(store, problem, {values for values, _ in points}, finished.status)
     pins = list(_pins(top, len(points), len(candidates)))
+    written = top.object("write_up") if "write_up" in top.values else Fields({})
+    write_up = WriteUp(*(written.text(part, "") for part in WriteUp._fields))
     token = f"import:{hashlib.sha256(data).hexdigest()}"
     if earlier := store.find(token):
         return earlier.id
@@ -68,10 +70,12 @@ def import_run(store: Store, data: bytes) -> str:
         limits=_limits(top.object("limits")),
         name=top.text("name"),
         token=token,
+        change=top.text("change", ""),
         versions={as_text(name, "a library"): versions.text(name) for name in versions.values},
     )
     for row, name in pins:
         store.pin(run_id, row, name)
+    store.set_write_up(run_id, write_up)
     return run_id
 
 

@@ -37,6 +37,9 @@ def run_json(snapshot: Snapshot) -> bytes:
         "run": run.id,
         "name": run.name,
         "imported": run.imported,
+        "base": run.base,
+        "change": run.change,
+        "write_up": snapshot.write_up._asdict(),
         **result.to_dict(),
         **({"proven": None, "proven_with_candidates": None} if run.imported else {}),
         "overtaken": [

@@ -15,10 +15,16 @@ from tpa.decision.filters import Filter
 from tpa.decision.options import Options, Rows
 from tpa.decision.words import counted, listed, number
 from tpa.model.problem import Problem
-from tpa.runs import Pin, Run, Store
+from tpa.runs import Pin, Run, Store, WriteUp
 from tpa.runs.store import result_of_run
 from tpa.runs.watch import candidates_of, points_of, standing
-from tpa.runs.wording import STATUS_LABELS, certainty_sentence, percent_down, run_quality
+from tpa.runs.wording import (
+    STATUS_LABELS,
+    certainty_sentence,
+    no_front_sentence,
+    percent_down,
+    run_quality,
+)
 from tpa.search.events import Bounds, Candidate, Entry, Step
 from tpa.search.options import Settings
 
@@ -85,6 +91,10 @@ class Snapshot:
         """The options to export."""
         return self.limits.remaining(self.options)
 
+    @cached_property
+    def write_up(self) -> WriteUp:
+        return self.store.write_up(self.run.id)
+
     @property
     def partial(self) -> bool:
         return len(self.rows) < self.options.standing
@@ -115,6 +125,8 @@ class Snapshot:
 
     @property
     def quality(self) -> str:
+        if self.run.status == "infeasible" and not self.run.imported:
+            return no_front_sentence(self.run)
         proven = self.result.proven_with_candidates
         return run_quality(
             self.run, proven.epsilon if proven else None, len(self.result.candidates)
@@ -128,6 +140,7 @@ class Snapshot:
         covered = None if proven is None or run.imported else proven.hypervolume_ratio
         facts = {
             "Run": f"{run.name} ({run.id})",
+            "What if": run.change,
             "Imported" if run.imported else "Started": f"{started:%Y-%m-%d %H:%M} UTC",
             "Status": ": ".join(filter(None, [STATUS_LABELS[run.status], run.message])),
             "Proven coverage": f"at least {percent_down(covered)} (HV)" if covered else "",

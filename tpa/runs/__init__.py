@@ -12,6 +12,7 @@ from tpa.runs.records import (
     StoreError,
     Study,
     UnknownRunError,
+    WriteUp,
 )
 from tpa.runs.store import Store
 from tpa.runs.supervisor import Supervisor, shared_supervisor
@@ -28,6 +29,7 @@ __all__ = [
     "Study",
     "Supervisor",
     "UnknownRunError",
+    "WriteUp",
     "available_cores",
     "library_versions",
     "shared_supervisor",

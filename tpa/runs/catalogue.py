@@ -42,6 +42,8 @@ class NewRun:
         token: str | None,
         versions: Mapping[str, str],
         imported: bool = False,
+        base: str | None = None,
+        change: str = "",
     ) -> None:
         document = instance_json.dumps(problem).encode()
         key = hashlib.sha256(document).hexdigest()
@@ -55,7 +57,7 @@ class NewRun:
         self._run = (
             *(self.id, clean_name(name) or clean_name(problem.name), time.time(), key),
             *(as_json(settings), as_json(limits), json.dumps(dict(versions))),
-            *(token, imported),
+            *(token, imported, base, printable(change)),
         )
 
     def insert(self, db: Connection) -> bool:
@@ -66,7 +68,7 @@ class NewRun:
         db.execute("INSERT OR IGNORE INTO problems VALUES (?, ?, ?, ?, ?, ?, ?, ?)", self._problem)
         db.execute(
             "INSERT INTO runs (id, name, created, problem_key, settings, limits, versions, token, "
-            "imported) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            "imported, base, change) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
             self._run,
         )
         return True
@@ -125,5 +127,6 @@ def _run(row: Row, queue_position: int | None) -> Run:
         "region": parse_region(row["region"]),
         "stop_requested": bool(row["stop_requested"]),
         "imported": bool(row["imported"]),
+        "reported": bool(row["reported"]),
     }
     return Run(**{name: row[name] for name in _FIELDS} | parsed, queue_position=queue_position)

@@ -33,7 +33,7 @@ class Run:
     name: str
     status: RunStatus
     message: str
-    """Why it failed or was interrupted."""
+    """Why it failed or was interrupted, or has no front."""
     created: float
     """Unix time."""
     problem_key: str
@@ -68,6 +68,12 @@ class Run:
     imported: bool
     """It came from a file, so its proofs are only claims."""
     versions: dict[str, str]
+    base: str | None = None
+    """For a scenario, the run that it asks about, unless that has been deleted."""
+    change: str = ""
+    """For a scenario, what was changed, in words."""
+    reported: bool = False
+    """Whether this scenario goes into its base's report."""
 
     @property
     def active(self) -> bool:
@@ -125,6 +131,14 @@ class Pin(NamedTuple):
     index: int  # type: ignore[assignment]  # hides tuple.index, which nobody needs
     """The point's place in the order found, from 0. Candidates count down from -1."""
     name: str
+
+
+class WriteUp(NamedTuple):
+    """What the user has written for a run's report."""
+
+    title: str = ""
+    recommendation: str = ""
+    notes: str = ""
 
 
 class Study(NamedTuple):

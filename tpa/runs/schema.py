@@ -86,6 +86,16 @@ _VERSION_2 = (
     "ALTER TABLE runs ADD COLUMN plan TEXT NOT NULL DEFAULT '[]'",
     "ALTER TABLE runs ADD COLUMN phase TEXT NOT NULL DEFAULT 'presolve'",
     "ALTER TABLE runs ADD COLUMN candidates INTEGER NOT NULL DEFAULT 0",
+    "ALTER TABLE runs ADD COLUMN base TEXT REFERENCES runs ON DELETE SET NULL",
+    "CREATE INDEX runs_by_base ON runs (base)",
+    "ALTER TABLE runs ADD COLUMN change TEXT NOT NULL DEFAULT ''",
+    "ALTER TABLE runs ADD COLUMN reported INTEGER NOT NULL DEFAULT 0",
+    """CREATE TABLE write_ups (
+        run TEXT PRIMARY KEY REFERENCES runs ON DELETE CASCADE,
+        title TEXT NOT NULL,
+        recommendation TEXT NOT NULL,
+        notes TEXT NOT NULL
+    )""",
     """CREATE TABLE candidates (
         run TEXT NOT NULL REFERENCES runs ON DELETE CASCADE,
         number INTEGER NOT NULL,

@@ -19,7 +19,7 @@ from tpa.runs.database import Database
 from tpa.runs.lifecycle import ACTIVE, Ending
 from tpa.runs.machine import library_versions
 from tpa.runs.owners import Owners
-from tpa.runs.records import Candidates, Facts, Pin, Points, Run, Study
+from tpa.runs.records import Candidates, Facts, Pin, Points, Run, Study, WriteUp
 from tpa.search.events import Entry, Event, Finished
 from tpa.search.options import Limits, Region, Settings
 from tpa.system.errors import InputError
@@ -120,6 +120,7 @@ class Store:
         token: str | None = None,
         versions: Mapping[str, str] | None = None,
         trusted: bool = False,
+        change: str = "",
     ) -> str:
         """Store a run that was made elsewhere, all at once. The same token gives the same run.
 
@@ -135,6 +136,7 @@ class Store:
             token=token,
             versions=versions,
             imported=not trusted,
+            change=change,
         )
         entries = list(journal_entries)
         with self.database.write() as db:
@@ -230,6 +232,27 @@ class Store:
         with self.database.read() as db:
             query = "SELECT point, name FROM pins WHERE run = ? ORDER BY position"
             return [Pin(*row) for row in db.execute(query, (run_id,))]
+
+    # Scenarios and the report
+
+    def scenarios(self, run_id: str) -> list[Run]:
+        """Those whose base is this run, oldest first."""
+        return self._select("base = ?", [run_id])[::-1]
+
+    def set_reported(self, run_id: str, reported: bool) -> None:
+        with self.database.write() as db:
+            db.execute("UPDATE runs SET reported = ? WHERE id = ?", (reported, run_id))
+
+    def write_up(self, run_id: str) -> WriteUp:
+        with self.database.read() as db:
+            query = "SELECT title, recommendation, notes FROM write_ups WHERE run = ?"
+            return WriteUp(*db.execute(query, (run_id,)).fetchone() or ())
+
+    def set_write_up(self, run_id: str, write_up: WriteUp) -> None:
+        texts = [text.strip().encode(errors="replace").decode() for text in write_up]
+        with self.database.write() as db:
+            run = catalogue.one(db, run_id)
+            db.execute("INSERT OR REPLACE INTO write_ups VALUES (?, ?, ?, ?)", (run.id, *texts))
 
     # Studies
 

@@ -64,6 +64,13 @@ def run_quality(run: Run, epsilon: float | None, candidates: int) -> str:
     return quality_sentence(run.status, epsilon, imported=run.imported, candidates=candidates)
 
 
+def no_front_sentence(run: Run) -> str:
+    """For an infeasible or unbounded run."""
+    if run.status == "infeasible" and run.message:
+        return run.message
+    return _ENDINGS[run.status]
+
+
 def certainty_sentence(run: Run) -> str:
     if run.certainty == "exact":
         return "Exact: no proof rests on a floating-point solver's word."

@@ -7,14 +7,17 @@ point found just before a long solve is shown at once.
 import os
 import sys
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Generator
 from typing import NoReturn
 
 from tpa.runs import catalogue
 from tpa.runs.lifecycle import Attempt
 from tpa.runs.processes import EXPLAINED_FAILURE, PRELOAD_FLAG, await_assignment
 from tpa.runs.recorder import Recorder
+from tpa.runs.records import Run, UnknownRunError
 from tpa.runs.store import Store
+from tpa.scenarios.conflict import explained
+from tpa.scenarios.inheritance import Base, search_scenario
 from tpa.search import search
 from tpa.search.events import Event
 from tpa.solvers.team import import_libraries
@@ -23,8 +26,10 @@ from tpa.system.errors import TpaError
 
 SYNC_SECONDS = 0.1
 
+Search = Callable[..., Generator[Event, None, None]]
 
-def main(search: Callable[..., Iterable[Event]] = search) -> NoReturn:
+
+def main(search: Search = search) -> NoReturn:
     try:
         if PRELOAD_FLAG in sys.argv:
             compiled.prepare()
@@ -37,34 +42,51 @@ def main(search: Callable[..., Iterable[Event]] = search) -> NoReturn:
     os._exit(0)
 
 
-def _work(store: Store, attempt: Attempt, search: Callable[..., Iterable[Event]]) -> None:
+def _work(store: Store, attempt: Attempt, search: Search) -> None:
     with store.database.read() as db:
         run = catalogue.one(db, attempt.run)
     problem, journal = store.problem(run.id), store.journal(run.id)
     recorder = Recorder(store.database, attempt)
     if not recorder.sync():
         return
-    events = search(
-        problem,
-        run.settings,
-        run.limits,
-        recorder.control,
-        journal,
-        seconds=run.seconds,
-        solves=run.solves,
-        certainty=run.certainty,
-    )
+    if not journal and not run.seconds and (base := _base_of(store, run)):
+        events = search_scenario(problem, base, run.settings, run.limits, recorder.control)
+    else:
+        events = search(
+            problem,
+            run.settings,
+            run.limits,
+            recorder.control,
+            journal,
+            seconds=run.seconds,
+            solves=run.solves,
+            certainty=run.certainty,
+        )
     del journal  # the search keeps what it needs of it
     searched = threading.Event()
     saver = threading.Thread(target=_keep_saving, args=(recorder, searched), name="tpa-recorder")
     saver.start()
     try:
-        for event in events:
+        for event in explained(events, problem, run.limits, recorder.control):
             recorder.pending.append(event)
     finally:
         searched.set()
         saver.join()
         recorder.sync()
+
+
+def _base_of(store: Store, run: Run) -> Base | None:
+    if run.base is None:
+        return None
+    try:
+        problem, journal = store.problem(run.base), store.journal(run.base)
+        # Read last: the base may still be running, and its certainty only ever falls.
+        with store.database.read() as db:
+            base = catalogue.one(db, run.base)
+    except UnknownRunError:
+        return None
+    trusted = not base.imported and base.status != "failed"
+    return Base(problem, journal, base.certainty if trusted else None)
 
 
 def _keep_saving(recorder: Recorder, searched: threading.Event) -> None:

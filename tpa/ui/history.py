@@ -55,14 +55,30 @@ def _show_runs(wanted: str, was_live: bool) -> None:
             st.rerun()
         words = wanted.casefold().split()
         runs = [run for run in runs if all(word in _searchable(run) for word in words)]
+        runs = _by_family(runs)
         if not runs:
             st.info("No run matches. Clear the search to see them all.")
         rows = st.container(gap="xsmall")
         pages = -(-len(runs) // _RUNS_A_PAGE)
         first = (st.pagination(pages) - 1) * _RUNS_A_PAGE if pages > 1 else 0
+        listed = {run.id for run in runs}
         for run in runs[first : first + _RUNS_A_PAGE]:
-            with rows.container(border=True, key=f"history_{run.id}"):
+            place = rows.columns([1, 40])[1] if run.base in listed else rows
+            with place.container(border=True, key=f"history_{run.id}"):
                 _show_run(run)
+
+
+def _by_family(runs: list[Run]) -> list[Run]:
+    """Each run with its scenarios after it. Given newest first, the newest family is first."""
+    by_id = {run.id: run for run in runs}
+
+    def lineage(run: Run) -> list[Run]:
+        return [*lineage(by_id[run.base]), run] if run.base in by_id else [run]
+
+    lineages = [lineage(run) for run in runs]
+    roots = {root: place for place, root in enumerate(dict.fromkeys(r[0].id for r in lineages))}
+    lineages.sort(key=lambda line: (roots[line[0].id], [run.created for run in line]))
+    return [line[-1] for line in lineages]
 
 
 def _searchable(run: Run) -> str:
@@ -73,7 +89,8 @@ def _searchable(run: Run) -> str:
 def _show_run(run: Run) -> None:
     what, state, actions = st.columns([4.6, 2.2, 3.2], vertical_alignment="center")
     with what.container(gap=None):
-        st.markdown(f"**{escape(run.name)}**")
+        badge = ":violet-badge[What if] " if run.change else ""
+        st.markdown(f"{badge}**{escape(run.name)}**")
         instance = "" if run.instance == run.name else f"{run.instance} · "
         started = datetime.fromtimestamp(run.created).strftime("%d %b %Y, %H:%M")
         details = f"{instance}{run.objectives} objectives · {settings_line(run)} · {started}"
@@ -100,6 +117,8 @@ def _show_run(run: Run) -> None:
                 st.session_state[_DIALOG] = (action, run)
                 st.rerun()
         if st.button("Open", key=f"Open_{run.id}"):
+            if run.base and session.store().run(run.base).has_options:
+                go("Explore", run=run.base, scenarios=run.id)
             go("Run", run=run.id)
 
 
@@ -119,6 +138,11 @@ def _delete(run: Run) -> None:
     st.markdown(
         f"**{escape(run.name)}** will be {'stopped and ' if run.active else ''}deleted with its "
         "points and its shortlist. This cannot be undone."
+        + (
+            " Its scenarios stay, as runs of their own."
+            if session.store().scenarios(run.id)
+            else ""
+        )
     )
     with st.container(horizontal=True, horizontal_alignment="right"):
         if st.button("Keep it"):

@@ -1,7 +1,10 @@
 // Vega specifications of the two linked views. Users' text enters only as titles and data, never
 // as part of an expression. `look` holds the objectives, their domains, the colours and the size.
 
-const DATASETS = ["excluded", "kept", "pinned", "selected", "hovered", "limits", "joins"];
+const DATASETS = [
+  ...["excluded", "kept", "pinned", "selected", "hovered", "limits", "joins"],
+  ...["overlaid", "nearest", "moves"],
+];
 
 function baseSpec(look, padding) {
   const { ink, paper, font } = look;
@@ -57,7 +60,8 @@ function labelWidth(look, i) {
   return 6.4 * Math.max(1, ...tickValues(look, i, 5).map((tick) => formatValue(tick).length));
 }
 
-function formatValue(value) {
+function formatValue(value, places = 0) {
+  if (places) return value.toLocaleString("en-US", { minimumFractionDigits: places });
   return value.toLocaleString("en-US", { maximumSignificantDigits: 15 });
 }
 
@@ -69,6 +73,19 @@ function colourScales(look) {
     { name: "colour", type: "linear", domain: look.domains[look.colour], zero: false, range },
   ];
 }
+
+// The run itself is -1, so that the legend lists it too.
+function overlayScales({ overlays, style }) {
+  const all = [{ place: -1, name: "As it is", shape: "circle", colour: style.point }, ...overlays];
+  return ["name", "shape", "colour"].map((part) => ({
+    name: `overlay_${part}`,
+    type: "ordinal",
+    domain: all.map((overlay) => overlay.place),
+    range: all.map((overlay) => overlay[part]),
+  }));
+}
+
+const OVERLAY_COLOUR = { scale: "overlay_colour", field: "overlay" };
 
 function keptColour(look) {
   return look.colour === null ? { value: look.style.point } : { scale: "colour", field: "shade" };
@@ -94,11 +111,12 @@ function limitMark(look, position) {
 }
 
 function scatterSpec(look) {
-  const { x, y, colour, objectives, style } = look;
+  const { x, y, colour, objectives, overlays, style } = look;
   const left = Math.round(labelWidth(look, y)) + 46;
   const twoLines = (i) => [objectives[i].label, objectives[i].direction];
   const cramped = 7.4 * objectives[x].title.length > look.width - left;
-  const top = colour === null ? 14 : 50;
+  const legendRows = overlays.length && Math.ceil((overlays.length + 1) / 2);
+  const top = colour === null ? 14 + 16 * legendRows : 50;
   const spec = baseSpec(look, { left, right: 14, top, bottom: cramped ? 54 : 40 });
   const at = { x: { scale: `f${x}`, field: "x" }, y: { scale: `f${y}`, field: "y" } };
   const to = { x2: { scale: `f${x}`, field: "x2" }, y2: { scale: `f${y}`, field: "y2" } };
@@ -119,10 +137,26 @@ function scatterSpec(look) {
     format: ",.15~r",
     labelOverlap: true,
   };
+  const whose = overlays.length > 0 && {
+    fill: "overlay_colour",
+    shape: "overlay_shape",
+    orient: "none",
+    legendY: 4 - top,
+    direction: "horizontal",
+    columns: 2,
+    symbolStrokeWidth: 0,
+    labelLimit: spec.width * (overlays.length > 1 ? 0.44 : 0.75),
+    encode: { labels: { update: { text: { scale: "overlay_name", field: "value" } } } },
+  };
+  const overlaid = {
+    shape: { scale: "overlay_shape", field: "overlay" },
+    fill: OVERLAY_COLOUR,
+    fillOpacity: { signal: "datum.hollow ? 0 : 1" },
+  };
   return {
     ...spec,
     description: `${objectives[y].label} against ${objectives[x].label}, a dot for each option`,
-    scales: [valueScale(look, x, "width"), valueScale(look, y, "height"), ...colourScales(look)],
+    scales: [valueScale(look, x, "width"), valueScale(look, y, "height"), ...colourScales(look), ...overlayScales(look)],
     axes: [
       valueAxis(look, x, 5, {
         orient: "bottom",
@@ -139,11 +173,12 @@ function scatterSpec(look) {
         titleLimit: spec.height,
       }),
     ],
-    legends: legend ? [legend] : [],
+    legends: [legend, whose].filter(Boolean),
     marks: [
       limitMark(look, { ...at, ...to }),
       dot("excluded", { size: 12, fill: style.muted, opacity: 0.3 }),
       mark("rule", "joins", { ...at, ...to, stroke: style.point, strokeWidth: 2 }),
+      dot("overlaid", { ...overlaid, size, stroke: OVERLAY_COLOUR, strokeWidth: 1, opacity: 0.75 }),
       dot("kept", {
         size,
         fill: keptColour(look),
@@ -152,6 +187,8 @@ function scatterSpec(look) {
         strokeWidth: { signal: "datum.hollow ? 1.5 : 0" },
         opacity: 0.85,
       }),
+      mark("rule", "moves", { ...at, ...to, stroke: look.ink, strokeWidth: 1.5 }),
+      dot("nearest", { ...overlaid, size: 200, stroke: look.ink, strokeWidth: 1.5 }),
       dot("pinned", { size: 130, shape: "diamond", fill: look.ink, stroke: look.paper }),
       dot("hovered", { ...ring, strokeWidth: 1.5, stroke: look.ink }),
       dot("selected", { ...ring, strokeWidth: 6, stroke: look.paper }),
@@ -199,6 +236,7 @@ function parallelSpec(look) {
     scales: [
       ...objectives.map((objective, i) => valueScale(look, i, "height", !objective.maximise)),
       ...colourScales(look),
+      ...overlayScales(look),
     ],
     marks: [
       line("excluded", { stroke: style.muted, opacity: 0.1 }),
@@ -206,6 +244,8 @@ function parallelSpec(look) {
       mark("rule", "titles", { x: across("axis"), y: 0, y2: spec.height, stroke: look.ink }),
       limitMark(look, { ...from, x: across("axis", -7), width: 14, y2: along("axis", "value2") }),
       line("pinned", { stroke: look.ink, strokeWidth: 1.5, strokeDash: { value: [5, 3] } }),
+      line("nearest", { stroke: look.paper, strokeWidth: 6 }),
+      line("nearest", { stroke: OVERLAY_COLOUR, strokeWidth: 3 }),
       line("hovered", { stroke: look.ink, strokeWidth: 2 }),
       line("selected", { stroke: look.paper, strokeWidth: 6 }),
       line("selected", { stroke: style.highlight, strokeWidth: 3, strokeCap: "round" }),

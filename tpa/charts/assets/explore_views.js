@@ -3,13 +3,18 @@
 // `show(data, state)` draws; call it again whenever either changes. `data` comes from
 // `tpa.charts.explore.views_data`. `state` is {limits, selected, pinned}: an [at least, at most]
 // pair for each objective (null is open), a row or null, and {row: name}. A drag calls
-// `onLimits(limits)` and a click calls `onPick(row)`.
+// `onLimits(limits)`, and a click or an arrow key calls `onPick(row)`. The state may also have
+// `barred`, rows that are out whatever their values, and `overlays`, each from `overlay_data`.
 
 const MAX_SEGMENTS = 1600;
 const NARROWEST_BAND = 82;
 const LETTERS_BESIDE_SCATTER = 66;
 const DRAG_PIXELS = 5;
 const REACH_PIXELS = 18;
+const KEYS_SETTLE_MS = 200;
+const STEPS = { ArrowRight: 1, ArrowUp: 1, ArrowLeft: -1, ArrowDown: -1, PageUp: 10, PageDown: -10 };
+const ENDS = { Home: -Infinity, End: Infinity };
+const ON_PAPER = { ink: "#17212e", paper: "#ffffff", width: 700 };
 const EMBEDDING = {
   mode: "vega",
   renderer: "canvas",
@@ -49,23 +54,44 @@ class LinkedViews {
   constructor(root, handlers = {}) {
     Object.assign(this, { root, handlers, charts: {}, drag: null, hovered: null });
     const redraw = () => this.draw();
-    this.x = element("select", { ariaLabel: "Across", onchange: () => this.swapIfSame("y") });
-    this.y = element("select", { ariaLabel: "Up", onchange: () => this.swapIfSame("x") });
+    this.x = element("select", { ariaLabel: "Objective across", onchange: () => this.swapIfSame("y") });
+    this.y = element("select", { ariaLabel: "Objective up", onchange: () => this.swapIfSame("x") });
     this.zoom = element("input", { type: "checkbox", onchange: redraw });
     this.tip = element("div", { className: "tpa-tip", hidden: true });
     this.axes = element("span", { className: "tpa-axes" }, this.y, "against", this.x);
+    this.spoken = element("div", { className: "tpa-spoken", ariaLive: "polite" });
+    this.fullScreen = element("button", {
+      textContent: "Full screen",
+      hidden: !document.fullscreenEnabled,
+      onclick: () => (this.fillsScreen() ? document.exitFullscreen() : root.requestFullscreen()),
+    });
+    root.onfullscreenchange = () => {
+      this.fullScreen.textContent = this.fillsScreen() ? "Leave full screen" : "Full screen";
+      redraw();
+    };
     root.classList.add("tpa-views");
     root.append(
-      this.panel("scatter", this.axes),
-      this.panel("parallel", element("label", {}, this.zoom, "Zoom in on what remains")),
+      this.panel("scatter", this.axes, this.fullScreen),
+      this.panel("parallel", element("label", {}, this.zoom, "Zoom to limits")),
       this.tip,
+      this.spoken,
     );
     this.resizing = new ResizeObserver(() => requestAnimationFrame(redraw));
     this.resizing.observe(root);
   }
 
-  panel(kind, control) {
-    const plot = element("div", { className: "tpa-plot" });
+  fillsScreen() {
+    return this.root.matches(":fullscreen");
+  }
+
+  panel(kind, control, ...buttons) {
+    const plot = element("div", {
+      className: "tpa-plot",
+      tabIndex: 0,
+      role: "application",
+      ariaLabel: `The options as a ${kind} chart. The arrow keys step through them.`,
+      onkeydown: (event) => this.step(event),
+    });
     plot.dataset.chart = kind;
     plot.onpointerdown = (event) => this.press(kind, event);
     plot.onpointermove = (event) => this.move(kind, event);
@@ -82,7 +108,7 @@ class LinkedViews {
     );
     const scroller = element("div", { className: "tpa-scroller" }, plot);
     this.charts[kind] = { plot, scroller };
-    const tools = element("div", { className: "tpa-tools" }, control, element("span", {}, ...save));
+    const tools = element("div", { className: "tpa-tools" }, control, element("span", {}, ...buttons, ...save));
     return element("div", { className: "tpa-panel" }, scroller, tools);
   }
 
@@ -96,6 +122,7 @@ class LinkedViews {
       });
       const longest = Math.max(14, ...data.objectives.map((objective) => objective.name.length));
       this.root.classList.toggle("tpa-stacked", labels.length * longest > LETTERS_BESIDE_SCATTER);
+      this.root.style.setProperty("--axes", labels.length);
     }
     this.data = data;
     this.points = data.rows.map((row, i) => ({
@@ -103,7 +130,9 @@ class LinkedViews {
       values: data.values[i],
       hollow: row in data.candidates,
     }));
-    this.state = { ...state };
+    const stepping = this.stepping ? { selected: this.state.selected } : {};
+    this.state = { overlays: [], ...state, ...stepping };
+    this.barred = new Set(state.barred);
     if (!this.drag) this.draw();
   }
 
@@ -112,6 +141,7 @@ class LinkedViews {
   }
 
   close() {
+    clearTimeout(this.stepping);
     this.resizing.disconnect();
     this.root.remove();
     Object.values(this.charts).forEach((chart) => chart.view?.finalize());
@@ -130,11 +160,21 @@ class LinkedViews {
     if (!this.data || !this.root.clientWidth) return;
     const { objectives, style } = this.data;
     const limits = this.drag?.limits ?? this.state.limits;
-    const kept = this.points.filter((point) => passes(point.values, limits));
-    const excluded = this.points.filter((point) => !passes(point.values, limits));
-    if (!this.drag)
-      this.look = this.chooseLook(this.zoom.checked && kept.length ? kept : this.points);
+    const remains = (point) => passes(point.values, limits) && !this.barred.has(point.row);
+    const kept = (this.kept = this.points.filter(remains));
+    const excluded = this.points.filter((point) => !remains(point));
+    const overlaid = this.state.overlays.flatMap(({ values, hollow }, overlay) =>
+      values.map((values, i) => ({ values, hollow: hollow[i], overlay })),
+    );
+    const nearest = this.state.overlays.flatMap(({ nearest }, overlay) =>
+      nearest ? [{ values: nearest, overlay }] : [],
+    );
+    const zoomed = [...kept, ...overlaid.filter((point) => passes(point.values, limits))];
+    const framed = this.zoom.checked && kept.length ? zoomed : [...this.points, ...overlaid];
+    if (!this.drag) this.look = this.chooseLook([...framed, ...nearest]);
     const groups = {
+      overlaid,
+      nearest,
       kept: kept.slice(0, style.maxDots),
       excluded: excluded.slice(0, style.maxDots),
       pinned: this.points.filter((point) => point.row in this.state.pinned),
@@ -148,6 +188,7 @@ class LinkedViews {
       NARROWEST_BAND * objectives.length,
       {
         ...groups,
+        overlaid: [],
         kept: everyNth(groups.kept, lines),
         excluded: everyNth(groups.excluded, lines / 2),
       },
@@ -158,18 +199,24 @@ class LinkedViews {
   chooseLook(points) {
     const { objectives, style } = this.data;
     const [x, y] = [this.x.selectedIndex, this.y.selectedIndex];
-    const colour = [...objectives.keys()].find((i) => i !== x && i !== y) ?? null;
+    const overlays = this.state.overlays
+      .map(({ name, values }, i) => values.length && { ...style.overlays[i], name, place: i })
+      .filter(Boolean);
+    // With other fronts on the chart, colour says whose a dot is.
+    const spare = [...objectives.keys()].find((i) => i !== x && i !== y);
+    const colour = overlays.length ? null : (spare ?? null);
     const domains = objectives.map((objective, i) => {
       const [low, high] = extent(points, i);
       const margin = (high - low) * 0.05 || 0.9 * 10 ** -objective.decimals;
       return [low - margin, high + margin];
     });
-    const tallest = this.root.classList.contains("tpa-stacked") ? 300 : 440;
-    const height = Math.round(
-      Math.min(Math.max(Math.min(innerHeight, innerWidth) * 0.39, 296), tallest),
-    );
+    const [scatter, parallel] = Object.values(this.charts).map((chart) => chart.scroller);
+    const stacked = scatter.offsetTop !== parallel.offsetTop;
+    const room = Math.min(innerHeight - (overlays.length ? 400 : 350), innerWidth * 0.8, 640);
+    const whole = (innerHeight - 24) / (stacked ? 2 : 1) - 36;
+    const height = Math.round(Math.max(this.fillsScreen() ? whole : room, 296));
     const { color: ink, backgroundColor: paper, fontFamily: font } = getComputedStyle(this.root);
-    return { objectives, style, x, y, colour, domains, ink, paper, font, height };
+    return { objectives, style, x, y, colour, overlays, domains, ink, paper, font, height };
   }
 
   async fill(kind, build, narrowest, groups, limits) {
@@ -180,13 +227,14 @@ class LinkedViews {
       this.rows(kind, points),
     ]);
     datasets.push(["joins", kind === "scatter" ? this.joinRows(groups.kept) : []]);
+    datasets.push(["moves", kind === "scatter" ? this.moveRows(groups) : []]);
     datasets.push(["limits", this.limitRows(kind, limits)]);
     if (JSON.stringify(look) !== chart.look) {
       chart.look = JSON.stringify(look);
       // Built off the page and swapped in once it is filled, so that nothing blinks.
       chart.next = vegaEmbed(element("div"), build(look), EMBEDDING);
     }
-    chart.datasets = datasets;
+    Object.assign(chart, { datasets, build });
     const { view } = await chart.next;
     if (chart.datasets !== datasets) return;
     for (const [name, rows] of datasets) view.data(name, rows);
@@ -208,7 +256,7 @@ class LinkedViews {
   rows(kind, points) {
     const { x, y, colour, domains } = this.look;
     const inView = (values, i) => values[i] >= domains[i][0] && values[i] <= domains[i][1];
-    return points.flatMap(({ row, values, hollow }) => {
+    return points.flatMap(({ row, values, hollow, overlay }) => {
       const shade = values[colour];
       if (kind === "parallel") {
         const segment = (nextValue, axis) => ({
@@ -218,10 +266,12 @@ class LinkedViews {
           nextValue,
           shade,
           hollow,
+          overlay,
         });
         return values.slice(1).map(segment);
       }
-      const dot = { x: values[x], y: values[y], shade, hollow, name: this.state.pinned[row] };
+      const name = this.state.pinned[row];
+      const dot = { x: values[x], y: values[y], shade, hollow, overlay, name };
       return inView(values, x) && inView(values, y) ? [dot] : [];
     });
   }
@@ -233,6 +283,13 @@ class LinkedViews {
       .map((pair) => pair.map((row) => values.get(row)))
       .filter(([from, to]) => from && to)
       .map(([from, to]) => ({ x: from[x], y: from[y], x2: to[x], y2: to[y] }));
+  }
+
+  moveRows({ selected, nearest }) {
+    const { x, y } = this.look;
+    return selected.flatMap(({ values: from }) =>
+      nearest.map(({ values: to }) => ({ x: from[x], y: from[y], x2: to[x], y2: to[y] })),
+    );
   }
 
   limitRows(kind, limits) {
@@ -253,6 +310,43 @@ class LinkedViews {
   async save(kind, format) {
     const href = await this.charts[kind].view.toImageURL(format, format === "png" ? 3 : 1);
     element("a", { href, download: `${kind}.${format}` }).click();
+  }
+
+  // The chart as an SVG that scales to any page, dark on white whatever the theme.
+  async printable(kind, height) {
+    const { build, datasets } = this.charts[kind];
+    const spec = build({ ...this.look, ...ON_PAPER, height });
+    const { view } = await vegaEmbed(element("div"), spec, EMBEDDING);
+    for (const [name, rows] of datasets) view.data(name, structuredClone(rows));
+    const src = `data:image/svg+xml,${encodeURIComponent(await view.toSVG())}`;
+    view.finalize();
+    return element("img", { src, alt: spec.description });
+  }
+
+  // The keyboard walks along the scatter plot from left to right.
+
+  step(event) {
+    const step = STEPS[event.key] ?? ENDS[event.key];
+    if (!step || event.altKey || !this.kept?.length) return;
+    event.preventDefault();
+    const { x, y } = this.look;
+    const order = this.kept.toSorted((a, b) => a.values[x] - b.values[x] || a.values[y] - b.values[y]);
+    const place = order.findIndex((point) => point.row === this.state.selected) + step;
+    const { row, values } = order[Math.min(Math.max(place, 0), order.length - 1)];
+    this.state.selected = row;
+    this.spoken.textContent = [optionName(this.data, this.state.pinned, row), ...this.said(values)].join(", ");
+    this.draw();
+    clearTimeout(this.stepping);
+    this.stepping = setTimeout(() => {
+      this.stepping = null;
+      this.handlers.onPick(row);
+    }, KEYS_SETTLE_MS);
+  }
+
+  said(values) {
+    return this.data.objectives.map(
+      ({ label, places }, i) => `${label}: ${formatValue(values[i], places)}`,
+    );
   }
 
   // Pointing
@@ -363,9 +457,7 @@ class LinkedViews {
     if (!point) return;
     this.tip.replaceChildren(
       element("strong", {}, optionName(this.data, this.state.pinned, point.row)),
-      ...point.values.map((value, i) =>
-        element("div", {}, `${this.labels[i]}: ${formatValue(value)}`),
-      ),
+      ...this.said(point.values).map((line) => element("div", {}, line)),
     );
     const box = this.root.getBoundingClientRect();
     const left = Math.min(event.clientX - box.left + 14, box.width - this.tip.offsetWidth);

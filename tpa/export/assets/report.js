@@ -46,9 +46,20 @@ function update(change) {
     kept.length > TABLE_ROWS
       ? `The table lists the first ${TABLE_ROWS}, and a crowded chart draws a sample. Narrow the limits to see each one.`
       : "";
-  views.show(data.views, state);
+  // The scenarios' sentences speak of one option, so only that one is joined to its nearest plans.
+  const joined = state.selected === data.selected;
+  const overlays = data.overlays.map((one) => ({ ...one, nearest: joined ? one.nearest : null }));
+  views.show(data.views, { ...state, overlays });
+  preparePrint();
   showTable(kept);
   showOption(points.find((point) => point.row === state.selected));
+}
+
+// Printing cannot wait for a chart to be drawn, so a copy for paper is always ready.
+async function preparePrint() {
+  if (!views.look) return;
+  const images = await Promise.all([views.printable("scatter", 420), views.printable("parallel", 260)]);
+  byId("printed").replaceChildren(...images);
 }
 
 function showTable(kept) {
@@ -75,7 +86,7 @@ function showTable(kept) {
           onclick: () => update({ selected: row }),
         },
         element("td", {}, element("button", {}, nameOf(row))),
-        ...values.map((value) => element("td", {}, formatValue(value))),
+        ...values.map((value, i) => element("td", {}, formatValue(value, objectives[i].places))),
       ),
     );
   byId("table").replaceChildren(element("tr", {}, ...headers), ...lines);
@@ -84,10 +95,15 @@ function showTable(kept) {
 function showOption({ row, place, values }) {
   const results = objectives.flatMap((objective, i) => [
     element("dt", {}, objective.label),
-    element("dd", {}, element("strong", {}, formatValue(values[i]))),
+    element("dd", {}, element("strong", {}, formatValue(values[i], objective.places))),
   ]);
+  if (data.budget) {
+    const { name, used, places, limit } = data.budget;
+    const text = `${formatValue(used[place], places)} of ${limit} used`;
+    results.push(element("dt", {}, name), element("dd", {}, text));
+  }
   const [start, end] = data.starts.slice(place, place + 2);
-  const decisions = element("ul");
+  const decisions = element("ul", { tabIndex: 0 });
   for (let at = start; at < end; at++) {
     const amount = data.amounts ? ` = ${formatValue(data.amounts[at])}` : "";
     decisions.append(element("li", {}, data.names[data.columns[at]] + amount));
@@ -103,11 +119,11 @@ function showOption({ row, place, values }) {
 }
 
 function showCurves() {
-  const { color, backgroundColor, fontFamily } = getComputedStyle(byId("views"));
-  const text = { labelColor: color, titleColor: color, titleFontWeight: 400 };
+  const { fontFamily } = getComputedStyle(byId("views"));
+  const text = { labelColor: "currentColor", titleColor: "currentColor", titleFontWeight: 400 };
   const axis = { ...text, gridColor: data.views.style.muted, gridOpacity: 0.18 };
   const config = {
-    background: backgroundColor,
+    background: "transparent",
     font: fontFamily,
     axis,
     legend: text,
@@ -124,9 +140,9 @@ function showCurves() {
 }
 
 byId("clear").onclick = () => update({ limits: noLimits() });
-matchMedia("(prefers-color-scheme: dark)").onchange = () => {
-  update({});
-  showCurves();
-};
+matchMedia("(prefers-color-scheme: dark)").onchange = () => update({});
+addEventListener("beforeprint", () => {
+  for (const folded of document.querySelectorAll("#shortlist details")) folded.open = true;
+});
 update({});
 showCurves();

@@ -1,5 +1,6 @@
 """The linked charts as a Streamlit component: a drag sets limits and a click selects."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 from pathlib import Path
 
@@ -9,6 +10,7 @@ import streamlit as st
 from tpa.charts.explore import MAX_DOTS, spread, views_data, views_script, views_style
 from tpa.charts.explore_vega import vega_script
 from tpa.decision.options import Options
+from tpa.export.answers import Answer
 from tpa.runs.wording import CANDIDATES
 from tpa.ui.explore.state import View, select, set_limits
 
@@ -26,7 +28,7 @@ _THEME = """
 _ANNOUNCE = "export default () => { window.dispatchEvent(new Event('tpa-vega')); };\n"
 
 
-def show_charts(view: View) -> None:
+def show_charts(view: View, answers: Sequence[Answer]) -> None:
     with st.spinner("Preparing the charts, just this once…"):
         script = vega_script()
     with st.container(gap="xsmall"):
@@ -35,20 +37,22 @@ def show_charts(view: View) -> None:
         charts = st.components.v2.component(
             "tpa_views", css=views_style() + _THEME, js=views_script() + _MOUNT
         )
-        charts(key=_KEY, data=_data(view), on_limits_change=_brushed, on_pick_change=_clicked)
+        data = _data(view, answers)
+        charts(key=_KEY, data=data, on_limits_change=_brushed, on_pick_change=_clicked)
         sample = f" An even sample of {MAX_DOTS:,} is drawn." if len(view.rows) > MAX_DOTS else ""
         sample += f" {CANDIDATES}" if view.options.candidates else ""
         st.caption(
-            "Each dot, and each line, is one option. **Click** one to see what it means. "
+            "Each dot, and each line, is one option. **Click** one, or use the arrow keys. "
             f"**Drag** on a chart, or type below, to set limits.{sample}"
         )
 
 
-def _data(view: View) -> dict[str, object]:
+def _data(view: View, answers: Sequence[Answer]) -> dict[str, object]:
     values, limits = view.options.values, view.limits
     marked = [*view.pins, *([] if view.selected is None else [view.selected])]
     everything = _backdrop(view.options) if len(view.rows) < view.options.standing else []
     rows = [*marked, *spread(values, view.rows), *everything]
+    agreeing = limits.agreeing(view.options)
     return {
         "views": views_data(view.options, rows, view.run.continuous),
         "state": {
@@ -56,6 +60,8 @@ def _data(view: View) -> dict[str, object]:
                 [None if end is None else float(end) for end in ends]
                 for ends in zip(limits.at_least, limits.at_most, strict=True)
             ],
+            "barred": [row for row in rows if not agreeing[row]],
+            "overlays": [answer.overlay() for answer in answers],
             "selected": view.selected,
             "pinned": {row: view.name(row) for row in view.pins},
         },

@@ -1,11 +1,11 @@
-"""Boxes for typing "at least" and "at most"."""
+"""Boxes for typing "at least" and "at most", and for choosing "with" and "without"."""
 
 import streamlit as st
 
 from tpa.charts.style import label
-from tpa.decision.words import number
+from tpa.decision.words import decision_name, number
 from tpa.model.exact import plain
-from tpa.ui.explore.state import View
+from tpa.ui.explore.state import MOST_LISTED, View
 from tpa.ui.text import escape
 
 
@@ -31,8 +31,11 @@ def show_limits(view: View) -> None:
             # Only on a change, or a live refresh would wipe out what is being typed.
             if key not in st.session_state or st.session_state[key] != value:
                 st.session_state[key] = value
-            boxes.number_input(
-                words,
+            box = boxes.container(gap=None)
+            box.markdown(f":small[{words}]")
+            box.number_input(
+                f"{escape(label(objective))} {words}",
+                label_visibility="collapsed",
                 value=None,
                 step=1.0,
                 format="%f",
@@ -41,6 +44,32 @@ def show_limits(view: View) -> None:
                 on_change=_typed,
                 args=(parameter, key),
             )
+    _show_decisions(view)
+
+
+def _show_decisions(view: View) -> None:
+    problem, grid = view.options.problem, st.grid(2, min_column_width=190)
+    for parameter, columns in (("with", view.limits.taken), ("without", view.limits.left_out)):
+        key = f"explore_{parameter}_{view.run.id}"
+        if st.session_state.get(key) != list(columns):
+            st.session_state[key] = list(columns)
+        grid.multiselect(
+            f"Only options {parameter}",
+            sorted({*range(min(len(problem.variables), MOST_LISTED)), *columns}),
+            format_func=lambda j: decision_name(problem, j),
+            placeholder="Choose decisions",
+            select_all=False,
+            key=key,
+            on_change=_chosen,
+            args=(parameter, key),
+        )
+
+
+def _chosen(parameter: str, key: str) -> None:
+    if columns := st.session_state[key]:
+        st.query_params[parameter] = ",".join(str(j + 1) for j in columns)
+    else:
+        st.query_params.pop(parameter, None)
 
 
 def _typed(parameter: str, key: str) -> None:

@@ -6,7 +6,6 @@ import streamlit as st
 from tpa.decision.explain import Plan, Usage, explain
 from tpa.decision.shortlist import standing_of
 from tpa.decision.suggestions import balanced
-from tpa.decision.words import number
 from tpa.ui.explore.state import View, reporting_failure
 from tpa.ui.explore.tables import show_rows
 from tpa.ui.session import store
@@ -32,13 +31,16 @@ def show_option(view: View) -> bool:
     scores = 1 - options.shortfalls(np.arange(len(options)))[row]
     with st.container(gap="xsmall"):
         for objective, value, score in zip(
-            options.problem.objectives, options.exact_values(row), scores, strict=True
+            options.problem.objectives, options.value_texts(row), scores, strict=True
         ):
-            text = f"{escape(objective.name)}: **{escape(number(value, objective.unit))}**"
+            text = f"{escape(objective.name)}: **{escape(value)}**"
             st.progress(float(score), text)
+    plan = explain(options.problem, options.solution(row))
+    limits = [use for use in plan.usage if not use.is_rule]
+    # The budget comes first, and stays in view however long the list of decisions is.
+    _show_usage(limits[:1], bars=False)
     _show_pin(view, row)
 
-    plan = explain(options.problem, options.solution(row))
     with st.container(gap="xsmall"):
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             st.markdown(f"**{plan.headline}**", width="stretch")
@@ -48,7 +50,10 @@ def show_option(view: View) -> bool:
             steps.append(f"- :small[and {len(plan.steps) - _STEPS_SHOWN:,} more, under Details]")
         with st.container(key="explore_steps"):
             st.markdown("\n".join(steps))
-        _show_usage([use for use in plan.usage if not use.is_rule])
+        _show_usage(limits[1:_CONSTRAINTS_SHOWN])
+        if len(limits) > _CONSTRAINTS_SHOWN:
+            tight = sum(use.tight for use in limits)
+            st.caption(f"{tight:,} of {len(limits):,} constraints are at their limit; see Details.")
         _show_rules([use for use in plan.usage if use.is_rule])
     if details:
         _show_details(view.name(row), plan)
@@ -83,7 +88,7 @@ def _show_pin(view: View, row: int) -> None:
     key = f"explore_name_{view.run.id}_{index}_{view.pins.get(row)}"
     with st.form("explore_pin", border=False), st.container(horizontal=True, wrap=False):
         st.text_input(
-            "Name",
+            "Name for this option",
             view.pins.get(row, ""),
             key=key,
             placeholder="Name it (optional)",
@@ -103,17 +108,14 @@ def _pin(run_id: str, index: int, key: str) -> None:
     st.toast("It is on your shortlist, at the foot of this page.", icon=":material/push_pin:")
 
 
-def _show_usage(usage: list[Usage]) -> None:
-    for use in usage[:_CONSTRAINTS_SHOWN]:
+def _show_usage(usage: list[Usage], bars: bool = True) -> None:
+    for use in usage:
         badge = " :orange-badge[at its limit]" if use.tight else ""
         text = f"{escape(use.name)}: {escape(use.text)}{badge}"
-        if use.share is None:
+        if use.share is None or not bars:
             st.markdown(f":small[{text}]")
         else:
             st.progress(min(use.share, 1.0), text)
-    if len(usage) > _CONSTRAINTS_SHOWN:
-        tight = sum(use.tight for use in usage)
-        st.caption(f"{tight:,} of {len(usage):,} constraints are at their limit; see Details.")
 
 
 def _show_rules(rules: list[Usage]) -> None:

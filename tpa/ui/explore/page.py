@@ -1,5 +1,6 @@
 """The page's layout, and keeping it up with a running search."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import streamlit as st
@@ -8,25 +9,30 @@ from tpa.decision.words import counted
 from tpa.runs import Run, UnknownRunError
 from tpa.runs.curves import run_curves, run_gap
 from tpa.runs.watch import standing
-from tpa.runs.wording import quality_sentence, run_quality
+from tpa.runs.wording import no_front_sentence, quality_sentence, run_quality
+from tpa.ui.explore.answers import answers_of, show_answers
 from tpa.ui.explore.charts import show_charts
 from tpa.ui.explore.downloads import show_downloads
 from tpa.ui.explore.limits import show_limits
 from tpa.ui.explore.option import show_option
+from tpa.ui.explore.questions import show_what_if, show_why_not
 from tpa.ui.explore.shortlist import show_shortlist
-from tpa.ui.explore.state import View, set_limits, show_failure
+from tpa.ui.explore.state import View, clear_limits, show_failure
 from tpa.ui.explore.steering import show_steer_button, show_steering
-from tpa.ui.explore.suggest import show_suggestions
+from tpa.ui.explore.suggest import show_quick_picks, show_suggestions
 from tpa.ui.explore.tables import show_agreement, show_stretches, show_table
+from tpa.ui.explore.write_up import show_write_up
 from tpa.ui.session import current_run, run_picker, store
 from tpa.ui.shell import link, plain_errors
 from tpa.ui.status import status_badge
 from tpa.ui.text import escape
 
 _REFRESH_SECONDS = 2
+# Someone is waiting for the answer of a scenario that has only just started.
+_ANSWER_SECONDS, _JUST_STARTED_SECONDS = 0.3, 3
 # Each refresh reads every solution again, so big fronts refresh less often.
 _POINTS_A_SECOND = 20_000
-_PURPOSE = "Narrow the options down or take a suggestion below, then pin those worth discussing."
+_PURPOSE = "Narrow the options down or take a suggestion, then pin those worth discussing."
 
 
 def show_explore() -> None:
@@ -49,47 +55,59 @@ def show_explore() -> None:
         view = View.of(run) if run.has_options else None
         quality, pending = _quality(run)
         st.markdown(f"{status_badge(run)} " + (f":small[{quality} {_PURPOSE}]" if view else ""))
-    busy = False
+        if run.base:
+            link("Explore", "Compare this scenario with its base", run=run.base, scenarios=run.id)
+    busy, scenarios = False, store().scenarios(run.id)
     if view is None:
         _show_no_options(run)
     else:
         with actions:
             busy = show_downloads(view)
-        busy |= _show_options(view)
+        busy |= _show_options(view, scenarios)
     # A refresh would cancel a download that is being prepared, or close a dialog.
-    if (run.active or pending) and not busy:
-        seconds = _REFRESH_SECONDS + run.points // _POINTS_A_SECOND
-        st.fragment(_follow, run_every=seconds)(run, (quality, pending), st.query_params.to_dict())
+    waiting = [scenario for scenario in scenarios if scenario.active]
+    if (run.active or pending or waiting) and not busy:
+        eager = any(scenario.seconds < _JUST_STARTED_SECONDS for scenario in waiting)
+        seconds = (_ANSWER_SECONDS if eager else _REFRESH_SECONDS) + run.points // _POINTS_A_SECOND
+        follow = st.fragment(_follow, run_every=seconds)
+        follow(run, scenarios, (quality, pending), st.query_params.to_dict())
 
 
 def _show_no_options(run: Run) -> None:
     if run.active:
         text = "No option has been found yet. The first ones will appear here by themselves."
     elif run.status in ("infeasible", "unbounded"):
-        text = quality_sentence(run.status, None)
+        text = escape(no_front_sentence(run))
     else:
         text = f"This run ended before it found an option. {escape(run.message)}"
     st.info(text, icon=":material/hourglass_empty:" if run.active else ":material/info:")
-    link("Run", "Open the run", run=run.id)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        show_what_if(run)
+        link("Run", "Open the run", run=run.id)
 
 
-def _show_options(view: View) -> bool:
+def _show_options(view: View, scenarios: Sequence[Run]) -> bool:
     """Returns whether a dialog is open."""
+    answers = answers_of(view, scenarios)
     with st.container(key="explore_layout"):
-        with st.container(border=True):
+        with st.container(border=True, gap="xsmall"):
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.subheader(_headline(view), anchor=False, width="stretch")
+                show_what_if(view.run)
+                show_why_not(view)
                 show_steer_button(view)
                 st.button(
                     "Clear limits",
                     icon=":material/filter_alt_off:",
                     disabled=not view.limits,
-                    on_click=set_limits,
-                    args=({},),
+                    on_click=clear_limits,
                 )
-            with st.container():
+            with st.container(gap="xsmall"):
                 show_steering(view)
-            show_charts(view)
+                show_answers(answers, scenarios)
+                if not answers:
+                    show_quick_picks(view)
+            show_charts(view, answers)
             show_limits(view)
         with st.container(border=True, key="explore_option"):
             in_dialog = show_option(view)
@@ -97,6 +115,7 @@ def _show_options(view: View) -> bool:
             _show_tabs(view)
         with st.container(border=True, key="explore_shortlist"):
             show_shortlist(view)
+            show_write_up(view.run)
     return in_dialog
 
 
@@ -130,7 +149,9 @@ def _quality(run: Run) -> tuple[str, bool]:
     return run_quality(run, run_gap(store(), run, curves), candidates), pending
 
 
-def _follow(shown: Run, quality: tuple[str, bool], address: dict[str, str]) -> None:
+def _follow(
+    shown: Run, scenarios: list[Run], quality: tuple[str, bool], address: dict[str, str]
+) -> None:
     """Redraw the page when there is something new, and only then."""
     with plain_errors():
         # This first runs as part of the page itself, which is as fresh as it can be.
@@ -142,7 +163,8 @@ def _follow(shown: Run, quality: tuple[str, bool], address: dict[str, str]) -> N
         except UnknownRunError:
             st.rerun()
         now, before = (
-            (r.points, r.candidates, r.status, r.steering, r.region) for r in (run, shown)
+            [(r.points, r.candidates, r.status, r.steering, r.region) for r in runs]
+            for runs in ([run, *store().scenarios(run.id)], [shown, *scenarios])
         )
         # A tick that crossed with a click carries the old address; the next one puts that right.
         if now != before or _quality(run) != quality or st.query_params.to_dict() != address:

@@ -1,7 +1,7 @@
-"""What the page shows. The limits and the selected option live in the URL, and only there."""
+"""What the page shows. The limits, the selected option and the scenarios live in the URL."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import wraps
 from pathlib import Path
@@ -9,6 +9,7 @@ from typing import Self
 
 import streamlit as st
 
+from tpa.charts.explore import OVERLAY_LOOKS
 from tpa.decision.filters import Filter
 from tpa.decision.options import Options, Rows
 from tpa.decision.suggestions import balanced
@@ -19,6 +20,9 @@ from tpa.ui.session import store
 from tpa.ui.shell import show_error
 from tpa.ui.text import escape
 
+MOST_SCENARIOS = len(OVERLAY_LOOKS)
+MOST_LISTED = 5000
+"""Of the decisions or limits in a menu."""
 _LIMIT = re.compile(r"(min|max)\d+")
 _DEFAULT = "explore_default"
 _FAILURE = "explore_failure"
@@ -41,13 +45,12 @@ class View:
         linked = _linked_index()
         # A candidate that is being looked at stays on show when it is overtaken.
         kept = {index for index in [*dict(stored), linked] if index is not None and index < 0}
-        state = run.points, run.candidates, run.status == "complete", tuple(sorted(kept))
-        options = _options(store().home, run.id, state, run)
+        options = options_of(run, kept)
         try:
             limits = Filter.from_parameters(options.problem, st.query_params.to_dict())
         except InputError as error:
             st.warning(f"Showing every option, because of {escape(error)}.")
-            set_limits({})
+            clear_limits()
             limits = Filter.from_parameters(options.problem, {})
         rows = limits.remaining(options)
         pins = pins_by_row(options, stored)
@@ -60,6 +63,30 @@ class View:
 def set_limits(parameters: dict[str, str]) -> None:
     others = {name: text for name, text in st.query_params.items() if not _LIMIT.fullmatch(name)}
     st.query_params.from_dict(others | parameters)
+
+
+def clear_limits() -> None:
+    """Those on decisions too."""
+    set_limits({})
+    for name in ("with", "without"):
+        st.query_params.pop(name, None)
+
+
+def shown_scenarios() -> list[str]:
+    return list(dict.fromkeys(st.query_params.get("scenarios", "").split(",")))[-MOST_SCENARIOS:]
+
+
+def show_scenarios(run_ids: Iterable[str | None]) -> None:
+    if text := ",".join(filter(None, run_ids)):
+        st.query_params["scenarios"] = text
+    else:
+        st.query_params.pop("scenarios", None)
+
+
+def options_of(run: Run, kept: Iterable[int] = ()) -> Options:
+    """`kept` are the indices of candidates to include even if they have been overtaken."""
+    state = run.points, run.candidates, run.status == "complete", tuple(sorted(kept))
+    return _options(store().home, run.id, state, run)
 
 
 def select(label: str) -> None:
@@ -85,7 +112,7 @@ def show_failure() -> None:
         show_error(message)
 
 
-@st.cache_resource(max_entries=3, show_spinner=False)
+@st.cache_resource(max_entries=3 + MOST_SCENARIOS, show_spinner=False)
 def _options(
     home: Path, run_id: str, state: tuple[int, int, bool, tuple[int, ...]], _run: Run
 ) -> Options:

@@ -21,9 +21,9 @@ def show_steer_button(view: View) -> None:
         "Search here first" if run.active else "Resume and search here first",
         icon=":material/my_location:",
         type="primary",
-        disabled=not view.limits or under_way,
+        disabled=not view.limits.on_objectives or under_way,
         help="Look for more options within your limits before looking elsewhere."
-        if view.limits
+        if view.limits.on_objectives
         else "Set a limit first, to say where to look.",
         on_click=reporting_failure(_steer),
         args=(run, region),

@@ -5,11 +5,31 @@ import streamlit as st
 from tpa.charts.style import direction, label
 from tpa.decision import suggestions
 from tpa.decision.suggestions import Suggestion
-from tpa.decision.words import number
 from tpa.model.exact import exact
 from tpa.system.errors import InputError
 from tpa.ui.explore.state import View, select
 from tpa.ui.text import escape
+
+_QUICK_PICKS = 4
+
+
+def show_quick_picks(view: View) -> None:
+    """The first few suggestions in one line, above the charts."""
+    if len(view.rows) < 2:
+        return
+    options, rows = view.options, view.rows
+    picks = [suggestions.balanced(options, rows), *suggestions.best_for_each(options, rows)]
+    with st.container(horizontal=True, vertical_alignment="center", key="explore_quick"):
+        for place, pick in enumerate(picks[:_QUICK_PICKS]):
+            shown = pick.row == view.selected
+            st.button(
+                f":small[{escape(pick.title)}]",
+                key=f"explore_quick_{place}",
+                type="tertiary",
+                icon=f":material/radio_button_{'checked' if shown else 'unchecked'}:",
+                on_click=select,
+                args=(options.label(pick.row),),
+            )
 
 
 def show_suggestions(view: View) -> None:
@@ -90,8 +110,8 @@ def _priorities(view: View) -> list[Suggestion]:
 
 
 def _show_card(view: View, pick: Suggestion, place: int) -> None:
-    pairs = zip(view.options.problem.objectives, view.options.exact_values(pick.row), strict=True)
-    results = [f"{escape(o.name)}: **{escape(number(value, o.unit))}**" for o, value in pairs]
+    pairs = zip(view.options.problem.objectives, view.options.value_texts(pick.row), strict=True)
+    results = [f"{escape(o.name)}: **{escape(text)}**" for o, text in pairs]
     shown = pick.row == view.selected
     st.markdown(f"**{escape(pick.title)}**")
     st.caption(escape(pick.reason))

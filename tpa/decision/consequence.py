@@ -1,0 +1,63 @@
+"""What a change buys or costs at one option: the nearest plan under it, in words."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tpa.decision.agreement import yes_or_no
+from tpa.decision.options import Options, Rows
+from tpa.decision.words import counted, decision_name, listed, rounded_amount, trade
+from tpa.model.parts import Solution
+from tpa.model.problem import Problem
+
+_MOST_NAMED = 4
+
+
+class Consequence(NamedTuple):
+    row: int
+    """The nearest of the other options."""
+    sentence: str
+
+
+def consequence(
+    options: Options, row: int, name: str, others: Options, rows: Rows | None = None
+) -> Consequence:
+    """Compare an option with the one of `others` (at `rows`) whose worst loss against it is least.
+
+    Losses are shares of each objective's range, so if any is better all round, it is one of those.
+    """
+    problem = options.problem
+    rows = np.arange(others.standing) if rows is None else rows
+    signs = np.array([1 if o.sense == "min" else -1 for o in problem.objectives])
+    ranges = np.ptp(options.values, axis=0)
+    ranges = np.where(
+        ranges > 0, ranges, np.ptp(np.vstack([options.values, others.values]), axis=0)
+    )
+    losses = signs * (others.values[rows] - options.values[row]) / np.where(ranges > 0, ranges, 1)
+    nearest = int(rows[np.lexsort((losses.sum(axis=1), losses.max(axis=1)))[0]])
+    before, after = options.exact_values(row), others.exact_values(nearest)
+    words = trade(problem, before, after)
+    if before != after and (losses.max(axis=1) <= 0).any():
+        words += ", and gives up nothing"
+    sentence = f"Compared with {name}, the nearest plan {words}."
+    moves = _moves(problem, options.solution(row), others.solution(nearest))
+    return Consequence(nearest, f"{sentence} {moves}".strip())
+
+
+def _moves(problem: Problem, before: Solution, after: Solution) -> str:
+    groups: dict[str, list[str]] = {"adds": [], "pushes out": [], "changes the amount of": []}
+    for j in sorted(before.keys() | after.keys()):
+        if rounded_amount(before.get(j, 0)) == rounded_amount(after.get(j, 0)):
+            continue
+        verb = "changes the amount of"
+        if yes_or_no(problem, j) or (problem.kind == "kp" and (j in before) != (j in after)):
+            verb = "adds" if j in after else "pushes out"
+        groups[verb].append(decision_name(problem, j))
+    parts = [f"{verb} {_few(names)}" for verb, names in groups.items() if names]
+    return f"It {'; it '.join(parts)}." if parts else ""
+
+
+def _few(names: list[str]) -> str:
+    if len(names) <= _MOST_NAMED + 1:
+        return listed(names)
+    return listed([*names[:_MOST_NAMED], counted(len(names) - _MOST_NAMED, "other")])

@@ -1,0 +1,37 @@
+"""A scenario's answer at one option of its base, as Explore and the report give it."""
+
+from typing import Any, NamedTuple
+
+from tpa.charts.explore import overlay_data
+from tpa.decision.consequence import consequence
+from tpa.decision.options import Options
+from tpa.runs import Run
+from tpa.runs.wording import STATUS_LABELS, no_front_sentence
+
+
+class Answer(NamedTuple):
+    run: Run
+    options: Options | None
+    row: int | None
+    """The scenario's option that the sentence speaks of."""
+    sentence: str
+
+    def overlay(self) -> dict[str, Any]:
+        return overlay_data(self.run.change, self.options, self.row)
+
+
+def answer(base: Options, row: int | None, name: str, run: Run, options: Options | None) -> Answer:
+    """`options` are the scenario's, if it has any."""
+    if options is None:
+        if run.status in ("infeasible", "unbounded"):
+            return Answer(run, None, None, no_front_sentence(run))
+        ended = f"{STATUS_LABELS[run.status]} before it found an option. {run.message}".strip()
+        return Answer(run, None, None, "Working it out…" if run.active else ended)
+    if row is None:
+        return Answer(run, options, None, "Select an option to see what this buys or costs.")
+    nearest, sentence = consequence(base, row, name, options)
+    if run.active:
+        sentence += " The search goes on, and may find better."
+    elif not run.exact:
+        sentence += " Not every option has been listed, so there may be a better one."
+    return Answer(run, options, nearest, sentence)

@@ -1,0 +1,195 @@
+"""A model with some limits changed, and some decisions forced or forbidden."""
+
+import difflib
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple
+
+from tpa.decision.explain import has_total
+from tpa.decision.words import decision_name, listed, number
+from tpa.formats.numbers import shown
+from tpa.formats.tables.rules import allowed
+from tpa.model.exact import Number, exact, magnitude
+from tpa.model.names import unused_name
+from tpa.model.parts import Constraint, Terms
+from tpa.model.problem import Problem
+from tpa.system.errors import InputError
+
+_SETTING = re.compile(r"(.*[^<>])(<=|>=|=)([^<>=]+)", re.DOTALL)
+_GROUPED = re.compile(r"-?[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
+_RELATIONS = {"<=": "at most", ">=": "at least", "=": "exactly"}
+
+
+class Scenario(NamedTuple):
+    problem: Problem
+    change: str
+    """In words: "Cost at most 4,400 k€ (+10%), with Cycle lanes"."""
+
+
+def scenario_of(
+    base: Problem,
+    settings: Iterable[str] = (),
+    force: Iterable[str] = (),
+    forbid: Iterable[str] = (),
+) -> Scenario:
+    """Each of `settings` reads NAME<=N, NAME>=N or NAME=N, where N may be "+10%"."""
+    problem, words = base, []
+    for setting in settings:
+        problem, said = _with_setting(problem, setting)
+        words.append(said)
+    for names, taken in ((force, True), (forbid, False)):
+        columns = list(dict.fromkeys(_decision(base, name) for name in names))
+        for j in columns:
+            problem = _with_decision(problem, j, taken)
+        if columns:
+            decisions = listed([decision_name(base, j) for j in columns])
+            words.append(f"{'with' if taken else 'without'} {decisions}")
+    if not words:
+        raise InputError("nothing is changed: set a limit, or force or forbid a decision")
+    change = ", ".join(words)
+    description = f"{base.description} Changed here: {change}.".strip()
+    return Scenario(
+        replace(problem, name=f"{base.name}: {change}", description=description), change
+    )
+
+
+def _with_setting(problem: Problem, setting: str) -> tuple[Problem, str]:
+    parts = _SETTING.fullmatch(setting.strip().replace("≤", "<=").replace("≥", ">="))
+    if not parts:
+        raise InputError(
+            f"the change {shown(setting)} must read NAME<=N, NAME>=N or NAME=N, in quotes; "
+            "N is a number, or a percentage such as +10%"
+        )
+    name, relation, figure = (part.strip() for part in parts.groups())
+    limits = [c for c in problem.constraints if has_total(c)]
+    # A limit comes first: a column such as "Cost" is often an objective too.
+    things = [*limits, *problem.objectives, *problem.variables]
+    place = _find(name, [thing.name for thing in things], "limit, objective or variable")
+    name, column = things[place].name, place - len(limits) - len(problem.objectives)
+    constant: Number = 0
+    if place < len(limits):
+        row = limits[place]
+        ends = row.lower, row.upper
+    elif column < 0:
+        objective = problem.objectives[place - len(limits)]
+        row, constant = _own_row(problem, name, objective.terms, objective.unit), objective.constant
+        ends = _moved(row.lower, constant), _moved(row.upper, constant)
+    else:
+        variable, row = problem.variables[column], _own_row(problem, name, Terms.of({column: 1}))
+        ends = (
+            variable.lower if row.lower is None else row.lower,
+            variable.upper if row.upper is None else row.upper,
+        )
+    value = _value(figure, setting, _present(ends, relation))
+    lower, upper = (
+        ends[0] if relation == "<=" else value,
+        ends[1] if relation == ">=" else value,
+    )
+    if lower is not None and upper is not None and lower > upper:
+        raise InputError(
+            f"{shown(name)} cannot be at least {number(lower)} and at most {number(upper)}; "
+            f"to move both ends, write {shown(f'{name}={figure}')}"
+        )
+    if column >= 0:
+        problem = _widened(problem, column, lower, upper)
+    own = place >= len(limits)
+    rule = f"{name} is {allowed(lower, upper, row.unit)}" if row.rule or own else ""
+    row = replace(row, lower=_moved(lower, -constant), upper=_moved(upper, -constant), rule=rule)
+    if constant:  # its total is not the objective's value, so only its sentence is shown
+        row = replace(row, name=unused_name(rule, {c.name for c in problem.constraints}))
+    share = f" ({figure})" if figure.endswith("%") else ""
+    said = f"{name} {_RELATIONS[relation]} {number(value, row.unit)}{share}"
+    return _with_row(problem, row), said
+
+
+def _present(ends: tuple[Number | None, Number | None], relation: str) -> Number | None:
+    if relation == "=":
+        return ends[0] if ends[0] == ends[1] else None
+    return ends[relation == "<="]
+
+
+def _value(figure: str, setting: str, present: Number | None) -> Number:
+    place = f"in the change {shown(setting)}"
+    percentage = figure.endswith("%")
+    if percentage and not figure.startswith(("+", "-")):
+        raise InputError(f"{place}, give the percentage a sign: +10% or -10%")
+    if not percentage and figure.startswith("+"):
+        raise InputError(f"{place}, write the new limit itself, or a percentage such as +10%")
+    digits = figure.replace(",", "") if _GROUPED.fullmatch(figure) else figure.removesuffix("%")
+    try:
+        value = exact(digits)
+    except InputError as error:
+        raise InputError(f"{place}, {error}; write it like 4400, 12.5 or +10%") from None
+    if not percentage:
+        return value
+    if not present:
+        raise InputError(f"{place}, there is no limit to take a percentage of; give a number")
+    return exact(present + magnitude(present) * Fraction(value) / 100)
+
+
+def _moved(end: Number | None, by: Number) -> Number | None:
+    return None if end is None else exact(end + by)
+
+
+def _own_row(problem: Problem, name: str, terms: Terms, unit: str = "") -> Constraint:
+    """The row that limits a variable or an objective. A scenario of a scenario finds it again."""
+    name = f"limit on {name}"
+    earlier = (c for c in problem.constraints if (c.name, c.terms) == (name, terms))
+    new = Constraint(unused_name(name, {c.name for c in problem.constraints}), terms, unit=unit)
+    return next(earlier, new)
+
+
+def _widened(problem: Problem, j: int, lower: Number | None, upper: Number | None) -> Problem:
+    """A tighter bound is left to a row, which a conflict can name."""
+    old = problem.variables[j]
+    new = replace(
+        old,
+        lower=None if lower is None or old.lower is None else min(lower, old.lower),
+        upper=None if upper is None or old.upper is None else max(upper, old.upper),
+    )
+    return replace(problem, variables=(*problem.variables[:j], new, *problem.variables[j + 1 :]))
+
+
+def _with_row(problem: Problem, row: Constraint) -> Problem:
+    rows = {c.name: c for c in problem.constraints} | {row.name: row}
+    return replace(problem, constraints=tuple(rows.values()))
+
+
+def _with_decision(problem: Problem, j: int, taken: bool) -> Problem:
+    variable = problem.variables[j]
+    if taken and not (variable.integer and variable.lower is not None and variable.lower >= 0):
+        raise InputError(
+            f"{shown(variable.name)} is an amount, so say how much: "
+            f"set {shown(f'{variable.name}>=N')}"
+        )
+    rule = f"{decision_name(problem, j)} is {'forced' if taken else 'forbidden'}"
+    name = unused_name(rule, {c.name for c in problem.constraints})
+    ends = (1, None) if taken else (0, 0)
+    return _with_row(problem, Constraint(name, Terms.of({j: 1}), *ends, rule=rule))
+
+
+def _decision(problem: Problem, name: str) -> int:
+    names = [variable.name for variable in problem.variables]
+    names += [decision_name(problem, j) for j in range(len(problem.pairs))]
+    return _find(name, names, "decision") % len(problem.variables)
+
+
+def _find(text: str, names: Sequence[str], what: str) -> int:
+    """Its first place as typed, or else in any letter case."""
+    if text in names:
+        return names.index(text)
+    folded = [name.strip().casefold() for name in names]
+    wanted = text.strip().casefold()
+    alike = list(dict.fromkeys(n for n, key in zip(names, folded, strict=True) if key == wanted))
+    if len(alike) == 1:
+        return names.index(alike[0])
+    if alike:
+        first, second = map(shown, alike[:2])
+        raise InputError(f"{shown(text)} could be {first} or {second}; write the one you mean")
+    partly = [key for key in folded if len(wanted) > 2 and wanted in key]
+    nearest = (partly or difflib.get_close_matches(wanted, folded[:5_000], 1, 0))[0]
+    raise InputError(
+        f"no {what} is called {shown(text)}; the nearest is {shown(names[folded.index(nearest)])}"
+    )

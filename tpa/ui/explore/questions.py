@@ -1,0 +1,154 @@
+"""Asking "what if?" and "why not this one?". Both can start a scenario."""
+
+import re
+
+import numpy as np
+import streamlit as st
+
+from tpa.decision.consequence import consequence
+from tpa.decision.explain import budget_of, has_total
+from tpa.decision.words import counted, decision_name, number
+from tpa.model.problem import Problem
+from tpa.runs import Run, shared_supervisor, warm_up
+from tpa.runs.scenarios import start_scenario
+from tpa.scenarios.changes import Scenario, scenario_of
+from tpa.search import Limits
+from tpa.system.errors import InputError
+from tpa.ui.explore.state import (
+    MOST_LISTED,
+    MOST_SCENARIOS,
+    View,
+    reporting_failure,
+    select,
+    show_scenarios,
+)
+from tpa.ui.session import store
+from tpa.ui.text import escape
+
+_WHAT_IF, _WHY_NOT = "explore_what_if", "explore_why_not"
+# A question asked in passing must not hold a core for ever. Its run can be resumed.
+_SECONDS = 60
+
+
+def show_what_if(run: Run) -> None:
+    warm_up()
+    menu = st.popover("What if…", icon=":material/alt_route:", key=_WHAT_IF, on_change="rerun")
+    if not menu.open:
+        return
+    problem = store().problem(run.id)
+    limits = _limits(problem)
+    names = [decision_name(problem, j) for j in range(min(len(problem.variables), MOST_LISTED))]
+    key = f"{_WHAT_IF}_{run.id}"
+    with menu, st.form(key, border=False, width=420):
+        if limits:
+            st.selectbox(
+                "Change this limit", list(limits), format_func=limits.get, key=f"{key}_limit"
+            )
+            st.text_input(
+                "To",
+                placeholder="+10%",
+                help="A number or a percentage. For several at once: -10%; +10%; +20%",
+                key=f"{key}_values",
+            )
+        for title, part in (("Force these in", "force"), ("Keep these out", "forbid")):
+            st.multiselect(
+                title,
+                names,
+                key=f"{key}_{part}",
+                placeholder="Nothing",
+                select_all=False,
+                accept_new_options=len(names) < len(problem.variables),
+            )
+        st.form_submit_button(
+            "Find out", type="primary", on_click=reporting_failure(_ask), args=(run, problem, key)
+        )
+
+
+def _limits(problem: Problem) -> dict[str, str]:
+    """The start of a change, and its words. The budget comes first."""
+    budget = budget_of(problem)
+    rows = [row for row in problem.constraints if has_total(row)]
+    limits = {}
+    for row in sorted(rows, key=lambda row: row is not budget)[:MOST_LISTED]:
+        ends = [("<=", "at most", row.upper), (">=", "at least", row.lower)]
+        for relation, words, end in (
+            [("=", "exactly", row.lower)] if row.lower == row.upper else ends
+        ):
+            if end is not None:
+                limits[row.name + relation] = f"{row.name}: {words} {number(end, row.unit)}"
+    return limits
+
+
+def _ask(run: Run, problem: Problem, key: str) -> None:
+    st.session_state[_WHAT_IF] = False
+    limit, typed, force, forbid = (
+        st.session_state.get(f"{key}_{part}") for part in ("limit", "values", "force", "forbid")
+    )
+    # A comma with no space after it may group thousands.
+    values = [value.strip() for value in re.split(r";|,\s|(?<=%),", typed or "") if value.strip()]
+    if len(values) > MOST_SCENARIOS:
+        raise InputError(f"try at most {MOST_SCENARIOS} values at once, not {len(values)}")
+    settings = [[f"{limit}{value}"] for value in values] or [[]]
+    _start(run, [scenario_of(problem, setting, force or (), forbid or ()) for setting in settings])
+
+
+def _start(run: Run, scenarios: list[Scenario]) -> None:
+    limits = Limits(_SECONDS, gap=run.limits.gap, within=run.limits.within)
+    ids = [start_scenario(shared_supervisor(), run, s, limits, once=True) for s in scenarios]
+    if run.has_options:
+        show_scenarios(ids)
+    else:
+        st.query_params.from_dict({"run": ids[0]})
+
+
+def show_why_not(view: View) -> None:
+    menu = st.popover(
+        "Why not…",
+        icon=":material/help:",
+        key=_WHY_NOT,
+        on_change="rerun",
+        disabled=view.selected is None,
+    )
+    if not menu.open or view.selected is None:
+        return
+    options, name = view.options, view.name(view.selected)
+    problem, taken = options.problem, options.solution(view.selected)
+    missing = [
+        j
+        for j, variable in enumerate(problem.variables)
+        if j not in taken and variable.integer and variable.lower == 0
+    ]
+    key = f"{_WHY_NOT}_{view.run.id}_{options.index(view.selected)}"
+    with menu, st.container(width=420):
+        j = st.selectbox(
+            f"Which decision do you miss in {escape(name)}?",
+            missing[:MOST_LISTED],
+            index=None,
+            format_func=lambda j: decision_name(problem, j),
+            key=key,
+            on_change=reporting_failure(_force_if_never_taken),
+            args=(view, key),
+        )
+        rows = [] if j is None else np.flatnonzero(options.taking(j)[: options.standing])
+        if len(rows):
+            row, sentence = consequence(options, view.selected, name, options, np.asarray(rows))
+            total = counted(options.standing, "option")
+            st.markdown(f"**It is in {len(rows):,} of the {total}.** {escape(sentence)}")
+            st.button(
+                f"Show {escape(view.name(row))}",
+                type="primary",
+                on_click=_show,
+                args=(options.label(row),),
+            )
+
+
+def _force_if_never_taken(view: View, key: str) -> None:
+    options, j = view.options, st.session_state[key]
+    if j is not None and not options.taking(j)[: options.standing].any():
+        st.session_state[_WHY_NOT], st.session_state[key] = False, None
+        _start(view.run, [scenario_of(options.problem, force=[options.problem.variables[j].name])])
+
+
+def _show(label: str) -> None:
+    st.session_state[_WHY_NOT] = False
+    select(label)
