@@ -1,3 +1,4 @@
+import logging
 from pathlib import Path
 
 import pytest
@@ -23,13 +24,22 @@ def tpa_home(tmp_path, monkeypatch):
     return home
 
 
+@pytest.fixture(autouse=True)
+def page_faults():
+    """A page shows its own bugs as a plain line, so they are caught here, from its log.
+
+    A test that causes one on purpose takes it off this list.
+    """
+    faults = []
+    handler = logging.Handler(logging.ERROR)
+    handler.emit = lambda record: faults.append(handler.format(record))
+    log = logging.getLogger("tpa.ui")
+    log.addHandler(handler)
+    yield faults
+    log.removeHandler(handler)
+    assert not faults, "\n".join(faults)
+
+
 def pytest_sessionstart():
     """Compile once, up front, so that every test sees `auto` behave the same way."""
     compiled.build()
-
-
-def pytest_collection_modifyitems(items):
-    """On a starved machine a browser can draw late. Second tries are listed in the summary."""
-    for item in items:
-        if item.get_closest_marker("browser"):
-            item.add_marker(pytest.mark.flaky(reruns=1))

@@ -28,6 +28,13 @@ def test_a_damaged_store_is_one_plain_line(tpa_home, script):
     assert "damaged" in error.value
 
 
+def test_a_bug_in_a_page_is_one_plain_line_and_is_caught_by_the_tests(monkeypatch, page_faults):
+    monkeypatch.setattr("tpa.ui.run.page.show_setup", lambda: 1 / 0)
+    (error,) = visit("pages/2_Run.py").error
+    assert "a fault of its own" in error.value
+    assert "ZeroDivisionError" in page_faults.pop()
+
+
 def test_a_run_measured_against_itself_shows_no_perfect_score():
     with Store() as store:
         run_id = store_front(store, plain_problem(3), sphere_front(9, 3), "stopped")

@@ -63,10 +63,10 @@ def scatter_figure(
         note = f"{len(drawn):,} of {len(in_view):,} points"
     data = {
         "points": drawn.assign(
-            size=_dot_size(len(drawn)) * (0.5 if compact or joins is not None else 1)
+            size=style.dot_size(len(drawn)) * (0.5 if compact or joins is not None else 1)
         ),
         "candidates": style.objective_frame(problem, hollow).assign(
-            size=_dot_size(len(drawn) + len(hollow)) * (0.4 if compact else 0.75)
+            size=style.dot_size(len(drawn) + len(hollow)) * (0.4 if compact else 0.75)
         ),
         "newest": points.tail(newest),
         "frame": frame.assign(note=[note, ""]),
@@ -77,10 +77,6 @@ def scatter_figure(
         starts, ends = (points[fields].iloc[rows].reset_index(drop=True) for rows in joins.T)
         data["joins"] = starts.join(ends.add_suffix("_end"))
     return Figure(_scatter, (style.headings(problem), axes, compact, joins is not None), data)
-
-
-def _dot_size(count: int) -> float:
-    return float(np.clip(900 / np.sqrt(count + 1), 18, 90).round())
 
 
 def _frame(
@@ -144,7 +140,11 @@ def _scatter(
         # Spanning the frame keeps a dot's colour from drifting as others arrive.
         span = framed(style.field(axes.colour)).domain
         colour = style.objective_colour(objectives, axes.colour, domain=span)
-        dots, hollow = dots.encode(color=colour), hollow.encode(color=colour)
+        dots = dots.encode(color=colour)
+        # On the same channel, outlines would turn the legend's gradient into a row of dots.
+        hollow = hollow.encode(
+            stroke=alt.Stroke(colour.shorthand, scale=colour["scale"], legend=None)
+        )
     newest = (
         on("newest")
         .mark_point(

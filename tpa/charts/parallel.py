@@ -96,11 +96,11 @@ def _parallel(objectives: tuple[Objective, ...], colour: int) -> alt.TopLevelMix
     return alt.layer(
         lines("candidates")
         .mark_line(strokeWidth=1.2, strokeDash=[4, 3], opacity=0.6, aria=False)
-        .encode(color=style.objective_colour(objectives, colour).legend(None)),
+        .encode(color=style.objective_colour(objectives, colour)),
         lines("points")
         .mark_line(strokeWidth=1.2, aria=False)
         .encode(
-            color=style.objective_colour(objectives, colour).legend(None),
+            color=style.objective_colour(objectives, colour),
             opacity=alt.Opacity("opacity:Q", scale=None),
         ),
         lines("newest").mark_line(color=style.HIGHLIGHT, strokeWidth=2, aria=False),

@@ -45,6 +45,11 @@ def objective_frame(problem: Problem, internal: ArrayLike) -> pd.DataFrame:
     return pd.DataFrame(values, columns=[field(i) for i in range(values.shape[1])])
 
 
+def dot_size(count: int) -> float:
+    """The area of each of so many dots."""
+    return float(np.clip(900 / np.sqrt(count + 1), 18, 90).round())
+
+
 def headings(problem: Problem) -> tuple[Objective, ...]:
     """The objectives without their coefficients: a cheap cache key for a chart."""
     return tuple(Objective(o.name, o.sense, Terms(), unit=o.unit) for o in problem.objectives)

@@ -100,15 +100,8 @@ def _pages() -> dict[str, Any]:
     context = get_script_run_ctx()
     assert context is not None
     # No icons: the browser would fetch the current page's from Google, as the tab's icon.
-    pages = {"Home": st.Page(_home, title="Home", default=True)}
+    pages = {}
     for script in sorted((Path(context.main_script_path).parent / "pages").glob("[0-9]_*.py")):
         name = script.stem.partition("_")[2]
-        pages[name] = st.Page(script.resolve(), title=name, url_path=name)
+        pages[name] = st.Page(script.resolve(), title=name, url_path=name, default=name == "Home")
     return pages
-
-
-def _home() -> None:
-    from tpa.ui.home import show_home  # it imports this module
-
-    with page("Home"):
-        show_home()

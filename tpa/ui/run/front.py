@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from tpa.charts.front import Axes, scatter_figure
 from tpa.charts.parallel import parallel_figure
+from tpa.charts.space import space_figure
 from tpa.charts.style import shorten
 from tpa.decision.options import Rows
 from tpa.decision.stretches import joins
@@ -72,6 +73,11 @@ def show_front(
         draw(figure, key=f"front_lines_{run.id}", alt=alt, height="stretch")
         return
 
+    if view == "3D":
+        figure = space_figure(problem, found, newest=newest, extent=extent, candidates=hollow)
+        draw(figure, key=f"front_3d_{run.id}", alt="The front in 3D", height="stretch")
+        return
+
     strips = None
     if shaded and run.bounds:
         extent = np.vstack([extent, run.bounds.attained])
@@ -111,7 +117,7 @@ def show_front(
 def _ask_view(run: Run, objectives: int) -> str:
     if objectives == 2:
         return "Points"
-    views = ["Points", "Pairs", "Lines"] if objectives == 3 else ["Lines", "Points"]
+    views = ["Points", "3D", "Pairs", "Lines"] if objectives == 3 else ["Lines", "Points"]
     return st.segmented_control(
         "View",
         views,
@@ -142,7 +148,9 @@ def _ask_axes(run: Run, problem: Problem, view: str) -> Axes:
         left.remove(choice)
         return choice
 
-    with st.popover("Axes", icon=":material/tune:", disabled=view == "Pairs", key="front_axes"):
+    with st.popover(
+        "Axes", icon=":material/tune:", disabled=view in ("3D", "Pairs"), key="front_axes"
+    ):
         if view == "Lines":
             return Axes(colour=ask("Colour by"))
         return Axes(ask("Across"), ask("Up"), ask("Colour"))
@@ -156,6 +164,8 @@ def _legend(view: str, growing: bool, shaded: bool, hollow: bool, joined: bool) 
         parts = ["● proven best", "○ a candidate: it works, but may yet be beaten"]
     else:
         parts = ["Each dot is an option that no other beats on everything"]
+    if view == "3D":
+        parts.append("**drag to turn**")
     if joined:
         parts.append("━ any mix of two joined dots works too")
     if growing:

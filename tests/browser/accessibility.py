@@ -1,0 +1,34 @@
+"""Check a page with axe-core against WCAG 2.1 A and AA."""
+
+from axe_playwright_python.sync_playwright import Axe
+
+_OPTIONS = {
+    "runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"],
+    "resultTypes": ["violations"],
+}
+# A rule and the elements of Streamlit's own markup that break it. docs/app.md lists the same.
+ONLY_STREAMLIT_COULD_FIX: dict[str, str] = {}
+
+
+def violations(page):
+    """A line for each element that breaks a rule: `assert not violations(page)`."""
+    # A colour caught half way through a fade would be measured as it is at that moment.
+    page.evaluate(
+        """() => document.getAnimations()
+            .filter(a => a.effect.getComputedTiming().endTime < Infinity)
+            .forEach(a => a.finish())"""
+    )
+    return [
+        f"{rule['id']}: {node['html'][:200]} {node['failureSummary']}"
+        for rule in Axe().run(page, options=_OPTIONS).response["violations"]
+        for node in rule["nodes"]
+        if not _is_streamlits(page, rule["id"], node["target"][0])
+    ]
+
+
+def _is_streamlits(page, rule, target):
+    excused = ONLY_STREAMLIT_COULD_FIX.get(rule)
+    # A target in a shadow root is a list, and is in one of our own components.
+    if excused is None or not isinstance(target, str):
+        return False
+    return page.evaluate("([t, e]) => !!document.querySelector(t)?.matches(e)", [target, excused])
