@@ -27,6 +27,7 @@ def consequence(
     Losses are shares of each objective's range, so if any is better all round, it is one of those.
     """
     problem = options.problem
+    subject = "the nearest plan" if rows is None else "the nearest of them"
     rows = np.arange(others.standing) if rows is None else rows
     signs = np.array([1 if o.sense == "min" else -1 for o in problem.objectives])
     ranges = np.ptp(options.values, axis=0)
@@ -39,7 +40,7 @@ def consequence(
     words = trade(problem, before, after)
     if before != after and (losses.max(axis=1) <= 0).any():
         words += ", and gives up nothing"
-    sentence = f"Compared with {name}, the nearest plan {words}."
+    sentence = f"Compared with {name}, {subject} {words}."
     moves = _moves(problem, options.solution(row), others.solution(nearest))
     return Consequence(nearest, f"{sentence} {moves}".strip())
 

@@ -81,7 +81,7 @@ def explain(problem: Problem, solution: Solution) -> Plan:
 
 
 def budget_of(problem: Problem) -> Constraint | None:
-    """The limit that people ask about first: one on money, or else the widest capacity."""
+    """The limit that people ask about first: the widest on money, or the only capacity."""
 
     def on_money(row: Constraint) -> bool:
         return bool(_MONEY.search(f"{row.name} {row.unit}"))
@@ -93,7 +93,9 @@ def budget_of(problem: Problem) -> Constraint | None:
         if row.lower != row.upper and min(row.terms.coefficients) > 0
         if on_money(row) or not problem.pairs
     ]
-    return max(capacities, key=lambda row: (on_money(row), len(row.terms)), default=None)
+    if len(capacities) == 1:
+        return capacities[0]
+    return max(filter(on_money, capacities), key=lambda row: len(row.terms), default=None)
 
 
 def has_total(constraint: Constraint) -> bool:

@@ -197,7 +197,7 @@ function scatterSpec(look) {
         ...at,
         text: { field: "name" },
         align: { signal: `scale('f${x}', datum.x) > width / 2 ? 'right' : 'left'` },
-        dy: -12,
+        dy: { signal: "datum.below ? 20 : -12" },
         fontSize: 11,
         fontWeight: 600,
         limit: 130,

@@ -177,7 +177,11 @@ class LinkedViews {
       nearest,
       kept: kept.slice(0, style.maxDots),
       excluded: excluded.slice(0, style.maxDots),
-      pinned: this.points.filter((point) => point.row in this.state.pinned),
+      // Names go above and below in turn, so that those of near neighbours do not collide.
+      pinned: this.points
+        .filter((point) => point.row in this.state.pinned)
+        .sort((a, b) => b.values[this.look.y] - a.values[this.look.y])
+        .map((point, place) => ({ ...point, below: place % 2 === 1 })),
       selected: this.points.filter((point) => point.row === this.state.selected),
     };
     const lines = MAX_SEGMENTS / (objectives.length - 1);
@@ -212,7 +216,7 @@ class LinkedViews {
     });
     const [scatter, parallel] = Object.values(this.charts).map((chart) => chart.scroller);
     const stacked = scatter.offsetTop !== parallel.offsetTop;
-    const room = Math.min(innerHeight - (overlays.length ? 400 : 350), innerWidth * 0.8, 640);
+    const room = Math.min(innerHeight - Math.max(330, 270 + 75 * overlays.length), innerWidth * 0.8, 640);
     const whole = (innerHeight - 24) / (stacked ? 2 : 1) - 36;
     const height = Math.round(Math.max(this.fillsScreen() ? whole : room, 296));
     const { color: ink, backgroundColor: paper, fontFamily: font } = getComputedStyle(this.root);
@@ -256,7 +260,7 @@ class LinkedViews {
   rows(kind, points) {
     const { x, y, colour, domains } = this.look;
     const inView = (values, i) => values[i] >= domains[i][0] && values[i] <= domains[i][1];
-    return points.flatMap(({ row, values, hollow, overlay }) => {
+    return points.flatMap(({ row, values, hollow, overlay, below }) => {
       const shade = values[colour];
       if (kind === "parallel") {
         const segment = (nextValue, axis) => ({
@@ -271,7 +275,7 @@ class LinkedViews {
         return values.slice(1).map(segment);
       }
       const name = this.state.pinned[row];
-      const dot = { x: values[x], y: values[y], shade, hollow, overlay, name };
+      const dot = { x: values[x], y: values[y], shade, hollow, overlay, name, below };
       return inView(values, x) && inView(values, y) ? [dot] : [];
     });
   }

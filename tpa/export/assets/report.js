@@ -130,19 +130,20 @@ function showCurves() {
     view: { stroke: null },
   };
   const actions = { export: true, source: false, compiled: false, editor: false };
-  document.querySelectorAll(".curve").forEach((box, i) => {
-    vegaEmbed(
+  document.querySelectorAll(".curve").forEach(async (box, i) => {
+    await vegaEmbed(
       box,
       { ...data.curves[i], width: "container", height: 170 },
       { config, actions, renderer: "svg" },
     );
+    box.querySelector("summary").ariaLabel = `Save the chart ${box.parentNode.querySelector("h3").textContent}`;
   });
 }
 
 byId("clear").onclick = () => update({ limits: noLimits() });
 matchMedia("(prefers-color-scheme: dark)").onchange = () => update({});
 addEventListener("beforeprint", () => {
-  for (const folded of document.querySelectorAll("#shortlist details")) folded.open = true;
+  for (const folded of document.querySelectorAll("#shortlist details:not(.on-screen)")) folded.open = true;
 });
 update({});
 showCurves();

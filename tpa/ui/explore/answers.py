@@ -32,12 +32,12 @@ def show_answers(answers: Sequence[Answer], scenarios: Sequence[Run]) -> None:
     for shown, look in zip(answers, OVERLAY_LOOKS, strict=False):
         run = shown.run
         with st.container(
-            horizontal=True, vertical_alignment="center", key=f"explore_answer_{run.id}"
+            horizontal=True, wrap=False, vertical_alignment="center", key=f"explore_answer_{run.id}"
         ):
             sign = look.sign if shown.options else ":material/block:" * (not run.active)
             title = escape(run.change[:1].upper() + run.change[1:])
             st.markdown(f"{sign} **{title}.** {escape(shown.sentence)}", width="stretch")
-            with st.container(gap=None, width=130):
+            with st.container(gap=None, width=115):
                 key = f"explore_reported_{run.id}_{run.reported}"
                 st.checkbox(
                     "In the report",

@@ -9,10 +9,12 @@ import streamlit as st
 
 from tpa.charts.explore import MAX_DOTS, spread, views_data, views_script, views_style
 from tpa.charts.explore_vega import vega_script
+from tpa.charts.space import space_figure
 from tpa.decision.options import Options
 from tpa.export.answers import Answer
 from tpa.runs.wording import CANDIDATES
 from tpa.ui.explore.state import View, select, set_limits
+from tpa.ui.shell import draw
 
 _KEY = "explore_charts"
 _MOUNT = Path(__file__).with_name("charts.js").read_text(encoding="utf-8")
@@ -45,6 +47,22 @@ def show_charts(view: View, answers: Sequence[Answer]) -> None:
             "Each dot, and each line, is one option. **Click** one, or use the arrow keys. "
             f"**Drag** on a chart, or type below, to set limits.{sample}"
         )
+
+
+def show_space(view: View) -> None:
+    options, rows = view.options, view.rows
+    figure = space_figure(
+        options.problem,
+        options.internal[rows[rows < options.points]],
+        extent=[options.internal.min(axis=0), options.internal.max(axis=0)],
+        candidates=options.internal[rows[rows >= options.points]],
+        marked=[] if view.selected is None else options.internal[[view.selected]],
+    )
+    draw(figure, key="explore_space_chart", alt="The remaining options in 3D", height=450)
+    st.caption(
+        "**Drag** to turn the box. The ring is the selected option. "
+        "Switch 3D off to click an option, or to see scenarios overlaid."
+    )
 
 
 def _data(view: View, answers: Sequence[Answer]) -> dict[str, object]:

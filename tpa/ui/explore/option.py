@@ -1,5 +1,7 @@
 """The selected option: its results, what to do, and pinning it."""
 
+import html
+
 import numpy as np
 import streamlit as st
 
@@ -45,11 +47,7 @@ def show_option(view: View) -> bool:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             st.markdown(f"**{plan.headline}**", width="stretch")
             details = st.button("Details", type="tertiary", icon=":material/table:")
-        steps = [f"- :small[{escape(step)}]" for step in plan.steps[:_STEPS_SHOWN]]
-        if len(plan.steps) > _STEPS_SHOWN:
-            steps.append(f"- :small[and {len(plan.steps) - _STEPS_SHOWN:,} more, under Details]")
-        with st.container(key="explore_steps"):
-            st.markdown("\n".join(steps))
+        _show_steps(plan.steps)
         _show_usage(limits[1:_CONSTRAINTS_SHOWN])
         if len(limits) > _CONSTRAINTS_SHOWN:
             tight = sum(use.tight for use in limits)
@@ -106,6 +104,14 @@ def _show_pin(view: View, row: int) -> None:
 def _pin(run_id: str, index: int, key: str) -> None:
     store().pin(run_id, index, st.session_state[key])
     st.toast("It is on your shortlist, at the foot of this page.", icon=":material/push_pin:")
+
+
+def _show_steps(steps: list[str]) -> None:
+    """As HTML, because the keyboard must be able to reach a list that scrolls."""
+    more = len(steps) - _STEPS_SHOWN
+    lines = steps[:_STEPS_SHOWN] + [f"and {more:,} more, under Details"] * (more > 0)
+    items = "".join(f"<li>{html.escape(line)}</li>" for line in lines)
+    st.html(f'<ul class="explore-steps" tabindex="0" aria-label="What to do">{items}</ul>')
 
 
 def _show_usage(usage: list[Usage], bars: bool = True) -> None:

@@ -6,12 +6,12 @@ from pathlib import Path
 import streamlit as st
 
 from tpa.decision.words import counted
-from tpa.runs import Run, UnknownRunError
+from tpa.runs import Run, UnknownRunError, warm_up
 from tpa.runs.curves import run_curves, run_gap
 from tpa.runs.watch import standing
 from tpa.runs.wording import no_front_sentence, quality_sentence, run_quality
 from tpa.ui.explore.answers import answers_of, show_answers
-from tpa.ui.explore.charts import show_charts
+from tpa.ui.explore.charts import show_charts, show_space
 from tpa.ui.explore.downloads import show_downloads
 from tpa.ui.explore.limits import show_limits
 from tpa.ui.explore.option import show_option
@@ -66,6 +66,8 @@ def show_explore() -> None:
         busy |= _show_options(view, scenarios)
     # A refresh would cancel a download that is being prepared, or close a dialog.
     waiting = [scenario for scenario in scenarios if scenario.active]
+    if not waiting:
+        warm_up()  # for the next what-if
     if (run.active or pending or waiting) and not busy:
         eager = any(scenario.seconds < _JUST_STARTED_SECONDS for scenario in waiting)
         seconds = (_ANSWER_SECONDS if eager else _REFRESH_SECONDS) + run.points // _POINTS_A_SECOND
@@ -93,6 +95,7 @@ def _show_options(view: View, scenarios: Sequence[Run]) -> bool:
         with st.container(border=True, gap="xsmall"):
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.subheader(_headline(view), anchor=False, width="stretch")
+                in_space = view.run.objectives == 3 and st.toggle("3D", key="explore_space")
                 show_what_if(view.run)
                 show_why_not(view)
                 show_steer_button(view)
@@ -107,7 +110,10 @@ def _show_options(view: View, scenarios: Sequence[Run]) -> bool:
                 show_answers(answers, scenarios)
                 if not answers:
                     show_quick_picks(view)
-            show_charts(view, answers)
+            if in_space:
+                show_space(view)
+            else:
+                show_charts(view, answers)
             show_limits(view)
         with st.container(border=True, key="explore_option"):
             in_dialog = show_option(view)

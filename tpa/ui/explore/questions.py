@@ -9,7 +9,7 @@ from tpa.decision.consequence import consequence
 from tpa.decision.explain import budget_of, has_total
 from tpa.decision.words import counted, decision_name, number
 from tpa.model.problem import Problem
-from tpa.runs import Run, shared_supervisor, warm_up
+from tpa.runs import Run, shared_supervisor
 from tpa.runs.scenarios import start_scenario
 from tpa.scenarios.changes import Scenario, scenario_of
 from tpa.search import Limits
@@ -31,7 +31,6 @@ _SECONDS = 60
 
 
 def show_what_if(run: Run) -> None:
-    warm_up()
     menu = st.popover("What if…", icon=":material/alt_route:", key=_WHAT_IF, on_change="rerun")
     if not menu.open:
         return
@@ -134,19 +133,32 @@ def show_why_not(view: View) -> None:
             row, sentence = consequence(options, view.selected, name, options, np.asarray(rows))
             total = counted(options.standing, "option")
             st.markdown(f"**It is in {len(rows):,} of the {total}.** {escape(sentence)}")
-            st.button(
-                f"Show {escape(view.name(row))}",
-                type="primary",
-                on_click=_show,
-                args=(options.label(row),),
-            )
+            with st.container(horizontal=True):
+                st.button(
+                    f"Show {escape(view.name(row))}",
+                    type="primary",
+                    on_click=_show,
+                    args=(options.label(row),),
+                )
+                st.button(
+                    "Force it in",
+                    help="Search all plans that take it. One may be nearer than any option here.",
+                    on_click=reporting_failure(_force),
+                    args=(view, key),
+                )
 
 
 def _force_if_never_taken(view: View, key: str) -> None:
     options, j = view.options, st.session_state[key]
     if j is not None and not options.taking(j)[: options.standing].any():
-        st.session_state[_WHY_NOT], st.session_state[key] = False, None
-        _start(view.run, [scenario_of(options.problem, force=[options.problem.variables[j].name])])
+        _force(view, key)
+
+
+def _force(view: View, key: str) -> None:
+    problem, j = view.options.problem, st.session_state[key]
+    st.session_state[_WHY_NOT], st.session_state[key] = False, None
+    if j is not None:
+        _start(view.run, [scenario_of(problem, force=[problem.variables[j].name])])
 
 
 def _show(label: str) -> None:

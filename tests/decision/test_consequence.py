@@ -1,0 +1,43 @@
+"""The nearest plan, filters on decisions, and money."""
+
+from dataclasses import replace
+
+import pytest
+
+from tests.decision.cases import enumerated, projects
+from tpa.decision.consequence import consequence
+from tpa.decision.explain import explain
+from tpa.decision.filters import Filter
+from tpa.model.parts import Constraint, Terms
+from tpa.system.errors import InputError
+
+
+@pytest.mark.parametrize("change", [-40, 0, 40])
+def test_nothing_is_said_to_be_given_up_just_when_a_plan_is_better_all_round(change):
+    problem = projects(seed=3, size=8)
+    cost = problem.constraints[0]
+    changed = replace(problem, constraints=(replace(cost, upper=cost.upper + change),))
+    options, others = enumerated(problem), enumerated(changed)
+    for row, z in enumerate(options.internal):
+        nearest, sentence = consequence(options, row, "it", others)
+        better = (others.internal <= z).all(axis=1) & (others.internal < z).any(axis=1)
+        assert ("gives up nothing" in sentence) == better.any() == better[nearest]
+        assert ("same results" in sentence) == (others.internal == z).all(axis=1).any()
+
+
+def test_options_are_filtered_by_their_decisions():
+    options = enumerated(projects(seed=3, size=8))
+    link = {"with": "1,2", "without": "3"}
+    within = Filter.from_parameters(options.problem, link)
+    wanted = [r for r in range(len(options)) if options.solution(r).keys() & {0, 1, 2} == {0, 1}]
+    assert wanted and within.remaining(options).tolist() == wanted
+    assert within.parameters() == link
+    with pytest.raises(InputError, match="numbered 1 to 8"):
+        Filter.from_parameters(options.problem, {"with": "9"})
+
+
+def test_the_budget_comes_first_and_keeps_its_cents():
+    tight = [Constraint(f"crew {i}", Terms.dense([1, 1, 1]), upper=1) for i in range(4)]
+    budget = Constraint("Spend", Terms.dense([10.5, 2.25]), upper=1000, unit="€")
+    usage = explain(replace(projects(), constraints=(*tight, budget)), {0: 1}).usage
+    assert usage[0][:2] == ("Spend", "10.50 of 1,000.00 € used")
