@@ -121,7 +121,7 @@ def check_pages(server: Server, stories: list[str]) -> None:
         app.button("Run demo").click()
         wait_until(lambda: any(run.points for run in store.runs()), "a point")
         server.stop_runs()
-        for script in sorted((ROOT / "pages").glob("*.py")):
+        for script in sorted((ROOT / "pages").glob("[1-9]_*.py")):
             name = script.stem.partition("_")[2]
             app.open(f"/{name}")
             expect(page).to_have_title(re.compile(f"^{name}"))

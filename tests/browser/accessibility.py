@@ -1,5 +1,8 @@
 """Check a page with axe-core against WCAG 2.1 A and AA."""
 
+import re
+from collections import Counter
+
 from axe_playwright_python.sync_playwright import Axe
 
 _OPTIONS = {
@@ -24,6 +27,14 @@ def violations(page):
         for node in rule["nodes"]
         if not _is_streamlits(page, rule["id"], node["target"][0])
     ]
+
+
+def repeated_names(page):
+    """The accessible names that several fields or menus on the page share."""
+    tree = page.get_by_test_id("stMain").aria_snapshot()
+    roles = "textbox|spinbutton|combobox|slider|radiogroup|checkbox|switch"
+    names = Counter(re.findall(rf'- \'?(?:{roles}) "(.*?)"', tree))
+    return [name for name, count in names.items() if count > 1]
 
 
 def _is_streamlits(page, rule, target):

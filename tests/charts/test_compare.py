@@ -1,22 +1,45 @@
+import numpy as np
 import pandas as pd
+import pytest
 
+from tests.charts.test_figures import texts
 from tests.synthetic import plain_problem, sphere_front
-from tpa.charts.compare import fronts_figure, overlay_figure
+from tpa.charts.compare import Finds, first_finders_figure, instances_figure, overlay_figure
 from tpa.metrics.indicators import INDICATORS
+from tpa.model.problem import Problem
 
 
-def test_overlaid_fronts_are_thinned_to_the_same_places():
+def test_each_point_is_drawn_once_for_whoever_had_it_first():
     front = sphere_front(5000, 3)
-    figure = fronts_figure(plain_problem(3), [("all", 0, front), ("half", 1, front[::2])])
-    common, rings = (
-        set(map(tuple, figure.data[name][["f0", "f1", "f2"]].to_numpy()))
-        for name in ("common", "points")
-    )
-    assert common <= set(map(tuple, front[::2]))
-    assert rings <= set(map(tuple, front[1::2]))
-    assert set(figure.data["points"]["label"]) == {"all"}
-    assert len(common) + len(rings) == 500
+    random = np.random.default_rng(0)
+    times = random.integers(5, size=(2, len(front)))
+    finds = [Finds("all", 0, front, times[0]), Finds("half", 2, front[::2], times[1, ::2])]
+    figure = first_finders_figure(plain_problem(3), finds)
+    row_of = {tuple(point): row for row, point in enumerate(front.tolist())}
+    drawn = figure.data["points"]
+    for point in drawn.itertuples():
+        row = row_of[point.f0, point.f1, point.f2]
+        mine, theirs = times[0, row], np.inf if row % 2 else times[1, row]
+        assert point.label == ("all" if mine < theirs else "half" if theirs < mine else "a tie")
+    assert drawn.groupby("label")["shape"].first()[["all", "half"]].nunique() == 2
+    assert len(drawn) == 500
     assert figure.data["frame"]["note"][0] == f"Showing 500 of {len(front):,} points"
+
+
+def test_instances_are_overlaid_in_the_users_units():
+    whole = Problem.from_arrays([[1, 0], [0, 1]], integrality=1, bounds=(0, 9))
+    tenths = Problem.from_arrays([[0.1, 0], [0, 0.1]], integrality=1, bounds=(0, 9))
+    point = np.array([[3, 4]])
+    drawn = instances_figure([("a", 0, whole, point), ("b", 1, tenths, point)]).data["points"]
+    assert drawn[["f0", "f1"]].to_numpy() == pytest.approx(np.array([[3, 4], [0.3, 0.4]]))
+
+
+def test_a_log_axis_writes_ten_seconds_plainly():
+    lines = pd.DataFrame({"seconds": [0.5, 60], "hv": [0.5, 1.0]})
+    lines = lines.assign(line="a", label="a", colour=0, dash=0)
+    shown = texts(overlay_figure(lines, INDICATORS[1], log=True))
+    assert "10 s" in shown
+    assert "e+" not in shown
 
 
 def test_a_log_axis_starts_above_zero_and_leaves_out_what_it_cannot_show():

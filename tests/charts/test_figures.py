@@ -72,3 +72,20 @@ def test_a_replayed_curve_stops_early_on_the_same_axes():
     whole, part = (curve_figure(CURVES, INDICATORS[1], until=until) for until in (np.inf, 2))
     assert part.data["curve"]["y"].tolist() == [0.5, 0.8]
     assert part.data["frame"].equals(whole.data["frame"])
+
+
+def test_a_provisional_curve_is_never_drawn_as_the_truth():
+    data = curve_figure(CURVES, INDICATORS[1], provisional=True).data
+    assert data["curve"].empty and data["last"].empty
+    assert data["band"][["bound", "best"]].to_numpy().tolist() == [[0.4, 1], [0.7, 1]]
+
+
+def test_the_axis_leaves_out_a_long_wait_for_the_first_point():
+    late = CURVES.assign(seconds=CURVES["seconds"] + 100)
+    assert curve_figure(CURVES, INDICATORS[1]).data["frame"]["x"][0] == 0
+    assert 100 < curve_figure(late, INDICATORS[1]).data["frame"]["x"][0] < 101
+
+
+def test_the_lines_view_has_a_colour_legend():
+    figure = parallel_figure(plain_problem(4), sphere_front(20, 4), colour=2)
+    assert "Objective 3 · lower is better" in texts(figure)

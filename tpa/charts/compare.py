@@ -1,6 +1,7 @@
 """Several runs on one chart: their curves, or their fronts."""
 
 from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import altair as alt
 import numpy as np
@@ -8,10 +9,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from tpa.charts import style
+from tpa.charts.curves import progress_encoding, progress_span
 from tpa.charts.figure import Figure, framed, zoom
 from tpa.charts.thinning import thin
 from tpa.metrics.indicators import Indicator
-from tpa.metrics.reference import Reference
 from tpa.model.parts import Objective
 from tpa.model.problem import Problem
 
@@ -24,8 +25,27 @@ DASHES = (
     ((9, 3, 2, 3, 2, 3), "– · ·"),
     ((16, 5), "— —"),
 )
+SHAPES = (
+    ("circle", "●"),
+    ("triangle-up", "▲"),
+    ("square", "■"),
+    ("diamond", "◆"),
+    ("triangle-down", "▼"),
+    ("cross", "✚"),
+)
+_TIE = "#a9afb8"
+_COLOUR, _SHAPE = alt.Color("colour:N", scale=None), alt.Shape("shape:N", scale=None)
 _MOST_PLACES = 500
 _PADDING = {"left": 0, "right": 8, "top": 4, "bottom": 5}
+
+
+class Finds(NamedTuple):
+    """One run's points, and when it had each."""
+
+    label: str
+    position: int
+    points: NDArray[np.int64]
+    when: NDArray[Any]
 
 
 def colour_of(position: int) -> str:
@@ -39,10 +59,8 @@ def overlay_figure(
     line's `label`, and its positions among the `colour`s and `dash`es."""
     table = _drawable(lines, progress, indicator.key, log)
     highest = 1.0 if indicator.higher_is_better else _ceiling(table)
-    low = (table["x"].min() if len(table) else 0.1) if log else 0.0
-    high = max(table["x"].max() if len(table) else 1.0, 2 * low, 1e-3)
-    right = high * (high / low) ** 0.03 if log else high * 1.03
-    frame = pd.DataFrame({"x": [low, right], "y": [-0.03 * highest, 1.05 * highest]})
+    span = progress_span(table["x"], log)
+    frame = pd.DataFrame({"x": span, "y": [-0.03 * highest, 1.05 * highest]})
     y_format = ("~f", ".3f") if indicator.key == "spread" else ("~%", ".2%")
     arguments = (indicator.label, indicator.direction, y_format, progress, log)
     return Figure(_lines, arguments, _line_data(table, frame))
@@ -55,38 +73,56 @@ def rank_figure(lines: pd.DataFrame, algorithms: int) -> Figure:
     return Figure(_lines, arguments, _line_data(_drawable(lines, "seconds", "rank"), frame))
 
 
-def fronts_figure(
-    problem: Problem,
-    fronts: Sequence[tuple[str, int, NDArray[np.int64]]],
-    axes: tuple[int, int] = (0, 1),
+def first_finders_figure(
+    problem: Problem, finds: Sequence[Finds], axes: tuple[int, int] = (0, 1)
 ) -> Figure:
-    """Each front is a label, a colour position and at least one point.
+    """Each point once, in the colour and shape of whoever had it first; grey if several did."""
+    union, place = np.unique(
+        np.concatenate([one.points for one in finds]), axis=0, return_inverse=True
+    )
+    labels = {one.position: one.label for one in finds}
+    positions = np.concatenate([np.full(len(one.points), one.position) for one in finds])
+    when = np.full((max(labels) + 1, len(union)), np.inf)
+    np.minimum.at(when, (positions, place.ravel()), np.concatenate([one.when for one in finds]))
+    tied = (when == when.min(axis=0)).sum(axis=0) > 1
+    first = np.where(tied, -1, when.argmin(axis=0))
+    drawn = thin(union, _MOST_PLACES)
+    points = style.objective_frame(problem, union[drawn]).assign(
+        label=[labels.get(position, "a tie") for position in first[drawn]], position=first[drawn]
+    )
+    return _fronts_figure(problem, points, len(union), axes, "found first by")
 
-    A point that all found is a grey dot. Any other has a ring for each that found it, each of its
-    own size. Fronts are thinned together: a point that is drawn for one is drawn for all.
-    """
-    union = np.unique(np.concatenate([points for _, _, points in fronts]), axis=0)
-    places = union[thin(union, _MOST_PLACES)]
-    found = np.array([Reference(problem, points).contains(places) for _, _, points in fronts])
-    common = found.all(axis=0) & (len(fronts) > 1)
-    smallest = float(np.clip(60 / np.sqrt(len(places)), 3.5, 7))
-    frames = [
-        style.objective_frame(problem, places[found[ring] & ~common]).assign(
-            label=label, colour=colour_of(colour), size=(smallest + 3 * ring) ** 2
-        )
-        for ring, (label, colour, _) in enumerate(fronts)
-    ]
-    low, high = union.min(axis=0), union.max(axis=0)
-    pad = np.where(high > low, 0.06 * (high - low), 1)
-    note = f"Showing {len(places):,} of {len(union):,} points" if len(places) < len(union) else ""
+
+def instances_figure(
+    fronts: Sequence[tuple[str, int, Problem, NDArray[np.int64]]], axes: tuple[int, int] = (0, 1)
+) -> Figure:
+    """Each front is a label, a colour position, a problem and its points, in shared units."""
+    frames, total = [], 0
+    for label, position, problem, found in fronts:
+        points = np.unique(found, axis=0)
+        total += len(points)
+        drawn = points[thin(points, 3 * _MOST_PLACES // len(fronts))]
+        frames.append(style.objective_frame(problem, drawn).assign(label=label, position=position))
+    return _fronts_figure(fronts[0][2], pd.concat(frames, ignore_index=True), total, axes, "of")
+
+
+def _fronts_figure(
+    problem: Problem, points: pd.DataFrame, total: int, axes: tuple[int, int], relation: str
+) -> Figure:
+    values = points[[style.field(i) for i in range(len(problem.objectives))]]
+    low, high = values.min(), values.max()
+    pad = (0.06 * (high - low)).where(high > low, 1)
+    note = f"Showing {len(points):,} of {total:,} points" if len(points) < total else ""
+    positions = points["position"]
     data = {
-        "common": style.objective_frame(problem, places[common]).assign(
-            label="all", size=smallest**2
+        "points": points.drop(columns="position").assign(
+            colour=[_TIE if k < 0 else colour_of(k) for k in positions],
+            shape=[SHAPES[max(k, 0) % len(SHAPES)][0] for k in positions],
+            size=style.dot_size(len(points)) * np.where(positions < 0, 0.3, 0.8),
         ),
-        "points": pd.concat(frames[::-1], ignore_index=True),
-        "frame": style.objective_frame(problem, [low - pad, high + pad]).assign(note=[note, ""]),
+        "frame": pd.DataFrame([low - pad, high + pad]).assign(note=[note, ""]),
     }
-    return Figure(_fronts, (style.headings(problem), axes), data)
+    return Figure(_fronts, (style.headings(problem), axes, relation), data)
 
 
 def _drawable(lines: pd.DataFrame, x: str, y: str, log: bool = False) -> pd.DataFrame:
@@ -97,6 +133,7 @@ def _drawable(lines: pd.DataFrame, x: str, y: str, log: bool = False) -> pd.Data
             "line": lines["line"],
             "label": lines["label"],
             "colour": lines["colour"].map(colour_of).astype(object),
+            "shape": lines["colour"].map(lambda k: SHAPES[k % len(SHAPES)][0]).astype(object),
             "dash": (lines["dash"] % len(DASHES)).astype(float),
         }
     )
@@ -117,15 +154,9 @@ def _line_data(table: pd.DataFrame, frame: pd.DataFrame) -> dict[str, pd.DataFra
 def _lines(
     name: str, y_title: str, y_format: tuple[str, str], progress: str, log: bool
 ) -> alt.TopLevelMixin:
-    x_scale = framed("x")
-    x_scale.type = "log" if log else "linear"
-    x_axis = alt.Axis(
-        title=progress, tickCount=3 if log else 4, format=",~g", titlePadding=2, labelPadding=4
-    )
     y_axis = alt.Axis(
         title=y_title, format=y_format[0], tickCount=4, titlePadding=2, labelPadding=4, minExtent=32
     )
-    colour = alt.Color("colour:N", scale=None)
     patterns = alt.Scale(domain=list(range(len(DASHES))), range=[list(d) for d, _ in DASHES])
     tooltip = [
         alt.Tooltip("label:N", title="of"),
@@ -135,7 +166,7 @@ def _lines(
 
     def on(data: str) -> alt.Chart:
         return alt.Chart(alt.NamedData(data)).encode(
-            x=alt.X("x:Q", scale=x_scale, axis=x_axis),
+            x=progress_encoding(progress, log),
             y=alt.Y("y:Q", scale=framed("y"), axis=y_axis),
         )
 
@@ -144,16 +175,20 @@ def _lines(
         on("lines")
         .mark_line(strokeWidth=2, opacity=0.9, clip=True, aria=False)
         .encode(
-            color=colour,
+            color=_COLOUR,
             detail="line:N",
             strokeDash=alt.StrokeDash("dash:N", scale=patterns, legend=None),
         ),
-        on("ends").mark_circle(size=50, opacity=1, clip=True, aria=False).encode(color=colour),
+        on("ends")
+        .mark_point(filled=True, size=70, opacity=1, clip=True, aria=False)
+        .encode(color=_COLOUR, shape=_SHAPE),
         on("lines").mark_circle(size=120, opacity=0, clip=True, aria=False).encode(tooltip=tooltip),
     ).properties(padding=_PADDING)
 
 
-def _fronts(objectives: tuple[Objective, ...], axes: tuple[int, int]) -> alt.TopLevelMixin:
+def _fronts(
+    objectives: tuple[Objective, ...], axes: tuple[int, int], relation: str
+) -> alt.TopLevelMixin:
     def axis(index: int) -> alt.Axis:
         objective = objectives[index]
         title = [style.shorten(style.label(objective), 26), style.direction(objective)]
@@ -168,16 +203,13 @@ def _fronts(objectives: tuple[Objective, ...], axes: tuple[int, int]) -> alt.Top
         )
 
     size = alt.Size("size:Q", scale=None)
-    tooltip = [alt.Tooltip("label:N", title="found by"), *style.tooltips(objectives)]
+    tooltip = [alt.Tooltip("label:N", title=relation), *style.tooltips(objectives)]
     note = style.note_layer("frame", dy=-4)
     note.mark.clip = False  # a chart that zooms clips every mark by default
     return alt.layer(
         on("frame").mark_point(opacity=0, aria=False).add_params(zoom()),
-        on("common")
-        .mark_circle(color=style.MUTED, opacity=0.8, clip=True, aria=False)
-        .encode(size=size, tooltip=tooltip),
         on("points")
-        .mark_point(filled=False, strokeWidth=1.5, opacity=1, clip=True, aria=False)
-        .encode(color=alt.Color("colour:N", scale=None), size=size, tooltip=tooltip),
+        .mark_point(filled=True, opacity=0.85, clip=True, aria=False)
+        .encode(color=_COLOUR, shape=_SHAPE, size=size, tooltip=tooltip),
         note,
     ).properties(padding=_PADDING | {"top": 17})  # room for a note that comes later

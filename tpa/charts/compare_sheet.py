@@ -3,7 +3,7 @@
 import altair as alt
 import pandas as pd
 
-from tpa.charts.compare import colour_of
+from tpa.charts.compare import SHAPES, colour_of
 from tpa.charts.figure import Figure
 from tpa.metrics.indicators import INDICATORS
 
@@ -21,17 +21,18 @@ def _sheet(
     title: str, groups: tuple[str, ...], algorithms: tuple[str, ...], ranks: bool
 ) -> alt.FacetChart:
     colours = alt.Scale(domain=algorithms, range=[colour_of(i) for i in range(len(algorithms))])
+    shapes = alt.Scale(domain=algorithms, range=[shape for shape, _ in SHAPES])
+    legend = alt.Legend(title=None, labelLimit=300)
     y_scale = alt.Scale(domain=[1, max(2, len(algorithms))]) if ranks else alt.Scale(zero=False)
     header = alt.Header(title=None, labelFontSize=12, labelFontWeight="bold", labelLimit=170)
     return (
         alt.Chart(alt.NamedData("rows"), width=190, height=140)
-        .mark_line(point=alt.OverlayMarkDef(size=18))
+        .mark_line(point=alt.OverlayMarkDef(size=30))
         .encode(
             x=alt.X("seconds:Q", axis=alt.Axis(tickCount=5)),
             y=alt.Y("value:Q", title=None, scale=y_scale, axis=alt.Axis(tickCount=5)),
-            color=alt.Color(
-                "algorithm:N", scale=colours, legend=alt.Legend(title=None, labelLimit=300)
-            ),
+            color=alt.Color("algorithm:N", scale=colours, legend=legend),
+            shape=alt.Shape("algorithm:N", scale=shapes, legend=legend),
         )
         .facet(
             row=alt.Row("group:N", sort=list(groups), header=header),

@@ -22,8 +22,16 @@ def curve_figure(
     provisional: bool = False,
     *,
     until: float = np.inf,
+    points: float = np.inf,
+    log: bool = False,
+    remark: str = "",
 ) -> Figure:
-    """`frame` is `Curves.frame`. Rows after `until` are left out, but the axes allow for them."""
+    """`frame` is `Curves.frame`. Rows past `until` or `points` are left out, but the axes allow
+    for them.
+
+    A `provisional` curve is only a faint guess. Its bound leads, and the band in which the truth
+    lies is shaded.
+    """
     table = pd.DataFrame(
         {
             "x": frame[x],
@@ -33,50 +41,86 @@ def curve_figure(
         },
         dtype=float,
     ).replace(np.inf, np.nan)
-    right = (table["x"].to_numpy().max(initial=0) or 1) * 1.03
+    table = table[table["x"] > 0] if log else table
     top = _top(table, indicator)
-    shown = table[table["x"] <= until]
+    shown = table[(table["x"] <= until) & (table["points"] <= points)]
     curve = shown[shown["y"].notna()]
     bound = shown[shown["bound"].notna()]
+    truth, guess = (curve[:0], curve) if provisional else (curve, curve[:0])
+    # Notes go where the leading line does not end.
+    ends = (bound["bound"] if provisional else curve["y"]).tail(1)
+    on_top = bool((ends < top / 2).all()) if len(ends) else not indicator.higher_is_better
     notes = []
-    if provisional:
-        notes.append("provisional")
     if len(bound):
-        notes.append(f"╌ proven at {'least' if indicator.higher_is_better else 'most'}")
+        notes.append((f"╌ proven at {'least' if indicator.higher_is_better else 'most'}", True))
+    if len(guess):
+        notes.append(("┈ provisional guess", False))
+    if remark:
+        notes.append((remark, False))
     data = {
-        "curve": curve,
-        "last": curve.tail(1),
+        "curve": truth,
+        "guess": guess,
+        "last": truth.tail(1),
         "bound": bound,
-        "frame": pd.DataFrame({"x": [0, right], "y": [0, top * 1.05]}),
-        "notes": pd.DataFrame(
-            {"note": pd.Series(notes, dtype=object), "line": np.arange(0.0, len(notes))}
+        "band": (bound if provisional else bound[:0]).assign(
+            best=float(indicator.higher_is_better)
         ),
+        "frame": pd.DataFrame({"x": progress_span(table["x"], log), "y": [0, top * 1.05]}),
+        "notes": pd.DataFrame(notes, columns=["note", "proven"])
+        .astype({"note": object, "proven": bool})
+        .assign(line=np.arange(0.0, len(notes)), on_top=on_top),
     }
-    return Figure(_curve, (indicator, x), data)
+    return Figure(_curve, (indicator, x, log), data)
+
+
+def progress_span(values: pd.Series, log: bool) -> list[float]:
+    """The ends of an axis of time or solves. It leaves out a long wait for the first value."""
+    first, last = (values.min(), values.max()) if len(values) else (0.1, 1.0)
+    if log:
+        last = max(last, 2 * first)
+        return [first, last * (last / first) ** 0.03]
+    start = first - 0.05 * (last - first) if last / 2 < first < last else 0.0
+    return [start, start + 1.03 * ((last - start) or 1)]
+
+
+def progress_encoding(progress: str, log: bool) -> alt.X:
+    """The column "x", over the span in the data named "frame"."""
+    scale = framed("x")
+    scale.type = "log" if log else "linear"
+    unit = " s" if progress == "seconds" else ""
+    axis = alt.Axis(
+        # A unit on each label leaves more height than a title.
+        title=None if unit else progress,
+        # A log axis blanks some labels, and would write the others as 1e+1.
+        labelExpr=f"datum.label ? format(datum.value, ',.6~r') + '{unit}' : ''",
+        tickCount=3 if log else 4,
+        labelSeparation=6,
+        titlePadding=2,
+        labelPadding=4,
+    )
+    return alt.X("x:Q", scale=scale, axis=axis)
 
 
 def _top(table: pd.DataFrame, indicator: Indicator) -> float:
     """A round number, so that the axis seldom moves."""
     if indicator.key in ("onvgr", "hv"):
         return 1.0
-    highest = table["y"].max()
+    highest = table[["y", "bound"]].max().max()
     settled = table[table["points"] >= _EARLY_POINTS]
     if indicator.key == "epsilon" and len(settled):
         # The first few points miss by far; they would flatten the rest of the curve.
         highest = min(1.0, 1.2 * settled[["y", "bound"]].max().max()) or highest
+    if table["y"].isna().all():
+        highest = min(highest, 10 * table["bound"].min())
     if not highest > 0:
         return 1.0
     power = 10 ** np.floor(np.log10(highest))
     return next(float(m * power) for m in (1, 1.5, 2, 3, 5, 10) if m * power >= highest)
 
 
-def _curve(indicator: Indicator, progress: Progress) -> alt.TopLevelMixin:
+def _curve(indicator: Indicator, progress: Progress, log: bool) -> alt.TopLevelMixin:
     share = indicator.key not in ("spread", "points")
-    x_axis = alt.Axis(title=progress, tickCount=4, titlePadding=2, labelPadding=4)
-    if progress == "seconds":
-        # A unit on each label leaves more height than a title.
-        x_axis.title, x_axis.labelExpr = None, "datum.label + ' s'"
-    x = alt.X("x:Q", scale=framed("x"), axis=x_axis)
+    x = progress_encoding(progress, log)
     y_axis = alt.Axis(
         title=indicator.direction,
         format="~%" if share else "~f",
@@ -100,17 +144,14 @@ def _curve(indicator: Indicator, progress: Progress) -> alt.TopLevelMixin:
         return [alt.Tooltip(f"{column}:Q", title=title, format=value_format), *when]
 
     bound = on("bound").encode(y=alt.Y("bound:Q", scale=framed("y"), axis=y_axis))
-    higher = indicator.higher_is_better
     notes = (
         alt.Chart(alt.NamedData("notes"))
         .mark_text(
             align="right",
-            baseline="bottom" if higher else "top",
+            baseline=alt.ExprRef("datum.on_top ? 'top' : 'bottom'"),
             x=alt.ExprRef("width - 2"),
-            y=alt.ExprRef("height - 4 - 14 * datum.line" if higher else "2 + 14 * datum.line"),
-            color=alt.ExprRef(
-                f"datum.note == 'provisional' ? '{style.HIGHLIGHT}' : '{style.BOUND}'"
-            ),
+            y=alt.ExprRef("datum.on_top ? 2 + 14 * datum.line : height - 4 - 14 * datum.line"),
+            color=alt.ExprRef(f"datum.proven ? {style.BOUND_TEXT} : {style.TEXT}"),
             fontSize=12,
             fontWeight=600,
             clip=False,
@@ -122,6 +163,12 @@ def _curve(indicator: Indicator, progress: Progress) -> alt.TopLevelMixin:
         on("curve")
         .mark_area(color=style.POINT, opacity=0.1, clip=True, aria=False)
         .encode(y=y.stack(None)),
+        on("band")
+        .mark_area(color=style.BOUND, opacity=0.13, clip=True, aria=False)
+        .encode(y=alt.Y("bound:Q", scale=framed("y"), axis=y_axis, stack=None), y2="best:Q"),
+        on("guess").mark_line(
+            color=style.MUTED, strokeDash=[1, 3], strokeWidth=1.3, clip=True, aria=False
+        ),
         bound.mark_line(
             color=style.BOUND, strokeDash=[4, 3], strokeWidth=1.8, clip=True, aria=False
         ),
@@ -133,5 +180,8 @@ def _curve(indicator: Indicator, progress: Progress) -> alt.TopLevelMixin:
         on("curve")
         .mark_circle(size=120, opacity=0, clip=True, aria=False)
         .encode(tooltip=tip("y", indicator.label)),
+        on("guess")
+        .mark_circle(size=120, opacity=0, clip=True, aria=False)
+        .encode(tooltip=tip("y", "provisional guess")),
         notes,
     ).properties(padding={"left": 0, "right": 4, "top": 4, "bottom": 0})

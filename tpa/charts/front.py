@@ -140,11 +140,7 @@ def _scatter(
         # Spanning the frame keeps a dot's colour from drifting as others arrive.
         span = framed(style.field(axes.colour)).domain
         colour = style.objective_colour(objectives, axes.colour, domain=span)
-        dots = dots.encode(color=colour)
-        # On the same channel, outlines would turn the legend's gradient into a row of dots.
-        hollow = hollow.encode(
-            stroke=alt.Stroke(colour.shorthand, scale=colour["scale"], legend=None)
-        )
+        dots, hollow = dots.encode(color=colour), hollow.encode(color=colour)
     newest = (
         on("newest")
         .mark_point(

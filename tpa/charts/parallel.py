@@ -77,7 +77,7 @@ def _parallel(objectives: tuple[Objective, ...], colour: int) -> alt.TopLevelMix
         limit = alt.ExprRef(f"{room} * width / {len(objectives) - 1 + 2 * margin} - 6")
         return (
             alt.Chart(alt.NamedData("axes"))
-            .mark_text(dy=dy, limit=limit, color=style.LABEL, **look)
+            .mark_text(dy=dy, limit=limit, color=alt.ExprRef(style.TEXT), **look)
             .encode(x=x, y=alt.value(0 if top else "height"), text=column)
         )
 

@@ -172,7 +172,7 @@ def _space(objectives: tuple[Objective, ...]) -> alt.TopLevelMixin:
     ticks = (
         at("ticks", *beside_edge("datum.along", 22))
         .mark_text(
-            color=style.LABEL,
+            color=alt.ExprRef(style.TEXT),
             fontSize=11,
             align=if_upright("right", "center"),
             dx=if_upright(-6, 0),
@@ -185,7 +185,7 @@ def _space(objectives: tuple[Objective, ...]) -> alt.TopLevelMixin:
     titles = (
         at("titles", *beside_edge("0", 75))
         .mark_text(
-            color=style.LABEL,
+            color=alt.ExprRef(style.TEXT),
             fontSize=12,
             fontWeight=600,
             lineBreak="\n",

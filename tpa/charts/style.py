@@ -22,6 +22,10 @@ BOUND = PALETTE[2]
 MUTED = PALETTE[7]
 HIGHLIGHT = "#f0590c"
 LABEL = "#7d8898"
+# No one colour is legible as text on both themes, so these are expressions that choose.
+_ON_DARK = "(background && luminance(background) < 0.2)"
+TEXT = f"({_ON_DARK} ? '#a3aebd' : '#5d6877')"
+BOUND_TEXT = f"({_ON_DARK} ? '#3fcf9f' : '#00704f')"
 # From worst to best. It gets steadily lighter, so it reads without hue.
 RAMP = ("#5b45c2", "#2f7fc1", "#1fa58f", "#74c94f", "#e6c619")
 
@@ -89,6 +93,8 @@ def colour_scale(objective: Objective, **options: Any) -> alt.Scale:
 
 def objective_colour(objectives: Sequence[Objective], index: int, **scale: Any) -> alt.Color:
     legend = alt.Legend(
+        # Left to itself, a legend for both fills and outlines is a row of dots.
+        type="gradient",
         title=axis_title(objectives[index]),
         titleOrient="right",
         titleAnchor="middle",
@@ -106,7 +112,15 @@ def note_layer(data: str, dy: int) -> alt.Chart:
     """The column "note" of the named data, written above the plot, where zoom would clip it."""
     return (
         alt.Chart(alt.NamedData(data))
-        .mark_text(align="left", baseline="bottom", x=0, y=dy, color=LABEL, fontSize=11, clip=False)
+        .mark_text(
+            align="left",
+            baseline="bottom",
+            x=0,
+            y=dy,
+            color=alt.ExprRef(TEXT),
+            fontSize=11,
+            clip=False,
+        )
         .encode(text="note:N")
     )
 

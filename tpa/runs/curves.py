@@ -11,9 +11,10 @@ from pathlib import Path
 import pandas as pd
 
 from tpa.metrics.curves import CurveBuilder, Trace
-from tpa.metrics.proven import Corners, Proofs
+from tpa.metrics.proven import Corners
 from tpa.metrics.reference import Reference
 from tpa.runs import Run, Store
+from tpa.runs.gaps import gap_history, led_by_candidates, proofs_of
 from tpa.runs.references import Basis, Evidence, basis_for, evidence_for
 from tpa.runs.watch import candidates_of, facts_of, points_of, standing
 from tpa.system import compiled
@@ -26,6 +27,7 @@ _SHORTEST_REST_SECONDS = 0.7
 _BOUND_SECONDS_LIVE, _BOUND_SECONDS = 0.2, 1.5
 # Below this, loading the compiled code takes longer than it saves.
 _STEPS_WORTH_COMPILING = 1000
+_PROVEN = ["seconds", "solves", "points", "hv_bound", "epsilon_bound"]
 
 _lock = threading.Lock()
 
@@ -42,6 +44,9 @@ class Curves:
     """A sentence on what the run is measured against."""
     proven_epsilon: float | None
     """Of points and candidates, as in the run's result: on its ranges, not the reference's."""
+    proven: pd.DataFrame = field(compare=False)
+    """seconds, solves, points and the two bounds, as lines that never get worse. The gap's is
+    never below `proven_epsilon`. They stay while `frame` waits for bounds on a new reference."""
     current: bool = field(default=True, compare=False)
     """False if the run or its reference has moved on since."""
     _computation: object = field(default_factory=object, repr=False)
@@ -70,21 +75,9 @@ def run_curves(store: Store, run_id: str, wait: bool = True) -> Curves | None:
 
 def run_gap(store: Store, run: Run, curves: Curves | None) -> float | None:
     """The proven gap of all that the run shows, if one is known yet."""
-    if run.points or run.imported or run.bounds is None or not run.candidates:
-        return curves.proven_epsilon if curves else None
-    return _gap_of_candidates(store, run.id, run.steps, run.candidates)
-
-
-@lru_cache(maxsize=16)
-def _gap_of_candidates(store: Store, run_id: str, steps: int, candidates: int) -> float:
-    run = replace(store.run(run_id), steps=steps, candidates=candidates, points=0)
-    found = candidates_of(store, run).values[standing(store, run)]
-    return _proofs_of(store, run).epsilon(found[:0], found)
-
-
-def _proofs_of(store: Store, run: Run) -> Proofs:
-    assert run.bounds is not None
-    return Proofs(*run.bounds[1:3], *run.bounds[4:], facts_of(store, run).empty_below)
+    if led_by_candidates(run):
+        return float(gap_history(store, run)["epsilon_bound"].iloc[-1])
+    return curves.proven_epsilon if curves else None
 
 
 class _Pace:
@@ -113,6 +106,8 @@ class _Keeper:
         self.latest: tuple[Hashable, Curves | None] = (None, None)
         self._builder: CurveBuilder | None = None
         self._proven_epsilon: float | None = None
+        self._proven = pd.DataFrame(columns=_PROVEN, dtype=float)
+        self._reference_point: list[float] = []
         self._computing = threading.Lock()
         self._thread: threading.Thread | None = None
         self._failure: Exception | None = None
@@ -167,18 +162,36 @@ class _Keeper:
                 builder.prove(trace, basis.reference, complete=run.exact, budget=budget)
                 corners = trace.points[:0] if run.exact else builder.open_corners(trace)
                 others = candidates_of(store, run).values[standing(store, run)]
-                self._proven_epsilon = _proofs_of(store, run).epsilon(trace.points, others, corners)
+                gap = proofs_of(store, run).epsilon(trace.points, others, corners)
+            self._keep_proven(builder.frame(trace, basis.reference), basis, gap)
             curves = self._curves(builder, trace, basis)
         # A builder's corners are large: keep them only while something is likely to change.
         self._builder = builder if run.active or basis.provisional else None
         return curves
+
+    def _keep_proven(self, frame: pd.DataFrame, basis: Basis, gap: float) -> None:
+        """What was proven earlier still holds, though a later, coarser bound may not show it."""
+        rows = frame[_PROVEN].dropna(subset="epsilon_bound").astype(float)
+        # A share of one volume says nothing of another's, so that line starts afresh with it.
+        if basis.reference.reference_point.tolist() == self._reference_point:
+            last = rows.index[-1], "hv_bound"
+            rows.loc[last] = pd.Series([rows.loc[last], self._proven["hv_bound"].max()]).max()
+        self._reference_point = basis.reference.reference_point.tolist()
+        gap = gap if self._proven_epsilon is None else min(gap, self._proven_epsilon)
+        gaps = rows["epsilon_bound"].cummin().clip(lower=gap)
+        if basis.provisional:  # otherwise it bounds a true curve, which leaves candidates out
+            gaps.iloc[-1] = gap
+        self._proven_epsilon = gap
+        self._proven = rows.assign(hv_bound=rows["hv_bound"].cummax(), epsilon_bound=gaps)
 
     def _curves(self, builder: CurveBuilder, trace: Trace, basis: Basis) -> Curves:
         source = basis.source
         if basis.reference.approximate:
             source += " HV is an estimate: there are too many points and objectives to be exact."
         frame = builder.frame(trace, basis.reference)
-        return Curves(frame, basis.reference, basis.provisional, source, self._proven_epsilon)
+        return Curves(
+            frame, basis.reference, basis.provisional, source, self._proven_epsilon, self._proven
+        )
 
 
 def _state(run: Run, evidence: Evidence) -> Hashable:

@@ -95,7 +95,7 @@ def _basis(store: Store, evidence: Evidence) -> Basis:
     reference = Reference(problem, _non_dominated(np.concatenate(found)))
     source = (
         f"Provisional: measured against the {len(reference.points):,} points known so far, "
-        "so the curves flatter the run and are redrawn as more are found."
+        "which flatters the run."
     )
     return Basis(reference, True, source + remark)
 

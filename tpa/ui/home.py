@@ -53,8 +53,10 @@ def _show_story(example: Example) -> None:
             )
         )
         st.markdown(escape(example.summary))
+        if example.demo_solver == "glpk":
+            st.caption("Runs on GLPK, so that you can watch it grow.")
     if st.button(
-        "Run demo",
+        f"Run demo: {escape(example.title)}",
         icon=":material/play_arrow:",
         type="primary",
         key=f"demo_{example.key}",

@@ -16,6 +16,7 @@ _INSTANCE = "session_instance"
 _RUN = "session_run"
 _SETTING_UP = "session_setting_up"
 _LAST_START = "session_last_start"
+_STARTED_HERE = "session_started_here"
 _DOUBLE_CLICK_SECONDS = 2.0
 _RUNS_OFFERED = 200
 
@@ -58,8 +59,17 @@ def start_run(
     st.session_state[_LAST_START] = (request, token, time.monotonic())
     run_id = shared_supervisor().start(problem, settings, limits, token=token)
     st.session_state[_LAST_START] = (request, token, time.monotonic())
+    st.session_state[_STARTED_HERE] = run_id
     _remember(run_id)
     return run_id
+
+
+def take_if_started_here(run_id: str) -> bool:
+    """Whether it is the run that this visitor last started. True only once."""
+    if st.session_state.get(_STARTED_HERE) != run_id:
+        return False
+    del st.session_state[_STARTED_HERE]
+    return True
 
 
 def current_run() -> Run | None:

@@ -25,6 +25,7 @@ _ICONS = {
     "History": ":material/history:",
 }
 _HAS_MENU = "shell_has_menu"
+_TO_TOP = "document.querySelector('[data-testid=stMain]').scrollTo(0, 0);"
 _ASSETS = Path(__file__).with_name("assets")
 _log = logging.getLogger(__name__)
 
@@ -46,6 +47,9 @@ def page(name: PageName) -> Iterator[None]:
     st.set_page_config(page_title=f"{name} · TPA", page_icon=logo, layout="wide")
     st.logo(logo, size="large")
     st.html(_ASSETS / "app.css")
+    # Streamlit keeps the scroll position across pages. The name makes this run once for each.
+    with st.container(key="shell_to_top"):
+        st.html(f"<script>{_TO_TOP} // {name}</script>", unsafe_allow_javascript=True)
     with plain_errors():
         yield
 

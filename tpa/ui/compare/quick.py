@@ -3,30 +3,29 @@
 from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence
 from functools import partial
-from itertools import combinations
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from tpa.charts import style
-from tpa.charts.compare import fronts_figure, overlay_figure
+from tpa.charts.compare import overlay_figure
+from tpa.charts.curves import Progress
 from tpa.decision.words import counted
 from tpa.metrics.indicators import INDICATORS
-from tpa.model.names import told_apart
 from tpa.runs import Run, UnknownRunError
 from tpa.runs.curves import Curves, run_curves
-from tpa.runs.watch import points_of
 from tpa.runs.wording import STATUS_LABELS
 from tpa.study.stored import Entry, by_instance, entries_of, milestones
 from tpa.ui import session
 from tpa.ui.compare import selection
 from tpa.ui.compare.cards import show_indicators, show_legend
+from tpa.ui.compare.fronts import ask_axes, show_first_finders, show_overlaid_instances
 from tpa.ui.compare.milestones import show_download, show_milestones
 from tpa.ui.compare.setup import forget_race
-from tpa.ui.shell import draw, plain_errors
+from tpa.ui.compare.verdict import verdict
+from tpa.ui.run.axis import ask_axis, ask_switch
+from tpa.ui.shell import plain_errors
 from tpa.ui.text import escape
 
 _REFRESH_SECONDS = 1.5
@@ -38,7 +37,7 @@ CurvesByRun = Mapping[str, Curves | None]
 
 
 class _Look(NamedTuple):
-    progress: str
+    progress: Progress
     log: bool
     together: bool
 
@@ -73,30 +72,15 @@ def _start_over() -> None:
 
 
 def _ask_look(entries: Sequence[Entry]) -> _Look:
-    row = st.container(horizontal=True, vertical_alignment="center", gap="medium")
-
-    def ask(label: str, options: list[str], default: int = 0) -> str:
-        with row.container(
-            horizontal=True, vertical_alignment="center", gap="xsmall", width="content"
-        ):
-            st.caption(label, width="content")
-            return st.segmented_control(
-                label,
-                options,
-                default=options[default],
-                required=True,
-                label_visibility="collapsed",
-                key=f"compare_{label}_{default}",
-                persist_state="session",
-            )
-
-    progress = "seconds" if ask("X axis", ["Time", "Solves"]) == "Time" else "solves"
-    log = ask("Scale", ["Linear", "Log"]) == "Log"
-    if len(by_instance(entries)) == 1:
-        return _Look(progress, log, together=False)
-    one_contender = len({entry.contender for entry in entries}) == 1
-    layout = ask("Instances", ["Apart", "Together"], default=int(one_contender))
-    return _Look(progress, log, layout == "Together")
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+        axis = ask_axis("compare")
+        if len(by_instance(entries)) == 1:
+            return _Look(*axis, together=False)
+        default = int(len(_contenders(entries)) == 1)
+        layout = ask_switch(
+            "Instances", ["Apart", "Together"], f"compare_layout_{default}", default
+        )
+    return _Look(*axis, layout == "Together")
 
 
 def _curves(runs: Sequence[Run]) -> CurvesByRun:
@@ -118,25 +102,46 @@ def _refresh(run_ids: Sequence[str], look: _Look, phase: Hashable) -> None:
             if _phase(runs, curves) != phase:
                 st.rerun()
             entries = entries_of(runs)
-            _show_state(entries)
+            _show_state(entries, curves, settled=not _phase(runs, curves)[1])
             if look.together:
                 _show_together(entries, curves, look)
             else:
                 _show_apart(entries, curves, look)
-            show_milestones(milestones(session.store(), entries, curves))
+            table = milestones(session.store(), entries, curves)
+            show_milestones(table, [_coverage(curves[run.id]) for run in runs])
         except UnknownRunError:  # deleted a moment ago
             st.rerun()
 
 
-def _show_state(entries: Sequence[Entry]) -> None:
+def _coverage(curves: Curves | None) -> float:
+    return float(curves.frame["hv"].iloc[-1]) if curves else 0.0
+
+
+def _verdict(entries: Sequence[Entry], curves: CurvesByRun) -> list[str]:
+    """Of the runs whose times and points can be trusted, on instances that have a front."""
+    with_points = {entry.instance for entry in entries if entry.run.points}
+    rows = [
+        (instance, contender, run.seconds, run.points, _coverage(curves[run.id]), run.exact)
+        for run, instance, contender in entries
+        if instance in with_points and not run.imported and run.status != "failed"
+    ]
+    columns = ["instance", "algorithm", "seconds", "points", "coverage", "complete"]
+    return verdict(pd.DataFrame(rows, columns=columns)) if rows else []
+
+
+def _show_state(entries: Sequence[Entry], curves: CurvesByRun, settled: bool) -> None:
     states = Counter(STATUS_LABELS[entry.run.status].lower() for entry in entries)
     tally = ", ".join(f"{state}: {number}" for state, number in states.items())
     ended = sum(not entry.run.active for entry in entries)
     if ended < len(entries):
         text = f"{ended} of {counted(len(entries), 'run')} ended ({tally}). Each gets its own core."
+        st.progress(ended / len(entries), text)
     else:
-        text = f"All runs have ended ({tally}). The table is below; Study ranks the algorithms."
-    st.progress(ended / len(entries), text)
+        if settled and (sentences := _verdict(entries, curves)):
+            st.info("  \n".join(sentences), icon=":material/emoji_events:")
+        st.caption(
+            f"All runs have ended ({tally}). The table is below; Study ranks the algorithms."
+        )
     troubles = [
         f"- {escape(contender)} on {escape(instance)}: {run.status}. {escape(run.message)}"
         for run, instance, contender in entries
@@ -149,6 +154,8 @@ def _show_state(entries: Sequence[Entry]) -> None:
 def _show_together(entries: Sequence[Entry], curves: CurvesByRun, look: _Look) -> None:
     instances, contenders = list(by_instance(entries)), _contenders(entries)
     styles = [(instances.index(e.instance), contenders.index(e.contender)) for e in entries]
+    if len(contenders) == 1:
+        styles = [(colour, colour) for colour, _ in styles]
     lines = _lines(entries, curves, styles)
     with st.container(border=True, gap="xsmall"):
         show_legend(instances, contenders if len(contenders) > 1 else ())
@@ -167,6 +174,7 @@ def _show_together(entries: Sequence[Entry], curves: CurvesByRun, look: _Look) -
                 "best known front is at hand, so those curves flatter their runs."
             )
         st.caption(note)
+    show_overlaid_instances(entries)
 
 
 def _show_apart(entries: Sequence[Entry], curves: CurvesByRun, look: _Look) -> None:
@@ -194,7 +202,7 @@ def _show_instance(
         return
     with heading:
         show_legend(contenders, only=_contenders(group))
-        axes = _ask_axes(group[0].run)
+        axes = ask_axes(group[0].run, group[0].instance)
     if alone:
         front, rest = st.columns([1, 1.2])
         places = [*rest.columns(2, gap="xsmall"), *rest.columns(2, gap="xsmall")]
@@ -202,46 +210,15 @@ def _show_instance(
         front, *places = st.columns([1.35, 1, 1, 1, 1])
     height = 150 if alone else 200
     with front:
-        _show_fronts(group, contenders, axes, 400 if alone else height + 27 * explained)
-    lines = _lines(group, curves, [(contenders.index(e.contender), 0) for e in group])
+        tall = 400 if alone else height + 27 * explained
+        show_first_finders(group, contenders, axes, look.progress, tall)
+    positions = [contenders.index(entry.contender) for entry in group]
+    lines = _lines(group, curves, [(position, position) for position in positions])
     figure = partial(overlay_figure, lines, progress=look.progress, log=look.log)
-    show_indicators(places, figure, f"compare_{group[0].run.id}", height, explained)
-    st.caption(_source(group, curves))
-
-
-def _ask_axes(run: Run) -> tuple[int, int]:
-    if run.objectives == 2:
-        return 0, 1
-    objectives = session.store().problem(run.id).objectives
-    names = told_apart(style.shorten(o.name, 18) for o in objectives)
-    return st.selectbox(
-        "Objectives on the front's axes",
-        list(combinations(range(run.objectives), 2)),
-        format_func=lambda pair: f"Front: {names[pair[0]]} and {names[pair[1]]}",
-        label_visibility="collapsed",
-        key=f"compare_axes_{run.id}",
-        width=330,
+    show_indicators(
+        places, figure, f"compare_{group[0].run.id}", height, explained, group[0].instance
     )
-
-
-def _show_fronts(
-    group: Sequence[Entry], contenders: Sequence[str], axes: tuple[int, int], height: int
-) -> None:
-    store, run = session.store(), group[0].run
-    fronts = [
-        (name, colour, np.concatenate(found))
-        for colour, name in enumerate(contenders)
-        if (found := [points_of(store, r).values for r, _, c in group if c == name and r.points])
-    ]
-    with st.container(gap="xxsmall"):
-        st.markdown("**Front** :gray[grey if all found the point]")
-        if fronts:
-            figure = fronts_figure(store.problem(run.id), fronts, axes)
-            alt = "The points that each algorithm found"
-            draw(figure, key=f"compare_front_{run.id}_{axes}", alt=alt, height=height)
-            return
-        with st.container(height=height, border=False, vertical_alignment="center"):
-            st.caption("Waiting for the first point…", text_alignment="center")
+    st.caption(_source(group, curves))
 
 
 def _source(group: Sequence[Entry], curves: CurvesByRun) -> str:

@@ -3,16 +3,20 @@
 import uuid
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import datetime
 from itertools import product
 
 import streamlit as st
 
+from tpa.charts.style import shorten
 from tpa.decision.words import counted
 from tpa.model.problem import Problem
 from tpa.runs import shared_supervisor
+from tpa.runs.races import past_races, record_race
 from tpa.search import ALGORITHMS, Limits, Settings
 from tpa.solvers import installed_solvers
 from tpa.study.contenders import SWITCHES, settings_of
+from tpa.study.stored import by_instance, entries_of
 from tpa.system import compiled
 from tpa.ui import session
 from tpa.ui.compare import selection
@@ -23,13 +27,16 @@ from tpa.ui.text import duration, escape
 
 _RACE_TOKEN = "compare_race_token"
 _RUNS_OFFERED = 500
+_RACES_LISTED = 50
 _LONGEST_SECONDS = 86_400.0
 
 
 def show_setup() -> None:
-    race, stored = st.tabs(["New race", "Stored runs"])
+    race, past, stored = st.tabs(["New race", "Past races", "Stored runs"])
     with race:
         _show_race()
+    with past:
+        _show_past()
     with stored:
         _show_stored()
 
@@ -143,8 +150,30 @@ def _start(
     for repetition, problem, settings in product(range(repetitions), problems, contenders):
         token = f"{race} {repetition} {problem.fingerprint} {settings} {seconds}"
         run_ids.append(shared_supervisor().start(problem, settings, Limits(seconds), token=token))
+    record_race(session.store(), run_ids)
     selection.choose(run_ids)
     st.rerun()
+
+
+def _show_past() -> None:
+    races = past_races(session.store())
+    if not races:
+        st.info("There are no races yet. Each one that you start is listed here.")
+    for runs in races[:_RACES_LISTED]:
+        entries = entries_of(runs)
+        contenders = ", ".join(dict.fromkeys(entry.contender for entry in entries))
+        instances = shorten(", ".join(by_instance(entries)), 80)
+        started = datetime.fromtimestamp(runs[0].created).strftime("%d %b %H:%M")
+        st.button(
+            escape(f"{started} · {contenders} on {instances} · {counted(len(runs), 'run')}"),
+            icon=":material/compare_arrows:",
+            type="tertiary",
+            key=f"compare_past_{runs[0].id}",
+            on_click=selection.choose,
+            args=([run.id for run in runs],),
+        )
+    if len(races) > _RACES_LISTED:
+        st.caption("The runs of older races are under Stored runs.")
 
 
 def _show_stored() -> None:

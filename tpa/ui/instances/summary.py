@@ -18,6 +18,7 @@ from tpa.system.errors import InputError
 from tpa.ui import session
 from tpa.ui.instances.drop_zone import take_files
 from tpa.ui.instances.words import aim, is_warning, variable_noun
+from tpa.ui.run.outlook import offer_good_enough, warn_if_enormous
 from tpa.ui.shell import go, show_error
 from tpa.ui.text import escape, file_name
 
@@ -33,7 +34,7 @@ def show_summary(problem: Problem) -> None:
     warm_up()
     st.subheader(escape(problem.name), anchor=False)
     sizes = (
-        KINDS[problem.kind].capitalize(),
+        _kind(problem),
         counted(len(problem.objectives), "objective"),
         counted(len(problem.variables), variable_noun(problem)),
         counted(len(problem.constraints), "constraint"),
@@ -62,10 +63,20 @@ def show_summary(problem: Problem) -> None:
     _show_reference(problem)
 
 
+def _kind(problem: Problem) -> str:
+    whole = [variable.integer for variable in problem.variables]
+    if all(whole):
+        return KINDS[problem.kind].capitalize()
+    return "Mixed-integer program" if any(whole) else "Linear program"
+
+
 def _show_actions(problem: Problem) -> None:
+    enormous = warn_if_enormous(problem)
     with st.container(horizontal=True):
         if st.button("Start", icon=":material/play_arrow:", type="primary", width=130):
             go("Run", run=session.start_run(problem))
+        if enormous:
+            offer_good_enough(problem)
         if st.button("Run settings", icon=":material/tune:"):
             session.set_up_run(problem)
             go("Run")

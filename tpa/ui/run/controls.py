@@ -17,6 +17,7 @@ from tpa.ui.text import escape, file_name
 
 _LONG_SECONDS = 15
 _SWITCH = "This is taking a while. Keep what is found, and only fill the gaps that matter."
+_FINISH = "Keep what is found, and carry on to the end with the automatic solver."
 _GUIDE = """
 Each point is a **best trade-off**: no other choice is as good on every objective and better on
 one. Together they are the **Pareto front**. A point, once shown, is final. A **solve** is one
@@ -33,9 +34,9 @@ rise as well as fall. |
 | **Worst gap** (ε+) | Take the missing point that is served worst: this is how far the nearest \
 point found falls short of it, as a share of an objective's range. |
 
-The curves need the whole front. Until it is known they are **provisional**. The dashed green lines
-and the sentence above the charts are **proven** and hold either way. The sentence uses the ranges
-of the points found so far, so it can be more cautious than the line.
+The curves need the whole front. Until it is known, the dashed green lines say what is **proven**,
+and the truth lies in the green band. The dotted grey lines are **provisional guesses**: they
+measure the run against the points known so far, which flatters it.
 
 Scroll on a chart to zoom, drag to pan, and double-click to reset.
 """
@@ -51,7 +52,13 @@ def show_toolbar(run: Run, long: bool) -> None:
     store, done = session.store(), run.status in ("complete", "gap_reached")
     with st.container(horizontal=True, vertical_alignment="center", key="run_toolbar"):
         st.subheader(f"{escape(run.name)} &nbsp;{status_badge(run)}", anchor=False)
-        if long and st.button(good_enough(), icon=":material/bolt:", help=_SWITCH):
+        if run.status == "running" and run.settings.solver == "glpk":
+            st.caption("On GLPK, slow enough to watch", width="content")
+            if st.button("Finish fast", icon=":material/fast_forward:", help=_FINISH):
+                goal = Limits(gap=run.limits.gap, within=run.limits.within)
+                shared_supervisor().restart(run.id, goal, "auto")
+                st.rerun()
+        elif long and st.button(good_enough(), icon=":material/bolt:", help=_SWITCH):
             shared_supervisor().restart(run.id, Limits(within=GOOD_ENOUGH))
             st.rerun()
         if run.active:

@@ -1,22 +1,18 @@
 """The part of the Run page that refreshes: figures, proven quality, the front and four curves."""
 
-import math
-from typing import NamedTuple
-
 import numpy as np
 import streamlit as st
 
-from tpa.decision.options import Rows
 from tpa.decision.words import counted
-from tpa.metrics.indicators import INDICATORS
 from tpa.runs import Run
 from tpa.runs.curves import Curves, run_gap
-from tpa.runs.watch import facts_of, standing
+from tpa.runs.gaps import led_by_candidates
 from tpa.runs.wording import certainty_sentence, quality_sentence, run_quality
 from tpa.search.advice import PHASES
 from tpa.ui import session
 from tpa.ui.run import replay
-from tpa.ui.run.curve import latest, show_curve
+from tpa.ui.run.axis import ask_axis
+from tpa.ui.run.curve import gap_then, show_curves
 from tpa.ui.run.front import show_front
 from tpa.ui.shell import link
 from tpa.ui.status import solver_name
@@ -28,19 +24,8 @@ _ADVICE = {
 }
 
 
-class _Moment(NamedTuple):
-    """The run now, or at the time that the replay has reached."""
-
-    seconds: float
-    steps: int
-    points: int
-    solves: int
-    past: bool
-    candidates: Rows
-
-
 def show_dashboard(run: Run, curves: Curves | None) -> None:
-    at = _moment(run)
+    at = replay.moment(run)
     known = (
         curves.reference.points
         if curves and not curves.provisional and not run.continuous
@@ -55,21 +40,26 @@ def show_dashboard(run: Run, curves: Curves | None) -> None:
     if not run.has_options and not run.active:
         _show_method(run)
         return
-    with st.container(key="run_charts"):
-        front, quality = st.columns([1.15, 1], gap="xsmall")
-        with front, st.container(border=True, key="run_front", gap="xxsmall"):
-            show_front(
-                run, at.points, at.steps, at.candidates, growing=run.active or at.past, known=known
-            )
-        with quality, st.container(gap="xsmall"):
-            for pair in (INDICATORS[:2], INDICATORS[2:]):
-                for column, indicator in zip(st.columns(2, gap="xsmall"), pair, strict=True):
-                    key = f"run_curve_{indicator.key}"
-                    with column, st.container(border=True, key=key, gap=None):
-                        show_curve(run, curves, indicator, at.seconds if at.past else math.inf)
-    pending = "Working out the curves…" if run.points else "The curves follow the first point."
-    st.caption(curves.source if curves else pending)
+    charts = st.container(key="run_charts")
+    with st.container(horizontal=True, vertical_alignment="center", key="run_axis"):
+        st.caption(_source(run, curves), width="stretch")
+        axis = ask_axis("run")
+    front, quality = charts.columns([1.15, 1], gap="xsmall")
+    with front, st.container(border=True, key="run_front", gap="xxsmall"):
+        show_front(
+            run, at.points, at.steps, at.candidates, growing=run.active or at.past, known=known
+        )
+    with quality, st.container(gap="xsmall"):
+        show_curves(run, curves, at, axis)
     _show_method(run)
+
+
+def _source(run: Run, curves: Curves | None) -> str:
+    if led_by_candidates(run):
+        return "Candidates count here. The gap is a share of each objective's range, and is proven."
+    if curves:
+        return curves.source
+    return "Working out the curves…" if run.points else "The curves follow the first point."
 
 
 def _show_method(run: Run) -> None:
@@ -77,21 +67,10 @@ def _show_method(run: Run) -> None:
         st.caption(f"**Solver.** {escape(' '.join([*run.plan, certainty_sentence(run)]))}")
 
 
-def _moment(run: Run) -> _Moment:
-    store, seconds = session.store(), replay.moment(run)
-    if seconds is None:
-        return _Moment(run.seconds, run.steps, run.points, run.solves, False, standing(store, run))
-    facts = facts_of(store, run)
-    steps = int(np.searchsorted(facts.seconds, seconds, side="right"))
-    points, solves = (
-        int(column[steps - 1]) if steps else 0 for column in (facts.found, facts.solves)
-    )
-    return _Moment(seconds, steps, points, solves, True, standing(store, run, points, seconds))
-
-
-def _show_figures(run: Run, at: _Moment, known: np.ndarray | None) -> None:
-    with st.container(key="run_points", width=120):
-        st.metric("Points found", f"{at.points:,}")
+def _show_figures(run: Run, at: replay.Moment, known: np.ndarray | None) -> None:
+    if at.points or not led_by_candidates(run):
+        with st.container(key="run_points", width=120):
+            st.metric("Points found", f"{at.points:,}")
     if len(at.candidates):
         st.metric("Candidates", f"{len(at.candidates):,}", width=100)
     st.metric("Search time", duration(at.seconds), width=125)
@@ -103,7 +82,11 @@ def _show_figures(run: Run, at: _Moment, known: np.ndarray | None) -> None:
     with st.container(horizontal=True, vertical_alignment="center", key="run_progress"):
         if run.active:
             share = run.settled if known is None or run.limits.within else run.points / len(known)
-            st.progress(min(share, 1.0), _progress_text(run, known))
+            if known is None and not run.limits.within:
+                # The share of the regions settled races ahead of the share of the work.
+                st.caption(_progress_text(run, known))
+            else:
+                st.progress(min(share, 1.0), _progress_text(run, known))
         elif run.has_options:
             replay.show_controls(run)
 
@@ -119,19 +102,22 @@ def _progress_text(run: Run, known: np.ndarray | None) -> str:
     if run.steering == "searching":
         regions += ", the chosen ones first"
     if known is None:
-        return f"{regions} · a rough guide: each new point opens more"
+        return f"{regions} · each new point opens more, so the total is not known"
     return f"{run.points:,} of {len(known):,} points · {regions}"
 
 
-def _show_verdict(run: Run, curves: Curves | None, at: _Moment) -> None:
+def _show_verdict(run: Run, curves: Curves | None, at: replay.Moment) -> None:
     if run.status == "queued":
         st.info("Every core is busy. This run starts by itself; History can stop the others.")
     elif at.past:
-        gap = latest(curves.frame, "epsilon_bound", at.seconds) if curves else math.nan
+        gap = gap_then(run, curves, at)
         sentence = quality_sentence(
             "running", gap, imported=run.imported, candidates=len(at.candidates)
         )
-        st.info(f"Replay. {sentence}", icon=":material/history:")
+        label = "**Replay.**"
+        if replay.automatic(run):
+            label = f"**Replay** in slow motion: the search took {duration(run.seconds)}."
+        st.info(f"{label} {sentence}", icon=":material/history:")
     elif run.status in _ADVICE:
         sentence = quality_sentence(run.status, None, imported=run.imported)
         st.warning(f"{sentence} {_ADVICE[run.status]}", icon=":material/block:")

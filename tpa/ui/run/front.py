@@ -44,17 +44,12 @@ def show_front(
         st.markdown("**The best trade-offs**", width="stretch")
         view = _ask_view(run, objectives)
         axes = _ask_axes(run, problem, view)
-    st.caption(
-        _legend(
-            view,
-            growing and points > 0,
-            shaded,
-            len(hollow) > 0,
-            run.continuous and objectives == 2,
-        )
-    )
     if not run.has_options:
+        with st.container(height="stretch", vertical_alignment="center"):
+            st.caption("Options appear here as they are found.", text_alignment="center")
         return
+    mixes = run.continuous and objectives == 2
+    st.caption(_legend(view, newest > 0, shaded, points > 0, len(hollow) > 0, mixes))
 
     # Axes that already span the final front stay still while it grows.
     latest = candidates_of(session.store(), run).values[standing(session.store(), run)]
@@ -87,7 +82,7 @@ def show_front(
         upper = np.minimum(run.bounds.upper, beyond)
         strips = open_strips(found, empty_below, np.array(run.bounds.ideal), upper, hollow)
     joined = None
-    if run.continuous and objectives == 2:
+    if mixes:
         joined = joins(stored_options(session.store(), run), np.arange(points))
     figure_for = partial(
         scatter_figure,
@@ -156,12 +151,12 @@ def _ask_axes(run: Run, problem: Problem, view: str) -> Axes:
         return Axes(ask("Across"), ask("Up"), ask("Colour"))
 
 
-def _legend(view: str, growing: bool, shaded: bool, hollow: bool, joined: bool) -> str:
+def _legend(view: str, growing: bool, shaded: bool, solid: bool, hollow: bool, joined: bool) -> str:
     if view == "Lines":
         parts = ["Each line is one option; higher up is always better"]
         parts += ["╌ a candidate: it works, but may yet be beaten"] * hollow
     elif hollow:
-        parts = ["● proven best", "○ a candidate: it works, but may yet be beaten"]
+        parts = ["● proven best"] * solid + ["○ a candidate: it works, but may yet be beaten"]
     else:
         parts = ["Each dot is an option that no other beats on everything"]
     if view == "3D":

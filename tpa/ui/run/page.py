@@ -24,6 +24,7 @@ def show_run_page() -> None:
         show_setup()
         return
     curves = run_curves(session.store(), run.id, wait=False)
+    replay.advance(run)
     show_toolbar(run, _is_long(run, curves))
     # Buttons stay outside the fragment, where no refresh can swallow a click or a download.
     st.fragment(_refresh, run_every=_interval(run, curves))(run.id, _phase(run, curves))
@@ -51,6 +52,7 @@ def _phase(run: Run, curves: Curves | None) -> Hashable:
         run.stop_requested,
         run.points > 0,
         run.has_options,
+        run.settings.solver,
         _is_long(run, curves),
         _interval(run, curves),
     )

@@ -14,6 +14,7 @@ from tpa.search.options import MAX_WORKERS
 from tpa.solvers import installed_solvers
 from tpa.ui import session
 from tpa.ui.run.limits import ask_limits
+from tpa.ui.run.outlook import warn_if_enormous
 from tpa.ui.shell import go, link
 from tpa.ui.status import solver_name
 from tpa.ui.text import escape
@@ -59,6 +60,9 @@ def show_setup() -> None:
     with st.expander("Advanced", icon=":material/tune:"):
         row = st.container(horizontal=True)
         limits = ask_limits("setup", limit_column, row)
+        if not limits.within:
+            with limit_column:
+                warn_if_enormous(problem)
         workers = row.number_input(
             "Workers",
             1,
