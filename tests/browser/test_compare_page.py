@@ -58,9 +58,10 @@ def test_three_generated_instances_under_two_algorithms(app):
         assert sum(run.instance.startswith("kp-p3-n12-s") for run in store.runs()) == 6
     expect(charts(page)).to_have_count(3 * 5)
     expect(page.get_by_text("Measured against the complete front")).to_have_count(3)
+    expect(page.get_by_text("has the largest front")).to_be_visible()
 
     pick(page, "Together")
-    expect(charts(page)).to_have_count(4)
+    expect(charts(page)).to_have_count(5)
     pick(page, "Solves")
     pick(page, "Log")
     expect(page.locator("[aria-label*=\"X-axis titled 'solves' for a log scale\"]")).to_have_count(
@@ -74,6 +75,12 @@ def test_three_generated_instances_under_two_algorithms(app):
     counts = table(app, "CSV")
     last = counts[counts["seconds"] == counts["seconds"].max()]
     assert last[["best", "exclusive"]].to_numpy().tolist() == [[3, 0]] * 8
+
+    pick(page, "Quick")
+    app.button("New comparison").click()
+    page.get_by_role("tab", name="Past races").click()
+    app.button("tpa, holzmann on kp-p3-n12-s1").click()
+    assert run_ids(page) == runs
 
 
 def test_a_race_of_uploads_is_live_survives_a_reload_and_stops(app):

@@ -48,7 +48,7 @@ def show_first_finders(
         if len((points := points_of(store, one)).values)
     ]
     with st.container(gap="xxsmall"):
-        st.markdown("**Front** :gray[who found each point first; grey is a tie]")
+        st.markdown("**Front** :gray[by who found it first]")
         if finds:
             figure = first_finders_figure(store.problem(run.id), finds, axes)
             alt = f"Who found each point of {group[0].instance} first"

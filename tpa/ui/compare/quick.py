@@ -218,7 +218,7 @@ def _show_instance(
     show_indicators(
         places, figure, f"compare_{group[0].run.id}", height, explained, group[0].instance
     )
-    st.caption(_source(group, curves))
+    st.caption(f"{_source(group, curves)} A grey dot is a tie.")
 
 
 def _source(group: Sequence[Entry], curves: CurvesByRun) -> str:
