@@ -96,10 +96,10 @@ def test_decisions_filter_the_charts_and_the_keyboard_steps_through_them(browser
     with Store() as store:
         run_id = stored_run(store, problem)
         points = store.result(run_id).points
-    name = problem.variables[1].name
+    name = problem.variables[4].name
     taking = sorted((p.values[:2], n) for n, p in enumerate(points, 1) if name in p.solution)
     app = App(browser, server, scheme="dark")
-    page = app.open(f"/Explore?run={run_id}&with=2")
+    page = app.open(f"/Explore?run={run_id}&with=5")
     expect_remaining(page, len(taking), len(points))
     chart(page, "scatter").press("Home")
     expect_selected(page, f"Option {taking[0][1]}")

@@ -27,9 +27,9 @@ def test_nothing_is_said_to_be_given_up_just_when_a_plan_is_better_all_round(cha
 
 def test_options_are_filtered_by_their_decisions():
     options = enumerated(projects(seed=3, size=8))
-    link = {"with": "1,2", "without": "3"}
+    link = {"with": "4,7", "without": "2"}
     within = Filter.from_parameters(options.problem, link)
-    wanted = [r for r in range(len(options)) if options.solution(r).keys() & {0, 1, 2} == {0, 1}]
+    wanted = [r for r in range(len(options)) if options.solution(r).keys() & {3, 6, 1} == {3, 6}]
     assert wanted and within.remaining(options).tolist() == wanted
     assert within.parameters() == link
     with pytest.raises(InputError, match="numbered 1 to 8"):
