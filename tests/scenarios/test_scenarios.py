@@ -120,3 +120,12 @@ def test_changes_are_read_and_named(change, name, front):
 def test_a_bad_change_says_what_to_write(change, words):
     with pytest.raises(tpa.InputError, match=words):
         tpa.what_if(tpa.solve(PICNIC), **change)
+
+
+@pytest.mark.parametrize("changes", [("comfort>=110", "comfort>=0"), ("rope<=0", "rope<=1")])
+def test_a_later_limit_replaces_an_earlier_one(changes):
+    base = result = tpa.solve(PICNIC)
+    for change, count in zip(changes, (1, 2), strict=True):
+        result = tpa.what_if(result, set=change)
+        assert len(result.points) == count
+    assert {p.values for p in result.points} == {p.values for p in base.points}

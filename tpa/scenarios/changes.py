@@ -98,7 +98,10 @@ def _with_setting(problem: Problem, setting: str) -> tuple[Problem, str]:
     rule = f"{name} is {allowed(lower, upper, row.unit)}" if row.rule or own else ""
     row = replace(row, lower=_moved(lower, -constant), upper=_moved(upper, -constant), rule=rule)
     if constant:  # its total is not the objective's value, so only its sentence is shown
-        row = replace(row, name=unused_name(rule, {c.name for c in problem.constraints}))
+        others = tuple(c for c in problem.constraints if c.name != row.name)
+        rule = f"the limit on {rule}"
+        row = replace(row, name=unused_name(rule, {c.name for c in others}), rule=rule)
+        problem = replace(problem, constraints=others)
     share = f" ({figure})" if figure.endswith("%") else ""
     said = f"{name} {_RELATIONS[relation]} {number(value, row.unit)}{share}"
     return _with_row(problem, row), said
@@ -135,8 +138,8 @@ def _moved(end: Number | None, by: Number) -> Number | None:
 
 def _own_row(problem: Problem, name: str, terms: Terms, unit: str = "") -> Constraint:
     """The row that limits a variable or an objective. A scenario of a scenario finds it again."""
-    name = f"limit on {name}"
-    earlier = (c for c in problem.constraints if (c.name, c.terms) == (name, terms))
+    name = f"the limit on {name}"
+    earlier = (c for c in problem.constraints if c.name.startswith(name) and c.terms == terms)
     new = Constraint(unused_name(name, {c.name for c in problem.constraints}), terms, unit=unit)
     return next(earlier, new)
 
