@@ -1,10 +1,9 @@
-"""Widest-gap against TPA, on every instance of a folder whose front has over 500 points.
+"""Widest-gap against TPA, on every instance of a folder whose known front has over 500 points.
 
 python -m benchmarks.anytime FOLDER [--time-limit 8]
 
-Each figure is TPA's over widest-gap's, as a geometric mean: above 1 favours widest-gap. An
-instance without NAME.front counts if its front is found within the time limit. Equal-time rows
-leave out instances that either search finishes.
+Each figure is TPA's over widest-gap's, as a geometric mean: above 1 favours widest-gap. Each row
+leaves out the instances that either search has finished by then.
 """
 
 import argparse
@@ -22,33 +21,32 @@ def shortfalls(reference: Reference, run: Measured, solves: float = math.inf) ->
     return [1 - score["hv"], score["epsilon"], score["spread"]]
 
 
-def both(case: Instance, solver: str, limits: Limits) -> list[Measured]:
-    return [measure(case, Settings(name, solver), limits) for name in ("tpa", "widest-gap")]
+def both(case: Instance, solver: str, limits: Limits, shortcuts: bool = True) -> list[Measured]:
+    names = "tpa", "widest-gap"
+    return [measure(case, Settings(name, solver, shortcuts=shortcuts), limits) for name in names]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--time-limit", type=float, default=8, help="for a complete front")
+    parser.add_argument("--most-points", type=int, default=5000)
     options = parser.parse_args()
     ratios = defaultdict(list)
     completion = {}
     for path in sorted(options.folder.glob("*.dat")):
         case = instance(options.folder, path.stem)
-        if case.front is not None and len(case.front) <= 500:
+        if case.front is None or not 500 < len(case.front) <= options.most_points:
             continue
-        whole = both(case, "native", Limits(options.time_limit))
-        if whole[0].end.status == "complete":
-            case = case._replace(front=whole[0].points)
-        if case.front is None or len(case.front) <= 500:
-            continue
+        whole = both(case, "auto", Limits(options.time_limit))
         if all(run.end.status == "complete" for run in whole):
             completion[case.name] = whole[1].end.seconds / whole[0].end.seconds
         reference = Reference(case.problem, case.front)
-        brief = both(case, "native", Limits(max_solves=300))
-        cuts = [("100 solves", brief, 100), ("300 solves", brief, 300)]
-        cuts.append(("the first 300 solves of a run with sweeps", whole, 300))
-        for solver, seconds in (("glpk", 1), ("native", 1)):
+        plain = both(case, "auto", Limits(max_solves=100), shortcuts=False)
+        cuts = [("100 solves", whole, 100), ("300 solves", whole, 300)]
+        cuts.append(("100 solves with `--no-shortcuts`", plain, 100))
+        cuts = [cut for cut in cuts if all(run.end.solves >= cut[2] for run in cut[1])]
+        for solver, seconds in (("auto", 0.3), ("glpk", 1)):
             runs = both(case, solver, Limits(seconds))
             if all(1 < len(run.steps) < len(case.front) for run in runs):
                 cuts.append((f"{seconds} s on `{solver}`", runs, math.inf))

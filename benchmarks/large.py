@@ -14,6 +14,7 @@ from multiprocessing import get_context
 
 import tpa
 from benchmarks.measuring import heading, row
+from tpa.examples.generate import generate
 from tpa.search import Candidate, Limits, Settings, Step, search
 from tpa.system import compiled
 
@@ -30,7 +31,7 @@ def first_option(kind: str, size: int, seed: int, solver: str) -> tuple[float | 
     """Seconds, and the rise in peak memory since before the model was made."""
     compiled.prepare(wait=True)
     before = peak_megabytes()
-    problem = tpa.generate(kind, 3, size, seed)
+    problem = generate(kind, 3, size, seed)
     with closing(search(problem, Settings(solver=solver), Limits(SECONDS))) as events:
         for event in events:
             if isinstance(event, Step | Candidate) and event.values and event.solution:
@@ -40,7 +41,7 @@ def first_option(kind: str, size: int, seed: int, solver: str) -> tuple[float | 
 
 def good_enough(kind: str, size: int, seed: int) -> str:
     compiled.prepare(wait=True)
-    result = tpa.solve(tpa.generate(kind, 3, size, seed), within=0.1, time_limit=SECONDS)
+    result = tpa.solve(generate(kind, 3, size, seed), within=0.1, time_limit=SECONDS)
     if result.status == "gap_reached":
         return f"{result.seconds:.1f}"
     proven = result.proven_with_candidates

@@ -22,17 +22,19 @@ from tpa.search import Limits, Settings
 from tpa.search.state import SearchState
 from tpa.solvers import installed_solvers
 
+# The solvers were tuned on the first instance of each class, so these are the third.
 SIX = [
-    "KP_p-3_n-50_ins-1",
-    "KP_p-4_n-30_ins-1",
-    "KP_p-5_n-20_ins-1",
-    "AP_p-3_n-15_ins-1",
-    "ILP_p-3_n-30_m-15_ins-1",
-    "ILP_p-4_n-20_m-10_ins-1",
+    "KP_p-3_n-50_ins-3",
+    "KP_p-4_n-30_ins-3",
+    "KP_p-5_n-20_ins-3",
+    "AP_p-3_n-15_ins-3",
+    "ILP_p-3_n-30_m-15_ins-3",
+    "ILP_p-4_n-20_m-10_ins-3",
 ]
 SMALL = ["KP_p-3_n-20_ins-1", "AP_p-3_n-10_ins-1", "ILP_p-3_n-10_m-5_ins-1"]
 LARGE = "KP_p-3_n-100_ins-1"
 NATIVE = Settings(solver="native")
+WALKED = Settings(solver="native", shortcuts=False)
 
 
 def seconds(case: Instance, settings: Settings, repeats: int = 1) -> float:
@@ -43,11 +45,11 @@ def yardstick(options: argparse.Namespace) -> None:
     """Complete fronts against plain TPA on CPLEX."""
     if not options.yardstick:
         return
-    heading("instance", "points", "TPA on CPLEX, s", "`native`, s", "ratio")
+    heading("instance", "points", "TPA on CPLEX, s", "`auto`, s", "ratio")
     ratios = []
     for case in (instance(options.folder, name) for name in SIX):
         report = json.loads(subprocess.check_output([sys.executable, options.yardstick, case.path]))
-        theirs, ours = report["solver_seconds"], seconds(case, NATIVE, 3)
+        theirs, ours = report["solver_seconds"], seconds(case, Settings(), 3)
         ratios.append(theirs / ours)
         row(case.name, report["points"], f"{theirs:.1f}", f"{ours:.3f}", f"{ratios[-1]:.0f}×")
     row("geometric mean", "", "", "", f"{geometric_mean(ratios):.0f}×")
@@ -100,7 +102,7 @@ def workers(options: argparse.Namespace) -> None:
 
 
 def bookkeeping(options: argparse.Namespace) -> None:
-    """The share of a native search spent choosing and updating boxes."""
+    """The share of a native search without shortcuts spent choosing and updating boxes."""
     heading("instance", "points", "seconds", "bookkeeping")
     spent = [0.0]
 
@@ -117,7 +119,7 @@ def bookkeeping(options: argparse.Namespace) -> None:
     for name in (LARGE, "KP_p-5_n-20_ins-1", "ILP_p-5_n-10_m-5_ins-3"):
         spent[0] = 0.0
         with patch.multiple(SearchState, **methods):
-            run = measure(instance(options.folder, name), NATIVE)
+            run = measure(instance(options.folder, name), WALKED)
         row(name, len(run.steps), f"{run.end.seconds:.2f}", f"{spent[0] / run.end.seconds:.0%}")
 
 

@@ -5,7 +5,8 @@ from fractions import Fraction
 import pytest
 
 import tpa
-from tpa.metrics import proven
+from tpa.api import result, solving
+from tpa.metrics import unproven
 from tpa.model import exact
 from tpa.model.parts import Constraint, Objective, Terms, Variable
 from tpa.model.problem import Problem
@@ -75,7 +76,6 @@ def test_bad_arguments_are_named():
         (PICKS, (JOY,), tpa.InputError, "1 objective;"),
         (PICKS, (JOY, JOY), tpa.InputError, "called 'joy'"),
         (PICKS[:1], (JOY, COST), tpa.InputError, "does not have"),
-        ((PICKS[0], Variable("cake", 0, 1, False)), (JOY, COST), tpa.InputError, "'cake'"),
         (
             PICKS,
             (JOY, Objective("third", "min", Terms.dense([1 / 3, 1]))),
@@ -101,6 +101,6 @@ def test_values_survive_the_trip_to_integers_and_back():
     assert CAFE.to_user_array([[-3, 62]]).tolist() == [[65, 3.1]]
 
 
-@pytest.mark.parametrize("module", [exact, proven])
+@pytest.mark.parametrize("module", [exact, unproven, result, solving])
 def test_docstring_examples(module):
     assert doctest.testmod(module).failed == 0

@@ -44,12 +44,14 @@ def test_a_front_holds_the_optimum_that_another_solver_finds(key):
     for weights in np.random.default_rng(0).integers(1, 9, (1, len(costs))):
         best = milp(
             weights @ costs,
-            integrality=1,
+            integrality=[variable.integer for variable in problem.variables],
             bounds=Bounds(*sides(problem.variables)),
             constraints=LinearConstraint(rows, *sides(problem.constraints)),
             options={"mip_rel_gap": 0},
         )
-        assert round(best.fun) == (front @ weights).min()
+        # The front of a continuous model is a sample.
+        slack = 0.002 * np.ptp(front, axis=0) @ weights if key == "power-mix" else 0
+        assert 0 <= (front @ weights).min() - round(best.fun) + slack / 100 <= slack
 
 
 def test_a_small_front_is_the_enumerated_one():

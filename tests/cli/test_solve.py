@@ -8,6 +8,7 @@ import pytest
 
 from tests.runs.support import KNAPSACK, SCRIPTED, add_run, true_front
 from tpa.cli import main, solve
+from tpa.examples.generate import generate
 from tpa.formats import write
 from tpa.model.parts import Constraint, Objective, Terms, Variable
 from tpa.model.problem import Problem
@@ -51,6 +52,23 @@ def test_solve_prints_one_json_object_and_writes_the_same_front(capsys, folder):
 
     code, output, _ = tpa(capsys, f"resume {result['run']} --json")
     assert (code, json.loads(output)["points"]) == (0, result["points"])
+
+
+def test_good_enough_gives_marked_candidates_and_resumes_on_another_solver(capsys, folder):
+    write(generate("kp", 3, 30, seed=4), "large.json")
+    code, printed, _ = tpa(capsys, "solve large.json --within 0.2 --solver glpk --json --out a.csv")
+    first = json.loads(printed)
+    assert (code, first["status"]) == (0, "gap_reached") and "GLPK" in " ".join(first["plan"])
+    assert first["candidates"] and first["proven_with_candidates"]["epsilon"] <= 0.2
+    for flag, name in (("", "b.csv"), ("--candidates", "c.csv")):
+        assert tpa(capsys, f"export {first['run']} --out {name} {flag}")[0] == 0
+    a, b, c = ([*csv.DictReader((folder / f"{n}.csv").read_text().splitlines())] for n in "abc")
+    assert a == c and len(b) == len(first["points"]) == len(c) - len(first["candidates"])
+    assert list(c[0])[-1] == "candidate" and all("candidate" not in row for row in b)
+
+    finer = json.loads(tpa(capsys, f"resume {first['run']} --within 0.1 --solver highs --json")[1])
+    assert finer["proven_with_candidates"]["epsilon"] <= 0.1 and "HiGHS" in " ".join(finer["plan"])
+    assert finer["points"][: len(first["points"])] == first["points"]
 
 
 def test_a_partial_run_is_listed_and_resumes_by_the_amount_asked(capsys, folder, monkeypatch):

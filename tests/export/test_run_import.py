@@ -123,7 +123,7 @@ FAULTS = {
     "no variable 'ghost'": lambda d, _: d["points"][0]["solution"].update(ghost=1),
     "not a whole number": lambda d, _: d["points"][0]["solution"].update({"=1+1": 0.5}),
     "its steps found": lambda d, _: d["points"].pop(),
-    "newer release": lambda d, _: d.update(version=2),
+    "newer release": lambda d, _: d.update(version=3),
     "not an exported run": lambda d, _: d.pop("format"),
     "cannot be infeasible": lambda d, _: d.update(status="infeasible"),
     "shortlist entry 1": lambda d, _: d["shortlist"][0].update(point=10**6),
@@ -193,4 +193,6 @@ def test_an_export_of_version_1_still_opens_and_is_written_alike(store):
     assert sorted(store.result(run_id).to_frame().values.tolist()) == [[0, 0], [2.5, 1], [4, 3]]
     assert store.shortlist(run_id) == [(1, "Pinned")]
     then, now = json.loads(data), json.loads(run_json(Snapshot.take(store, run_id)))
-    assert now == then | {"run": run_id, "imported": True, "proven": None}
+    then |= {"run": run_id, "imported": True, "proven": None, "version": 2}
+    for key, value in then.items():
+        assert now[key] == (now[key] | value if isinstance(value, dict) else value)

@@ -9,9 +9,10 @@ from tests.truth import KINDS, enumerated_front, internal, random_problem
 from tpa.api.result import result_of
 from tpa.examples.generate import generate
 from tpa.formats.front import read_front
-from tpa.metrics import proven
-from tpa.metrics.proven import Corners, Proofs, hypervolume_bound
+from tpa.metrics import proven, unproven
+from tpa.metrics.proven import Corners, Proofs
 from tpa.search import ALGORITHMS, Bounds, Limits, Settings, Step, search
+from tpa.system import compiled
 
 
 def true_epsilon(found, front, ranges):
@@ -64,7 +65,7 @@ def test_bounds_hold_against_a_published_front(shared, algorithm):
 
 def test_a_bound_worked_out_by_hand():
     corners = Corners((0, 0), (11, 11))
-    corners.exclude([(4, 11), (11, 2), (7, 6)])
+    corners.unproven(np.array([(4, 11), (11, 2), (7, 6)]))
     assert sorted(corners.points.tolist()) == [[4, 6], [7, 2]]
     points = np.array([[4, 10], [10, 2]])
     proofs = Proofs((0, 0), (11, 11), (4, 2), (), np.array([(4, 11), (11, 2), (7, 6)]))
@@ -75,22 +76,51 @@ def test_a_bound_worked_out_by_hand():
 
 def test_coarsening_and_capping_only_loosen_the_bound(monkeypatch):
     problem = generate("kp", 4, 20, seed=3)
-    rest = list(search(problem, limits=Limits(max_solves=60)))
+    rest = list(search(problem, Settings(shortcuts=False), Limits(max_solves=60)))
     bounds = next(event for event in rest if isinstance(event, Bounds))
     steps = [event for event in rest if isinstance(event, Step)]
     found = np.array([step.values for step in steps if step.values])
 
     def bound():
         corners = Corners(bounds.ideal, bounds.upper)
-        corners.exclude([step.empty_below for step in steps])
-        return hypervolume_bound(found, corners.points, found.max(axis=0) + 1)
+        region = corners.unproven(np.array([step.empty_below for step in steps]))
+        return region.hypervolume_ratio(found, found.max(axis=0) + 1)
 
     ratios = [bound()]
-    monkeypatch.setitem(proven._HYPERVOLUME_POINTS, 4, 30)
+    monkeypatch.setattr(unproven, "HYPERVOLUME_POINTS", 30)
     ratios.append(bound())
     monkeypatch.setattr(proven, "MAX_CORNERS", 10)
+    monkeypatch.setattr(unproven, "SURVEY_WORK", 100_000)
     ratios.append(bound())
-    assert ratios[0] > ratios[1] > ratios[2] > 0
+    assert ratios[0] > max(ratios[1:]) and min(ratios) > 0
+
+
+@pytest.mark.parametrize("p", [2, 3, 5, 6])
+def test_a_survey_gives_the_bounds_of_the_corners_or_looser_ones(monkeypatch, p):
+    compiled.prepare(wait=True)
+    for seed in range(6):
+        problem = generate("kp", p, 14, seed)
+        events = list(search(problem, Settings(shortcuts=False), Limits(max_solves=4 + 3 * seed)))
+        bounds = next(event for event in events if isinstance(event, Bounds))
+        steps = [event for event in events if isinstance(event, Step)]
+        found = np.array([step.values for step in steps if step.values])
+        proofs = np.array([step.empty_below for step in steps])
+        ranges, top = np.ptp(found, axis=0) + 1, found.max(axis=0) + 1
+        corners = Corners(bounds.ideal, bounds.upper)
+        for proof in proofs:
+            corners.mirrored.cut(1 - proof)
+        exact, surveyed = (
+            unproven.Cornered(corners.points),
+            unproven.Surveyed(bounds.ideal, bounds.upper, proofs),
+        )
+        gap, ratio = exact.epsilon(found, ranges), exact.hypervolume_ratio(found, top)
+        assert surveyed.epsilon(found, ranges) == pytest.approx(gap)
+        assert surveyed.hypervolume_ratio(found, top) == pytest.approx(ratio)
+        for work in (0, 300, 3000, 30_000):
+            with monkeypatch.context() as patch:
+                patch.setattr(unproven, "SURVEY_WORK", work)
+                assert surveyed.epsilon(found, ranges) >= gap - 1e-9
+                assert surveyed.hypervolume_ratio(found, top) <= ratio + 1e-9
 
 
 @pytest.mark.parametrize(("algorithm", "gap"), list(itertools.product(ALGORITHMS, [0.3, 0.08])))

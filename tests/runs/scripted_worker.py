@@ -9,12 +9,13 @@ import sys
 import time
 
 from tpa.runs import worker
-from tpa.search import Bounds, Finished, Progress, Step, loop, search
+from tpa.search import Bounds, Finished, Progress, Step, search
+from tpa.solvers.solver import Solver
 from tpa.system import compiled
 from tpa.system.errors import SolverError
 
 
-def stall(problem, settings, limits, control, journal, *, seconds, solves):
+def stall(problem, settings, limits, control, journal, *, seconds, solves, **_):
     """One point, then a solve that only a kill ends, unless the number is 0."""
     zero = (0,) * len(problem.objectives)
     if not journal:
@@ -51,15 +52,8 @@ def pace(*arguments, **options):
 
 def with_fault(fault):
     """The real search, whose solver calls `fault` in place of the solve after the NUMBERth."""
-    open_solvers = loop.open_solvers
-
-    def open_faulty(*arguments):
-        (solver,) = open_solvers(*arguments)
-        solve, calls = solver.solve, iter(range(NUMBER))
-        solver.solve = lambda *query: fault() if next(calls, None) is None else solve(*query)
-        return [solver]
-
-    loop.open_solvers = open_faulty
+    solve, calls = Solver.solve, iter(range(NUMBER))
+    Solver.solve = lambda *query: fault() if next(calls, None) is None else solve(*query)
     return search
 
 

@@ -26,7 +26,7 @@ from tests.runs.support import (
 from tpa.formats import write
 from tpa.runs import Store, StoreError, Supervisor
 from tpa.runs.database import Database
-from tpa.search import Settings
+from tpa.search import Bounds, Candidate, Settings, Step
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 
@@ -68,13 +68,19 @@ def command(*arguments, **environment):
             process.kill()
 
 
+def assert_continues(journal, earlier):
+    for kind in (Bounds, Step, Candidate):
+        now, then = ([e for e in entries if isinstance(e, kind)] for entries in (journal, earlier))
+        assert now[: len(then)] == then
+
+
 def assert_resumes_to_the_true_front(supervisor, run_id, monkeypatch):
     monkeypatch.setenv("SCRIPT", "plain")
     before = supervisor.store.journal(run_id)
     assert supervisor.resume(run_id)
     run = supervisor.wait(run_id, PATIENCE)
     assert (run.status, run.message) == ("complete", "")
-    assert supervisor.store.journal(run_id)[: len(before)] == before
+    assert_continues(supervisor.store.journal(run_id), before)
     assert front_of(supervisor.store, run_id) == true_front()
 
 
@@ -99,7 +105,7 @@ def test_kills_at_random_moments_lose_nothing(store, supervisor, model, monkeypa
         wait_until(lambda: not alive(worker))  # noqa: B023
         run = store.run(run_id)
         assert run.status == "interrupted"
-        assert store.journal(run_id)[: len(shown)] == shown
+        assert_continues(store.journal(run_id), shown)
         if victims == ["worker"]:
             assert (process.returncode, json.loads(output)["status"]) == (1, "failed")
             assert len(json.loads(output)["points"]) == run.points

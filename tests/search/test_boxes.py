@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 from tpa.examples.generate import generate
-from tpa.geometry.orthants import Zones
+from tpa.geometry.orthants import Orthants, Zones
 from tpa.search import ALGORITHMS, Bounds, Settings, Step, search
 from tpa.search.holzmann import Holzmann
+from tpa.search.queues import SIZES
 from tpa.search.tpa import Tpa
 from tpa.system import compiled
 
@@ -16,10 +17,12 @@ FIGURE_1 = Bounds(0, (0, 0, 0), (20, 15, 10), (20, 15, 10), (0, 0, 0))
 def boxes(algorithm):
     """{(lower, upper): priority}"""
     p, found = algorithm.p, {}
-    for priority, ticket, slot in itertools.chain(*algorithm.queues):
-        if algorithm.is_open(slot, ticket):
-            box = algorithm.boxes.table[:, slot].tolist()
-            found[tuple(box[p : 2 * p]), tuple(box[:p])] = -priority
+    queues = algorithm.boxes
+    for heap, size in zip(queues.heaps, queues.counts[SIZES:], strict=True):
+        for priority, ticket, slot in heap[:size]:
+            if algorithm.is_open(int(slot), ticket):
+                box = queues.table[:, int(slot)].tolist()
+                found[tuple(box[p : 2 * p]), tuple(box[:p])] = priority
     return found
 
 
@@ -64,10 +67,10 @@ def test_a_redundant_child_is_joined_and_gets_its_own_volume():
 )
 def test_directions_alternate_unless_switched_off(alternation, order):
     algorithm = Tpa(FIGURE_1, Settings(alternation=alternation))
-    algorithm.select()
+    algorithm.select(Orthants(3))
     algorithm.update((5, 5, 5))
-    assert [algorithm.select().query.upper for _ in range(3)] == order
-    assert algorithm.select() is None
+    assert [algorithm.select(Orthants(3)).query.upper for _ in range(3)] == order
+    assert algorithm.select(Orthants(3)) is None
 
 
 @pytest.mark.parametrize("p", [2, 3, 4])

@@ -65,12 +65,12 @@ def test_a_wrong_relaxation_changes_no_answer(monkeypatch, fault):
 
 @pytest.mark.parametrize(
     ("limit", "size"),
-    [("MAX_TARGETS", 9), ("MAX_LIVE_TARGETS", 4), ("MAX_FOUND", 2), ("_STACK_BYTES", 1)],
+    [("targets", 9), ("live_targets", 4), ("points", 2), ("levels", 8)],
 )
 def test_boxes_that_overflow_the_arrays_are_handed_over(monkeypatch, limit, size):
     problem = generate("kp", 3, 18, seed=1)
     expected = front(problem, GLPK)
-    monkeypatch.setattr(layout, limit, size)
+    monkeypatch.setattr(layout, "BOX_CAPACITY", layout.Capacity(**{limit: size}))
     events = list(search(problem, NATIVE))
     check_run(problem, events, expected)
     assert "from the compiled solver to CP-SAT" in method(events).plan[-1]
@@ -139,3 +139,29 @@ def test_a_crashed_solver_process_fails_the_run():
             before.add(child)
     assert event.status == "failed"
     assert "crashed" in event.message
+
+
+@pytest.mark.parametrize(
+    ("solver", "weight", "words", "certainty"),
+    [
+        ("auto", 2001, "The compiled solver starts", "exact"),
+        ("glpk", 12_345, "GLPK does the work, as you chose", "tolerance"),
+        ("highs", 123_457, "HiGHS does the work, as you chose", "tolerance"),
+        ("glpk", 1_234_567, "GLPK finds the points, as you chose. Another solver proves", "exact"),
+        ("glpk", 10**11 + 1, "You chose GLPK, but", "exact"),
+    ],
+)
+def test_the_plan_says_who_works_and_why(solver, weight, words, certainty):
+    compiled.prepare(wait=True)
+    rng = np.random.default_rng(weight)
+    weights = [weight, *rng.integers(weight // 9, weight, 8).tolist()]
+    problem = tpa.Problem.from_arrays(
+        -rng.integers(1, 99, (2, 9)),
+        constraints=([weights], -np.inf, sum(weights) // 2),
+        integrality=1,
+        bounds=(0, 1),
+    )
+    events = list(search(problem, Settings(solver=solver)))
+    check_run(problem, events)
+    assert words in " ".join(method(events).plan)
+    assert method(events).certainty == certainty

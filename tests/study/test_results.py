@@ -10,6 +10,7 @@ import pytest
 
 from tpa.formats.lp import parse
 from tpa.study import report
+from tpa.study.folder import open_folder
 from tpa.study.instances import Instance
 from tpa.study.results import CutTimes, Results
 from tpa.study.scoring import score_instance
@@ -94,6 +95,15 @@ def test_results_survive_their_file():
     again = Results.from_bytes(results.to_bytes(), "results.json")
     assert report.summary(again) == report.summary(results)
     assert "Too few instances for any" in report.summary(again)
+
+
+@pytest.mark.parametrize(("version", "shortcuts"), [(1, True), (2, False)])
+def test_a_study_of_any_version_is_continued_as_it_began(tmp_path, version, shortcuts):
+    plan = Path(__file__).with_name(f"version-{version}") / "study.json"
+    (tmp_path / plan.name).write_bytes(plan.read_bytes())
+    with open_folder(tmp_path, 4.0, "auto") as folder:
+        assert folder.shortcuts == shortcuts
+    assert (tmp_path / plan.name).read_bytes() == plan.read_bytes()
 
 
 def test_version_1_files_still_open():

@@ -5,13 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from tpa.geometry.split import redundant_children, write_child
 from tpa.system.compiled import helper, inner, kernel
 
 Ints = NDArray[np.int64]
 
 INFINITE = 2**60
 """Above every objective value, yet safe to negate and subtract in an int64."""
-_VACANT = -(2**62)
+VACANT = -(2**62)
 
 
 class Orthants:
@@ -22,7 +23,7 @@ class Orthants:
 
     def __init__(self, dimensions: int, extra: int = 0) -> None:
         self.dimensions = dimensions
-        self.table = np.full((dimensions + extra, 64), _VACANT, np.int64)
+        self.table = np.full((dimensions + extra, 64), VACANT, np.int64)
         self.used = 0
         self._vacant: list[int] = []
 
@@ -43,11 +44,11 @@ class Orthants:
     def remove(self, slots: Sequence[int]) -> None:
         first = self.table[0]
         for slot in slots:
-            first[slot] = _VACANT
+            first[slot] = VACANT
         self._vacant.extend(slots)
 
     def slots(self) -> Ints:
-        return np.flatnonzero(self.table[0, : self.used] != _VACANT)
+        return np.flatnonzero(self.table[0, : self.used] != VACANT)
 
     def vectors(self) -> Ints:
         """All of them, one a row."""
@@ -71,7 +72,7 @@ class Orthants:
             self._vacant.extend(range(self.used, self.used - kept))
             self.used, kept = self.used - kept, 0
             while self.used > self.table.shape[1]:
-                self.table = np.hstack([self.table, np.full_like(self.table, _VACANT)])
+                self.table = np.hstack([self.table, np.full_like(self.table, VACANT)])
         slots = self._vacant[kept:]
         del self._vacant[kept:]
         return slots
@@ -127,7 +128,7 @@ def _at_least(table: Ints, used: int, floor: Ints) -> Ints:
 @kernel("(int64[:, ::1], int64, int64[::1])")
 def _at_most(table: Ints, used: int, ceiling: Ints) -> Ints:
     size = (used + 7) // 8 * 8
-    keep = table[0, :size] != _VACANT
+    keep = table[0, :size] != VACANT
     for i in range(len(ceiling)):
         np.logical_and(keep, table[i, :size] <= ceiling[i], keep)
     return _true_positions(keep)
@@ -157,22 +158,6 @@ def strictly_below(a: Ints, b: Ints, dimensions: int) -> bool:
     return True
 
 
-@inner
-def _redundant_children(near: Ints, parent: int) -> int:
-    """A bit for each dimension in which alone the parent rises above some other zone.
-
-    Lowered to z there, it lies under that zone, or under that zone's own child.
-    """
-    redundant = 0
-    for other in range(len(near)):
-        above = 0
-        for j in range(near.shape[1]):
-            above |= int(near[parent, j] > near[other, j]) << j
-        if above & (above - 1) == 0:
-            redundant |= above
-    return redundant
-
-
 @kernel("(int64[:, ::1], int64, int64[::1], int64[::1])", release_gil=True)
 def _full_split(table: Ints, used: int, z: Ints, floor: Ints) -> tuple[Ints, Ints]:
     p = len(z)
@@ -180,14 +165,13 @@ def _full_split(table: Ints, used: int, z: Ints, floor: Ints) -> tuple[Ints, Int
     near = np.ascontiguousarray(table[:, slots].T)
     split = np.zeros(len(slots), np.bool_)
     children = np.empty((len(slots) * p, p), np.int64)
-    count = 0
+    count, everyone = 0, np.arange(len(slots))
     for parent in range(len(slots)):
         split[parent] = strictly_below(z, near[parent], p)
         if split[parent]:
-            redundant = _redundant_children(near, parent)
+            redundant = redundant_children(near, everyone, parent)
             for i in range(p):
                 if z[i] > floor[i] and not redundant >> i & 1:
-                    for j in range(p):
-                        children[count, j] = z[j] if j == i else near[parent, j]
+                    write_child(children[count], near[parent], i, z[i])
                     count += 1
     return slots[split], children[:count]

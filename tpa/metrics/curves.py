@@ -9,9 +9,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from tpa.metrics.indicators import INDICATORS
-from tpa.metrics.proven import Corners, epsilon_bound, hypervolume_bound
+from tpa.metrics.proven import Corners
 from tpa.metrics.reference import Reference
 from tpa.metrics.spread import Spacing
+from tpa.metrics.unproven import Surveyed, Unproven
 
 Array = NDArray[np.int64]
 
@@ -52,16 +53,16 @@ class CurveBuilder:
 
     def __init__(self, corners: Corners | None) -> None:
         self._corners = corners
-        self._excluded = 0
-        self._corners_at: dict[int, Array] = {}
+        self._excluded, self._cheap = 0, True
+        self._unproven_at: dict[int, Unproven] = {}
         self._spacings: dict[int, Spacing] = {}
         self._reference: Reference | None = None
         self._scores: dict[int, tuple[float, ...]] = {}
         self._bounds: dict[int, tuple[float, float]] = {}
 
-    def open_corners(self, trace: Trace) -> Array:
-        """Every point missing from the trace lies above one of these."""
-        return self._corners_after(trace, len(trace.found))
+    def unproven(self, trace: Trace) -> Unproven:
+        """Where every point missing from the trace lies."""
+        return self._unproven_after(trace, len(trace.found))
 
     def frame(self, trace: Trace, reference: Reference) -> pd.DataFrame:
         """A row a checkpoint. Bounds are NaN where `prove` has not been."""
@@ -97,18 +98,17 @@ class CurveBuilder:
             wanted = wanted[:-1]
             self._bounds[last] = (1.0, 0.0)
         # Corners are kept for each checkpoint, to redraw the bounds when the reference changes.
-        self._corners_at = {s: self._corners_at[s] for s in wanted if s in self._corners_at}
+        self._unproven_at = {s: self._unproven_at[s] for s in wanted if s in self._unproven_at}
         for step in wanted:
-            affordable = step in coarse or len(self._corners) <= _CORNERS_FOR_FINE_BOUNDS
-            if affordable and step >= self._excluded:
-                self._corners_at[step] = self._corners_after(trace, step)
+            if (step in coarse or self._cheap) and step >= self._excluded:
+                self._unproven_at[step] = self._unproven_after(trace, step)
         deadline = time.thread_time() + budget
         for step in (*coarse, *wanted):
             in_time = step == last or time.thread_time() < deadline
-            if in_time and step in self._corners_at and step not in self._bounds:
-                found, corners = trace.points[: trace.found[step - 1]], self._corners_at[step]
-                ratio = hypervolume_bound(found, corners, reference.reference_point)
-                gap = epsilon_bound(found, corners, reference.ranges)
+            if in_time and step in self._unproven_at and step not in self._bounds:
+                found, unproven = trace.points[: trace.found[step - 1]], self._unproven_at[step]
+                ratio = unproven.hypervolume_ratio(found, reference.reference_point)
+                gap = unproven.epsilon(found, reference.ranges)
                 self._bounds[step] = (math.nan if ratio is None else ratio, gap)
 
     def _adopt(self, reference: Reference) -> None:
@@ -118,12 +118,13 @@ class CurveBuilder:
         if old is None or _yardsticks(reference) != _yardsticks(old):
             self._bounds = {}
 
-    def _corners_after(self, trace: Trace, steps: int) -> Array:
+    def _unproven_after(self, trace: Trace, steps: int) -> Unproven:
         assert self._corners is not None
-        if steps > self._excluded:
-            self._corners.exclude(trace.empty_below[self._excluded : steps])
-            self._excluded = steps
-        return np.array(self._corners.points)
+        self._excluded = max(self._excluded, steps)
+        unproven = self._corners.unproven(trace.empty_below[:steps])
+        few = len(self._corners) <= _CORNERS_FOR_FINE_BOUNDS
+        self._cheap = few and not isinstance(unproven, Surveyed)
+        return unproven
 
 
 def _yardsticks(reference: Reference) -> tuple[list[float], list[float]]:

@@ -10,16 +10,16 @@ from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from tpa.geometry.orthants import Ints, Orthants, Zones
+from tpa.metrics.unproven import Cornered, Surveyed, Unproven
 
-# With many objectives corners multiply without end. Ignoring further proofs loosens the bounds
-# but keeps them true.
+# Corners multiply with the objectives. With more of either than this, the region is surveyed.
 MAX_CORNERS = 60_000
-_MAX_CORNERS_FROM_6_OBJECTIVES = 12_000
-# The most points whose exact hypervolume takes about a second, by the number of objectives.
-_HYPERVOLUME_POINTS = {4: 40_000, 5: 4_000, 6: 800, 7: 200, 8: 90, 9: 50, 10: 35}
+_MOST_OBJECTIVES_FOR_CORNERS = 4
+# A gap that was reached must show, even if that takes this many times the usual work.
+_EFFORT_AT_A_GAP = 30
 _OUTERMOST = 8
 _RESOLUTIONS_IN_A_RANGE = 1000
 
@@ -37,6 +37,7 @@ class Corners:
 
     def __init__(self, ideal: Sequence[int], upper: Sequence[int]) -> None:
         self.mirrored = Zones([1 - u for u in upper], [1 - z for z in ideal])
+        self._ideal, self._upper, self._excluded = ideal, upper, 0
 
     def __len__(self) -> int:
         return len(self.mirrored)
@@ -45,14 +46,15 @@ class Corners:
     def points(self) -> Ints:
         return 1 - self.mirrored.vectors()
 
-    def exclude(self, empty_below: ArrayLike, capped: bool = True) -> None:
-        """Learn, for each row, that no feasible point is strictly below it."""
-        rows = 1 - np.asarray(empty_below, np.int64).reshape(-1, self.mirrored.dimensions)
-        limit = MAX_CORNERS if rows.shape[1] < 6 else _MAX_CORNERS_FROM_6_OBJECTIVES
-        for row in np.ascontiguousarray(rows):
-            if capped and len(self) > limit:
-                break
-            self.mirrored.cut(row)
+    def unproven(self, proofs: Ints, effort: int = 1) -> Unproven:
+        """What these proofs leave open. Each call's must begin with the last one's."""
+        if len(self._ideal) <= _MOST_OBJECTIVES_FOR_CORNERS:
+            while self._excluded < len(proofs) and len(self) <= MAX_CORNERS * effort:
+                self.mirrored.cut(1 - np.array(proofs[self._excluded], np.int64))
+                self._excluded += 1
+            if self._excluded == len(proofs):
+                return Cornered(self.points)
+        return Surveyed(self._ideal, self._upper, proofs, effort)
 
 
 class OpenCorners(Corners):
@@ -128,61 +130,6 @@ def allowance(gap: float, ranges: Sequence[int]) -> list[int]:
     return [min(int(Fraction(gap) * width), 2**55) for width in ranges]
 
 
-def epsilon_bound(found: ArrayLike, corners: ArrayLike, ranges: ArrayLike) -> float:
-    """An upper bound on ε+, in O(found × corners) at worst.
-
-    >>> epsilon_bound([[0, 10], [10, 0]], [[4, 6]], [10, 10])
-    0.4
-    """
-    import moocore
-
-    if not np.size(corners):
-        return 0.0
-    origin = np.min(found, axis=0)
-    points, targets = ((np.asarray(a) - origin) / np.asarray(ranges) for a in (found, corners))
-    return max(0.0, float(moocore.epsilon_additive(points, ref=targets)))
-
-
-def hypervolume_bound(
-    found: ArrayLike, corners: ArrayLike, reference_point: ArrayLike
-) -> float | None:
-    """A lower bound on HV(found) / HV(true front); `None` if neither has any volume.
-
-    Where an exact volume is too slow, the found points are thinned and the corners moved down
-    to a grid. Both can only lower the bound.
-    """
-    import moocore
-
-    if not np.size(corners):
-        return 1.0
-    reference = np.asarray(reference_point, float)
-    points = np.asarray(found, float) - reference
-    best_case = np.vstack([points, np.asarray(corners, float) - reference])
-    best_case = best_case[(best_case < 0).all(axis=1)]
-    if not len(best_case):
-        return None
-    scale = -best_case.min(axis=0)
-    points, best_case = points / scale, best_case / scale
-    limit = _HYPERVOLUME_POINTS.get(len(reference))
-    origin = np.zeros(len(reference))
-    have = moocore.hypervolume(points[:limit], ref=origin)
-    could_have = moocore.hypervolume(_coarsened(best_case, limit), ref=origin)
-    return min(1.0, float(have / could_have))
-
-
-def _coarsened(points: NDArray[np.float64], limit: int | None) -> NDArray[np.float64]:
-    import moocore
-
-    cells = 64
-    coarse = points
-    while limit is not None and len(coarse) > limit:
-        coarse = np.unique(np.floor(points * cells), axis=0) / cells
-        if len(coarse) <= 20 * limit or cells == 1:
-            coarse = moocore.filter_dominated(coarse)
-        cells = cells * 3 // 4
-    return coarse
-
-
 class Proofs:
     """A run's bounds and proofs, and the quality that they prove of what it has found."""
 
@@ -198,7 +145,7 @@ class Proofs:
         self._attained, self._resolution = attained, resolution
         self._proofs = Orthants(len(ideal))
         self._proofs.add(proofs.reshape(-1, len(ideal)))
-        self._corners: Ints | None = None
+        self._corners = Corners(ideal, upper)
 
     def quality(
         self, points: Ints, candidates: Ints, margin: ArrayLike, status: str
@@ -210,25 +157,17 @@ class Proofs:
         ranges = self._ranges(points, candidates)
         if status == "complete":
             return Quality(0.0, ranges, 1.0)
-        # A gap that was reached must show, however many corners it took.
-        corners = self._open_corners(capped=status != "gap_reached")
+        effort = _EFFORT_AT_A_GAP if status == "gap_reached" else 1
+        epsilon = self._corners.unproven(self._proofs.vectors(), effort).epsilon(found, ranges)
+        unproven = self._corners.unproven(self._proofs.vectors())
         reference = found.max(axis=0) + np.asarray(margin, float)
-        epsilon = epsilon_bound(found, corners, ranges)
-        return Quality(epsilon, ranges, hypervolume_bound(found, corners, reference))
+        return Quality(epsilon, ranges, unproven.hypervolume_ratio(found, reference))
 
-    def epsilon(self, points: Ints, candidates: Ints, corners: Ints | None = None) -> float:
-        """The gap alone. `corners` saves working them out."""
-        corners = self._open_corners(capped=True) if corners is None else corners
-        found = np.vstack([points, candidates])
-        return epsilon_bound(found, corners, self._ranges(points, candidates))
+    def epsilon(self, points: Ints, candidates: Ints, unproven: Unproven | None = None) -> float:
+        """The gap alone. `unproven` saves working out the corners."""
+        unproven = unproven or self._corners.unproven(self._proofs.vectors())
+        return unproven.epsilon(np.vstack([points, candidates]), self._ranges(points, candidates))
 
     def _ranges(self, points: Ints, candidates: Ints) -> tuple[int, ...]:
         known = self._proofs, self._attained, self._resolution
         return ranges_with_candidates(points, candidates, *known)
-
-    def _open_corners(self, capped: bool) -> Ints:
-        if self._corners is None:
-            corners = Corners(self._ideal, self._upper)
-            corners.exclude(self._proofs.vectors(), capped)
-            self._corners = corners.points
-        return self._corners

@@ -5,15 +5,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_array
 
 from tpa.model.exact import Number
 from tpa.model.parts import Vector
 from tpa.system.errors import SolverError
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 Floats = NDArray[np.float64]
 
@@ -28,7 +30,7 @@ _NOISE = 2e-10
 class Rows:
     """row_lower <= matrix @ x <= row_upper and lower <= x <= upper. Finite numbers are whole."""
 
-    matrix: csr_array
+    matrix: "csr_array"
     row_lower: Floats
     row_upper: Floats
     lower: Floats
@@ -38,7 +40,7 @@ class Rows:
     """For checking sums that are too large for a double."""
 
     @cached_property
-    def magnitudes(self) -> csr_array:
+    def magnitudes(self) -> "csr_array":
         return abs(self.matrix)
 
     @cached_property

@@ -9,7 +9,6 @@ from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from tpa.model.exact import Number, common_step, exact
 from tpa.model.problem import Problem
@@ -156,6 +155,8 @@ class Workspace:
             name = rows[starts.searchsorted(huge[0], "right") - 1].name
             raise SolverError(f"constraint {name!r} has too many digits to be exact")
         self.check()
+        from scipy.sparse import csr_array  # not needed on the start-up path
+
         return Rows(
             csr_array((numbers, position[columns], starts), shape=(len(rows), len(kept))),
             np.array([_side(row.lower, -math.inf) for row in rows]),

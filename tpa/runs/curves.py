@@ -13,6 +13,7 @@ import pandas as pd
 from tpa.metrics.curves import CurveBuilder, Trace
 from tpa.metrics.proven import Corners, Proofs
 from tpa.metrics.reference import Reference
+from tpa.metrics.unproven import Cornered
 from tpa.runs import Run, Store
 from tpa.runs.references import Basis, Evidence, basis_for, evidence_for
 from tpa.runs.watch import candidates_of, facts_of, points_of, standing
@@ -165,7 +166,7 @@ class _Keeper:
             with self._proving.working():
                 budget = _BOUND_SECONDS_LIVE if run.active else _BOUND_SECONDS
                 builder.prove(trace, basis.reference, complete=run.exact, budget=budget)
-                corners = trace.points[:0] if run.exact else builder.open_corners(trace)
+                corners = Cornered(trace.points[:0]) if run.exact else builder.unproven(trace)
                 others = candidates_of(store, run).values[standing(store, run)]
                 self._proven_epsilon = _proofs_of(store, run).epsilon(trace.points, others, corners)
             curves = self._curves(builder, trace, basis)

@@ -1,8 +1,6 @@
 """What the search loop asks of an algorithm."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from itertools import count
 from typing import ClassVar, NamedTuple
 
 from tpa.geometry.orthants import INFINITE, Orthants
@@ -31,19 +29,18 @@ class Algorithm(ABC):
     summary: ClassVar[str]
     """One line on when to choose it."""
 
-    boxes: Orthants
-
     def __init__(self, bounds: Bounds, settings: Settings) -> None:
         self.bounds = bounds
         self.p = len(bounds.ideal)
         self.spans = tuple(h - z for h, z in zip(bounds.horizon, bounds.ideal, strict=True))
         self.epsilon = 1 / (2 * self.p * max(1, max(self.spans) - 1))
-        self.tickets: dict[int, int] = {}
-        self._next_ticket = count()
 
     @abstractmethod
-    def select(self) -> Task | None:
-        """The next box, or `None` if every open box is being solved or waits for one that is."""
+    def select(self, proofs: Orthants) -> Task | None:
+        """The next box that the proofs do not show to be empty; those that they do are closed.
+
+        `None` if every open box is being solved, or waits for one that is.
+        """
 
     @abstractmethod
     def update(self, z: Vector) -> None:
@@ -60,19 +57,28 @@ class Algorithm(ABC):
         """A postponed point whose turn has come."""
         return None
 
-    def close(self, task: Task) -> None:
-        """Drop a box that is empty."""
-        if self.is_open(task.slot, task.ticket):
-            self.remove([task.slot])
+    @property
+    @abstractmethod
+    def open_boxes(self) -> int: ...
 
-    def close_all(self, is_empty: Callable[[Vector], bool]) -> None:
-        self.remove([slot for slot in self.tickets if is_empty(self.upper(slot))])
+    @abstractmethod
+    def slots(self) -> list[int]:
+        """Of the open boxes."""
 
-    def is_open(self, slot: int, ticket: int) -> bool:
-        return self.tickets.get(slot) == ticket
+    @abstractmethod
+    def is_open(self, slot: int, ticket: int) -> bool: ...
 
-    def upper(self, slot: int) -> Vector:
-        return tuple(self.boxes.table[: self.p, slot].tolist())
+    @abstractmethod
+    def upper(self, slot: int) -> Vector: ...
+
+    @abstractmethod
+    def close(self, slot: int) -> None:
+        """Drop an open box."""
+
+    def drop(self, task: Task) -> None:
+        """Close a box that is empty, unless it has been split meanwhile."""
+        if task.slot >= 0 and self.is_open(task.slot, task.ticket):
+            self.close(task.slot)
 
     def finite(self, upper: Vector) -> Vector:
         """The upper bound with a stand-in for infinity, to weigh objectives by."""
@@ -80,15 +86,3 @@ class Algorithm(ABC):
             return upper
         pairs = zip(upper, self.bounds.horizon, strict=True)
         return tuple(horizon if u == INFINITE else u for u, horizon in pairs)
-
-    def issue_ticket(self, slot: int) -> int:
-        ticket = self.tickets[slot] = next(self._next_ticket)
-        return ticket
-
-    def void_tickets(self, slots: list[int]) -> None:
-        for slot in slots:
-            del self.tickets[slot]
-
-    def remove(self, slots: list[int]) -> None:
-        self.boxes.remove(slots)
-        self.void_tickets(slots)

@@ -39,21 +39,23 @@ class BoxSearch:
 
     @property
     def open_boxes(self) -> int:
-        return len(self.algorithm.tickets)
+        return self.algorithm.open_boxes
 
     @property
     def complete(self) -> bool:
-        return not self.algorithm.tickets
+        return not self.algorithm.open_boxes
 
     @property
     def steering(self) -> Steering:
         if self._region is None:
             return "off"
-        return "searching" if self._steered and self._steered.tickets else "exhausted"
+        return "searching" if self._steered and self._steered.open_boxes else "exhausted"
 
     def resumed(self) -> None:
         """Call after learning a journal."""
-        self.algorithm.close_all(self._is_empty)
+        for slot in self.algorithm.slots():
+            if self._is_empty(self.algorithm.upper(slot)):
+                self.algorithm.close(slot)
 
     def steer(self, region: Region | None) -> None:
         """Search a region first, by running a second TPA whose first box is that region."""
@@ -70,10 +72,10 @@ class BoxSearch:
         if self._waiting and (job := self._next_waiting(seconds)):
             return job
         for owner in (self._steered, self.algorithm):
-            while owner and (task := owner.select()):
+            while owner and (task := owner.select(self._shown.proofs)):
                 if job := self._job_for(owner, task):
                     return job
-                owner.close(task)
+                owner.drop(task)
         return self._next_waiting(float("inf"))
 
     def wait(self, job: BoxJob, seconds: float, took: float) -> None:
@@ -83,7 +85,7 @@ class BoxSearch:
     def settle(self, job: BoxJob, answer: Answer) -> Answer:
         """What to report now: the answer, or only its proof."""
         if answer.values is None:
-            job.owner.close(job.task)
+            job.owner.drop(job.task)
         elif self._is_known(answer.values) or job.owner.postpone(job.task, answer):
             return Answer(answer.empty_below)  # another worker was first, or not yet its turn
         return answer
@@ -99,7 +101,7 @@ class BoxSearch:
                 self._steered.update(self._reach(z))
 
     def _job_for(self, owner: Algorithm, task: Task) -> BoxJob | None:
-        return None if self._is_empty(task.query.upper) else BoxJob(owner, task, task.query)
+        return BoxJob(owner, task, task.query)
 
     def _queue(self, job: BoxJob, due: float) -> None:
         heappush(self._waiting, (due, next(self._order), job))

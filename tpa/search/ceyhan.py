@@ -7,30 +7,25 @@ max (f - u) / range is the same thing, so it is a Tchebycheff programme anchored
 from collections import deque
 from heapq import heappop, heappush
 
-import numpy as np
-
-from tpa.geometry.orthants import Zones
 from tpa.model.parts import Vector
-from tpa.search.algorithm import Algorithm, Task
+from tpa.search.algorithm import Task
 from tpa.search.events import Bounds
 from tpa.search.options import Settings
+from tpa.search.zone_algorithm import ZoneAlgorithm
 from tpa.solvers.contract import Answer, Query
 
 
-class Ceyhan(Algorithm):
+class Ceyhan(ZoneAlgorithm):
     title = "Ceyhan (SBA)"
     summary = "Fills the widest coverage gap each time: fewer points, evenly spaced."
 
-    boxes: Zones
-
     def __init__(self, bounds: Bounds, settings: Settings) -> None:
         super().__init__(bounds, settings)
-        self.boxes = Zones(bounds.ideal, bounds.upper)
-        self.unasked = deque([(0, self.issue_ticket(0))])
+        self.unasked = deque([(0, 0)])
         self.unanswered = {0}
         self.answers: list[tuple[float, int, int, Answer]] = []
 
-    def select(self) -> Task | None:
+    def next_zone(self) -> Task | None:
         while self.unasked:
             slot, ticket = self.unasked.popleft()
             if self.is_open(slot, ticket):
@@ -56,10 +51,9 @@ class Ceyhan(Algorithm):
         return None
 
     def update(self, z: Vector) -> None:
-        split, children = self.boxes.cut(np.array(z))
-        self.void_tickets(split)
+        children = self.split(z)
         self.unanswered.update(children)
-        self.unasked.extend((slot, self.issue_ticket(slot)) for slot in children)
+        self.unasked.extend((slot, self.tickets[slot]) for slot in children)
 
     def void_tickets(self, slots: list[int]) -> None:
         super().void_tickets(slots)

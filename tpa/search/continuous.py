@@ -49,12 +49,12 @@ class ContinuousSearch(BoxSearch):
     @property
     def complete(self) -> bool:
         """Only if the front turns out to be a few lone points."""
-        return not self.algorithm.tickets and not self._put_off
+        return not self.algorithm.open_boxes and not self._put_off
 
     @property
     def drawn(self) -> bool:
         """Whether this stage is over."""
-        exhausted = not self.algorithm.tickets
+        exhausted = not self.algorithm.open_boxes
         return (exhausted or self.stage.reached) and self.steering != "searching"
 
     def resumed(self) -> None:
@@ -103,7 +103,7 @@ class ContinuousSearch(BoxSearch):
             if not self._is_open(job):
                 continue
             if (again := self._job_for(owner, task)) is None:
-                owner.close(task)
+                owner.drop(task)
             elif z and self._is_worth_a_point(job, z):
                 self._queue(again._replace(query=_at_least_as_good(z)), -math.inf)
             elif again.query.precision < 0.99 * job.query.precision:
@@ -113,7 +113,7 @@ class ContinuousSearch(BoxSearch):
                 self._queue(again._replace(query=finer), -math.inf)
             else:  # what is left open is within the tolerance
                 self._put_off |= owner is self.algorithm
-                owner.close(task)
+                owner.drop(task)
         return None
 
     def learn(self, empty_below: Vector, z: Vector | None) -> None:

@@ -4,9 +4,10 @@ from collections.abc import Callable, Iterator
 
 from tpa.search.events import Event, Progress, Status
 from tpa.search.options import Limits, Region
-from tpa.search.state import Job, SearchState
+from tpa.search.state import Job, SearchState, Turn
 from tpa.solvers.contract import Answer
 from tpa.solvers.solver import Solver
+from tpa.solvers.whole_front.contract import Front
 
 _PROGRESS_INTERVAL = 0.2
 
@@ -38,8 +39,7 @@ class Loop:
                 return
             if job:
                 started = self._clock()
-                answer = solver.solve(job.query, job.attempt)
-                yield from self.update(job, answer, started)
+                yield from self.update(job, carry_out(job, solver), started)
 
     def select(self) -> tuple[list[Event], Job | None]:
         """No job, and no `ending`, means that other workers hold all there is to do."""
@@ -48,7 +48,7 @@ class Loop:
         state.boxes.steer(self._region())
         if due := now >= self._next_progress:
             events += [*state.new_candidates(now), *state.measure_picture(now)]
-        while not state.enough_points and (step := state.release(now)):
+        while not (state.enough_points or state.delivered) and (step := state.release(now)):
             events.append(step)
         reached = state.limit_reached()
         job = state.next_job(now)
@@ -66,9 +66,20 @@ class Loop:
         self._solving += job is not None
         return events, job
 
-    def update(self, job: Job, answer: Answer | None, started: float) -> list[Event]:
+    def update(self, job: Job, outcome: Answer | Front | None, started: float) -> list[Event]:
         self._solving -= 1
-        if self._state.enough_points:
+        state, now = self._state, self._clock()
+        if state.enough_points or state.delivered:
             return []
-        now = self._clock()
-        return [*self._state.settle(job, answer, now, now - started)]
+        if isinstance(job, Turn):
+            assert not isinstance(outcome, Answer)
+            return [*state.end_turn(outcome, now)]
+        assert not isinstance(outcome, Front)
+        return [*state.settle(job, outcome, now, now - started)]
+
+
+def carry_out(job: Job, solver: Solver) -> Answer | Front | None:
+    """The slow part of a step, which workers do side by side. `None` if the effort ran out."""
+    if isinstance(job, Turn):
+        return job.engine.turn(job.box_seconds, solver.endless.halted)
+    return solver.solve(job.query, job.attempt)

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tpa.geometry.orthants import INFINITE, Ints, slots_at_least, strictly_below, weakly_below
-from tpa.system.compiled import helper, inner, kernel
+from tpa.geometry.split import write_child
+from tpa.system.compiled import helper, inner
 
 Floats = NDArray[np.float64]
 
@@ -24,12 +25,12 @@ def scaled(lower: Ints, upper: Ints, ideal: Ints, horizon: Ints) -> float:
 
 
 @inner
-def write_child(child: Ints, parent: Ints, i: int, z: Ints, partition: bool) -> None:
+def write_box(child: Ints, parent: Ints, i: int, z: Ints, partition: bool) -> None:
     """B_i(z): the parent below z in objective i and, in a p-partition, not below it after i."""
     p = len(z)
-    for j in range(p):
-        child[j] = z[j] if j == i else parent[j]
-        child[p + j] = max(parent[p + j], z[j]) if partition and j > i else parent[p + j]
+    write_child(child, parent, i, z[i])
+    for j in range(i + 1, p if partition else 0):
+        child[p + j] = max(parent[p + j], z[j])
     child[2 * p] = i
 
 
@@ -66,7 +67,7 @@ def join_redundant(
             joined[child], alive[rival] = True, False
 
 
-@kernel("(int64[:, ::1], int64, int64[::1], int64[::1], int64[::1], boolean, boolean)")
+@helper
 def split_boxes(
     table: Ints, used: int, z: Ints, ideal: Ints, horizon: Ints, partition: bool, reduced: bool
 ) -> tuple[Ints, Ints, Floats]:
@@ -95,7 +96,7 @@ def split_boxes(
                 rival_count += 1
         for k in parents:
             if boxes[k, p + i] < z[i]:
-                write_child(boxes[count], boxes[k], i, z, partition)
+                write_box(boxes[count], boxes[k], i, z, partition)
                 join_redundant(boxes, alive, joined, rivals[:rival_count], count)
                 if alive[count]:
                     rivals[rival_count] = count

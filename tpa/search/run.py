@@ -210,7 +210,9 @@ class _Run:
 
     def begin(self, bounds: Bounds, gallery: Gallery) -> SearchState:
         assert self.team is not None
-        self.state = SearchState(bounds, self.settings, self.limits, gallery, self.earlier_solves)
+        self.state = SearchState(
+            bounds, self.settings, self.limits, self.team, gallery, self.earlier_solves
+        )
         if self.team.model.nonzeros > TUNING.extreme_nonzeros:
             self.state.picture_seconds = TUNING.relaxation_seconds
         return self.state

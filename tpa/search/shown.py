@@ -43,6 +43,12 @@ class Shown:
         if len(self.candidates):
             self._drop_dominated(z)
 
+    def add_rest_of_front(self, points: Ints, proofs: Ints) -> None:
+        self.points.update(dict.fromkeys(map(tuple, points.tolist())))
+        self._negated_points.add(-points)
+        self.proofs.add(proofs)
+        self.candidates = self.candidates[~self.beaten_by_points(self.candidates)]
+
     def add_candidate(self, z: Vector, nonzeros: int) -> None:
         self.candidates_ever += 1
         self._doublings += max(1 / _DOUBLING_CANDIDATES, nonzeros / _DOUBLING_NONZEROS)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from operator import gt, sub
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,11 +16,24 @@ from tpa.search.gap_watch import GapWatch
 from tpa.search.options import Limits, Settings
 from tpa.search.picture import Picture, Question
 from tpa.search.shown import MAX_CANDIDATES
+from tpa.search.spreading import spread
 from tpa.solvers.contract import Answer, Query
 from tpa.solvers.known import ContradictionError
+from tpa.solvers.team import Team
+from tpa.solvers.tuning import TUNING
+from tpa.solvers.whole_front.contract import Front
+from tpa.solvers.whole_front.engine import WholeFrontEngine
 from tpa.system.errors import SolverError
 
-Job = BoxJob | Question
+
+class Turn(NamedTuple):
+    """For the whole-front engine."""
+
+    engine: WholeFrontEngine
+    box_seconds: float
+
+
+Job = BoxJob | Question | Turn
 
 # When no point has come for this long, the picture gets a share of the time that boxes take
 # in vain, until it is this good.
@@ -32,8 +45,15 @@ class SearchState:
     """Not thread-safe. Values are the reduced model's."""
 
     def __init__(
-        self, bounds: Bounds, settings: Settings, limits: Limits, gallery: Gallery, solves: int
+        self,
+        bounds: Bounds,
+        settings: Settings,
+        limits: Limits,
+        team: Team,
+        gallery: Gallery,
+        solves: int,
     ) -> None:
+        self._team = team
         self.bounds, self.gallery, self.solves = bounds, gallery, solves
         self._limits, self._shortcuts = limits, settings.shortcuts
         self._known, self.shown = gallery.known, gallery.shown
@@ -52,6 +72,9 @@ class SearchState:
         """What the picture may still spend, in a search for points."""
         self._last_point_at, self._steps = 0.0, 0
         self._whole_front = False
+        self._turn_taken = self._turn_was_last = False
+        self.delivered = False
+        """Whether a whole front has been reported, up to the limits. The boxes are then stale."""
 
     @property
     def complete(self) -> bool:
@@ -95,13 +118,17 @@ class SearchState:
         self.boxes.resumed()
 
     def next_job(self, seconds: float) -> Job | None:
+        if self.delivered:
+            return None
         if self._limits.within and self._draws_picture():
             return self._picture.next_question()
+        if turn := self._next_turn():
+            return turn
         wanted = self.picture_seconds > 0 and self._shortcuts and self._draws_picture()
         return (wanted and self._picture.next_question()) or self.boxes.next_job(seconds)
 
     def settle(
-        self, job: Job, answer: Answer | None, seconds: float, took: float
+        self, job: BoxJob | Question, answer: Answer | None, seconds: float, took: float
     ) -> list[Step | Candidate]:
         """`answer` is `None` if the effort ran out."""
         if isinstance(job, Question):
@@ -116,6 +143,31 @@ class SearchState:
         if job.query.precision:
             return [*self._best_proof(job.query, seconds)]
         return [self._record(answer, seconds)]
+
+    def end_turn(self, front: Front | None, seconds: float) -> list[Step]:
+        """Report the rest of a whole front, as far as the limits allow."""
+        self._turn_taken = False
+        if front is None:
+            return []
+        self.solves, self.delivered = self.solves + 1, True
+        points = self.shown.points
+        reported = np.array([z in points for z in map(tuple, front.values.tolist())], bool)
+        if reported.sum() != len(points):
+            raise SolverError("two engines disagree on the front; start a run without shortcuts")
+        order, proofs = spread(front.values, reported)
+        values, proofs = front.values[order], np.minimum(proofs, self.bounds.upper)
+        room = (self._limits.max_points or INFINITE) - len(points)
+        steps: list[Step] = []
+        for e, z, x in zip(proofs.tolist(), values.tolist(), front.solutions[order], strict=True):
+            if len(steps) == room or (self._watch and self._watch.reached):
+                break
+            steps.append(Step(seconds, self.solves, tuple(e), tuple(z), x))
+            if self._watch:
+                self._watch.learn(tuple(e), tuple(z))
+        self.shown.add_rest_of_front(values[: len(steps)], proofs[: len(steps)])
+        self._whole_front = len(steps) == len(order)
+        self._steps += len(steps)
+        return steps
 
     def new_candidates(self, seconds: float, last: bool = False) -> list[Candidate]:
         # Once a continuous front has its ends, what the soundings meet would only clutter it.
@@ -161,6 +213,18 @@ class SearchState:
         """A journal whose proofs a candidate contradicts can never be completed."""
         if self.shown.proofs.reach(self.shown.candidates + self._known.resolution).any():
             raise ContradictionError
+
+    def _next_turn(self) -> Turn | None:
+        """Boxes go on between turns, so that points keep coming."""
+        team, after_turn, self._turn_was_last = self._team, self._turn_was_last, False
+        early = len(self.shown.points) < TUNING.whole_front_after_points
+        if early or after_turn or self._turn_taken or not team.ready("native"):
+            return None
+        box_seconds = team.box_trials.total_seconds + self._steps * TUNING.step_seconds
+        if not (engine := team.whole_front) or not engine.due(box_seconds):
+            return None
+        self._turn_taken = self._turn_was_last = True
+        return Turn(engine, box_seconds)
 
     def _draws_picture(self) -> bool:
         """A gap so fine that it takes this many candidates is better closed with points."""

@@ -5,7 +5,6 @@ optimization problems", Information Sciences 565 (2021), Algorithms 2 to 4. The 
 Algorithm 2 is in loop.py, shared with the other algorithms.
 """
 
-from heapq import heappop, heappush
 from operator import sub
 
 import numpy as np
@@ -15,7 +14,7 @@ from tpa.model.parts import Vector
 from tpa.search.algorithm import Algorithm, Task
 from tpa.search.events import Bounds
 from tpa.search.options import Settings
-from tpa.search.partition import split_boxes
+from tpa.search.queues import BoxQueues
 from tpa.solvers.contract import Query
 
 
@@ -28,23 +27,14 @@ class Tpa(Algorithm):
         super().__init__(bounds, settings)
         self.settings = settings
         self.ideal, self.horizon = np.array(bounds.ideal), np.array(bounds.horizon)
-        self.boxes = Orthants(self.p, extra=self.p + 1)
-        self.queues: list[list[tuple[float, int, int]]] = [
-            [] for _ in range(self.p if settings.alternation else 1)
-        ]
-        self.k = -1
-        self.insert(self.boxes.add_one((*bounds.upper, *bounds.ideal, 0)), 0, 1.0)
+        first_box = (*bounds.upper, *bounds.ideal, 0)
+        self.boxes = BoxQueues(first_box, self.p if settings.alternation else 1)
 
-    def select(self) -> Task | None:
+    def select(self, proofs: Orthants) -> Task | None:
         """Algorithm 3: the box of highest priority in the next direction that has one."""
-        for _ in self.queues:
-            self.k = (self.k + 1) % len(self.queues)
-            queue = self.queues[self.k]
-            while queue:
-                _, ticket, slot = heappop(queue)
-                if self.is_open(slot, ticket):
-                    return Task(slot, ticket, self.programme(self.upper(slot)))
-        return None
+        if (slot := self.boxes.pop(proofs)) < 0:
+            return None
+        return Task(slot, self.boxes.table.item(-1, slot), self.programme(self.upper(slot)))
 
     def programme(self, upper: Vector) -> Query:
         """Algorithm 2, lines 7 and 10: P(u, ω), with ω = 1 / (u - ideal)."""
@@ -53,20 +43,21 @@ class Tpa(Algorithm):
 
     def update(self, z: Vector) -> None:
         """Algorithm 4: p-partition every box with z < u, then join the redundant ones."""
-        removed, boxes, priorities = split_boxes.run(
-            self.boxes.table,
-            self.boxes.used,
-            np.array(z),
-            self.ideal,
-            self.horizon,
-            self.settings.partition,
-            self.settings.reduced_scaled,
-        )
-        self.remove(removed.tolist())
-        slots, directions = self.boxes.add(boxes), boxes[:, -1].tolist()
-        for slot, direction, priority in zip(slots, directions, priorities.tolist(), strict=True):
-            self.insert(slot, direction, priority)
+        ideas = self.settings.partition, self.settings.reduced_scaled
+        self.boxes.split(np.array(z), self.ideal, self.horizon, *ideas)
 
-    def insert(self, slot: int, direction: int, priority: float) -> None:
-        queue = self.queues[direction % len(self.queues)]
-        heappush(queue, (-priority, self.issue_ticket(slot), slot))
+    @property
+    def open_boxes(self) -> int:
+        return len(self.boxes)
+
+    def slots(self) -> list[int]:
+        return self.boxes.slots()
+
+    def is_open(self, slot: int, ticket: int) -> bool:
+        return self.boxes.table.item(-1, slot) == ticket
+
+    def upper(self, slot: int) -> Vector:
+        return tuple(self.boxes.table[: self.p, slot].tolist())
+
+    def close(self, slot: int) -> None:
+        self.boxes.close(slot)

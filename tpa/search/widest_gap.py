@@ -10,13 +10,14 @@ from heapq import heappop, heappush
 
 import numpy as np
 
-from tpa.geometry.orthants import INFINITE, Zones
+from tpa.geometry.orthants import INFINITE
 from tpa.metrics.proven import OpenCorners
 from tpa.model.parts import Vector
-from tpa.search.algorithm import Algorithm, Task
+from tpa.search.algorithm import Task
 from tpa.search.events import Bounds
 from tpa.search.options import Settings
 from tpa.search.pairs import THICKNESS, VOLUME, widest_pairs
+from tpa.search.zone_algorithm import ZoneAlgorithm
 from tpa.solvers.contract import Query
 
 # Every so many solves go to the pair behind the proven ε+, which would otherwise stall.
@@ -28,15 +29,12 @@ _ENDGAME_YIELD = 0.6
 _MAX_CORNERS = 20_000
 
 
-class WidestGap(Algorithm):
+class WidestGap(ZoneAlgorithm):
     title = "Widest gap"
     summary = "Covers the front in fewer solves than TPA. Choose it when you will stop early."
 
-    boxes: Zones
-
     def __init__(self, bounds: Bounds, settings: Settings) -> None:
         super().__init__(bounds, settings)
-        self.boxes = Zones(bounds.ideal, bounds.upper)
         self.corners: OpenCorners | None = OpenCorners(bounds.ideal, bounds.upper)
         self.heaps: tuple[list[tuple[float, int, int]], ...] = ([], [])
         self.taken: set[int] = set()
@@ -47,10 +45,9 @@ class WidestGap(Algorithm):
         self.extremes_wanted = list(range(self.p))
         self.turn = 0
         self.recent_yield = 1.0
-        self.issue_ticket(0)
         self.enqueue([0])
 
-    def select(self) -> Task | None:
+    def next_zone(self) -> Task | None:
         if self.extremes_wanted and self.worst != self.bounds.ideal and (task := self.extreme()):
             return task
         self.turn += 1
@@ -101,10 +98,7 @@ class WidestGap(Algorithm):
             self.corners = None
 
     def update(self, z: Vector) -> None:
-        split, children = self.boxes.cut(np.array(z))
-        self.void_tickets(split)
-        for slot in children:
-            self.issue_ticket(slot)
+        children = self.split(z)
         if self.corners is not None:
             self.recent_yield += 0.02
             self.corners.cover(z)

@@ -6,7 +6,7 @@ from contextlib import closing
 from queue import SimpleQueue
 
 from tpa.search.events import Event
-from tpa.search.loop import Loop
+from tpa.search.loop import Loop, carry_out
 from tpa.solvers.solver import Solver
 from tpa.solvers.team import Team
 
@@ -35,10 +35,10 @@ def run_in_threads(
                     turn.wait(_IDLE_SECONDS)
                     continue
             started = clock()
-            answer = solver.solve(job.query, job.attempt)
+            outcome = carry_out(job, solver)
             with turn:
                 if not over.is_set():
-                    outbox.put(loop.update(job, answer, started))
+                    outbox.put(loop.update(job, outcome, started))
                 turn.notify_all()
 
     def guarded(first: bool) -> None:

@@ -12,7 +12,6 @@ from functools import partial
 from time import perf_counter
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from tpa.geometry.orthants import INFINITE
 from tpa.model.parts import Vector
@@ -131,6 +130,8 @@ class CheapAnswers:
 
     def _weights(self, query: Query, effort: Effort) -> Iterator[Floats]:
         """Those of the face of the known solutions' convex hull that the query's ray meets."""
+        from scipy.sparse import csr_array  # not needed on the start-up path
+
         free, upper = np.equal(query.anchor, INFINITE), np.array(query.upper)
         # A ceiling becomes a side of the ray that hardly moves.
         capped = free & (upper < self._known.upper)

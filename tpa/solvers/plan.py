@@ -14,6 +14,7 @@ _LARGEST_ACTIVITY = {"native": 2**50, "cpsat": 2**52}
 # With more integer variables than this, the rational tree may take hours.
 _RATIONAL_TREE_INTEGERS = 25
 _AUTO = ("native", "cpsat", "highs")
+WHOLE_FRONT_TITLES = {"programme": "dynamic programming", "tree": "one search tree"}
 _CHANGES = {
     "fixed": ("variable", "fixed {}"),
     "defined": ("variable", "replaced {} by a definition"),
@@ -33,13 +34,15 @@ class Plan(NamedTuple):
     """A solver that is asked first, for its solutions alone."""
     stretched: str = ""
     """A solver that is believed beyond its limits, for want of a better one."""
+    whole_front: str = ""
+    """The method that looks for the whole front at once: a key of `WHOLE_FRONT_TITLES`."""
 
 
 def relaxation_library(solver: str) -> str:
     return "glpk" if solver in ("glpk", "pyomo:glpk") else "highs"
 
 
-def make_plan(model: ReducedModel, solver: str, presolved: Counter[str]) -> Plan:
+def make_plan(model: ReducedModel, solver: str, presolved: Counter[str], shortcuts: bool) -> Plan:
     """`solver` is the user's choice; `presolved` counts the changes that presolve made."""
     obstacles = {name: _obstacle(name, model) for name in {*_AUTO, solver} - {"auto"}}
     able = [name for name in _AUTO if not obstacles[name]]
@@ -71,7 +74,20 @@ def make_plan(model: ReducedModel, solver: str, presolved: Counter[str]) -> Plan
             reasons.append(f"You chose {title}, but {obstacles[solver]}, so it hands over.")
         reasons += _choice_sentences(engines, obstacles, solver)
     reserves = [name for name in (*able, last_resort) if name not in engines]
-    return Plan(tuple(engines), tuple(reserves), tuple(reasons), scout, believed)
+    ours = shortcuts and solver in ("auto", "native") and "native" in engines
+    whole_front = _whole_front_method(model) if ours else ""
+    return Plan(tuple(engines), tuple(reserves), tuple(reasons), scout, believed, whole_front)
+
+
+def _whole_front_method(model: ReducedModel) -> str:
+    """For a model that the compiled solver takes."""
+    rows, p = model.rows, len(model.whole)
+    options = (rows.upper - rows.lower + 1).sum()
+    owners = np.repeat(np.arange(len(rows.row_lower)), np.diff(rows.matrix.indptr))
+    weighted = len(np.unique(owners[abs(rows.matrix.data) > 1]))
+    if not len(rows.lower) or not options * (len(rows.row_lower) + p) <= TUNING.stage_entries:
+        return ""
+    return "programme" if weighted <= TUNING.weighted_rows else "tree" if p > 3 else ""
 
 
 def _obstacle(engine: str, model: ReducedModel) -> str:

@@ -5,15 +5,17 @@ less a bound on the rounding error. Poor multipliers give a weak hyperplane, nev
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array, diags_array, hstack, vstack
 
 from tpa.geometry.orthants import INFINITE
 from tpa.presolve.reduced import Floats, ReducedModel, Rows
 from tpa.solvers.contract import Effort, Query
 from tpa.solvers.libraries.programme import LinearSolver, Relaxed
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 # Costs are scaled to this, well above the solvers' fixed tolerances.
 _LARGEST_COST = 1000.0
@@ -32,6 +34,8 @@ class Relaxation:
     """Its rows are the objectives, each less a multiple of t, and then the model's."""
 
     def __init__(self, model: ReducedModel, load: Callable[[Rows], LinearSolver]) -> None:
+        from scipy.sparse import csr_array, diags_array, hstack, vstack  # slow to import
+
         self.model = model
         rows, p = model.rows, len(model.whole)
         matrix = vstack([csr_array(model.objectives), rows.matrix], "csr")
@@ -120,7 +124,7 @@ class Relaxation:
         return Plane(weights, float(bound), not endless)
 
 
-def _middle_sizes(matrix: csr_array) -> Floats:
+def _middle_sizes(matrix: "csr_array") -> Floats:
     """The geometric mean of each row's largest and smallest coefficient; 1 if it is empty."""
     sizes, filled = np.ones(matrix.shape[0]), np.diff(matrix.indptr) > 0
     if filled.any():

@@ -3,6 +3,7 @@
 import threading
 from collections import Counter
 from collections.abc import Callable
+from functools import cached_property
 from importlib import import_module
 from typing import TYPE_CHECKING
 
@@ -11,11 +12,12 @@ from tpa.presolve.reduced import Rows
 from tpa.solvers.contract import Effort, EffortSpentError
 from tpa.solvers.known import Known
 from tpa.solvers.libraries.programme import LinearSolver
-from tpa.solvers.plan import make_plan, relaxation_library
+from tpa.solvers.plan import WHOLE_FRONT_TITLES, make_plan, relaxation_library
 from tpa.solvers.relaxation import Relaxation
 from tpa.solvers.traits import traits_of
 from tpa.solvers.trials import Trials
 from tpa.solvers.variable_bounds import with_implied_bounds
+from tpa.solvers.whole_front.engine import WholeFrontEngine
 from tpa.system import compiled
 
 if TYPE_CHECKING:
@@ -26,6 +28,7 @@ _BOUNDING_SECONDS = 2.0
 
 def import_libraries(solver: str) -> None:
     """Load what the solver is sure to need, so that a search's clock need not count it."""
+    import_module("scipy.sparse")
     glpk = "glpk" if solver == "glpk" else "glpk_linear"
     import_module(
         f"tpa.solvers.libraries.{glpk if relaxation_library(solver) == 'glpk' else 'highs'}"
@@ -47,7 +50,7 @@ class Team:
     ) -> None:
         self.solver, self.shortcuts = solver, shortcuts
         self.model = self._bounded(model, Effort(_BOUNDING_SECONDS, halted))
-        self.plan = make_plan(self.model, solver, presolved)
+        self.plan = make_plan(self.model, solver, presolved, shortcuts)
         self.known = Known(self.model)
         self.known.exact = self.exact_by_plan = traits_of(self.plan.engines[0]).exact
         self.bounds_trials = Trials(self.plan.engines, self.ready)
@@ -70,6 +73,18 @@ class Team:
             return self.plan.scout
         return max(self.settled, key=self.settled.__getitem__, default=self.box_trials.leader)
 
+    @cached_property
+    def whole_front(self) -> WholeFrontEngine | None:
+        """Ask only once the compiled code is loaded."""
+        from tpa.solvers.whole_front.one_tree import one_tree
+        from tpa.solvers.whole_front.programme import dynamic_programme
+
+        if self.plan.whole_front == "programme":
+            return WholeFrontEngine(self.model, dynamic_programme(self.model, self.known))
+        if self.plan.whole_front == "tree":
+            return WholeFrontEngine(self.model, one_tree(self.laid_out(), self.known))
+        return None
+
     def sentences(self) -> list[str]:
         """The plan, and what has come of it."""
         sentences = list(self.plan.reasons)
@@ -80,6 +95,10 @@ class Team:
             )
         elif not self.plan.scout and self.engine != self.plan.engines[0]:
             sentences.append(f"Most of the work has been done by {traits_of(self.engine).title}.")
+        if self.ready("native") and (engine := self.whole_front):
+            method = WHOLE_FRONT_TITLES[self.plan.whole_front]
+            sentences += [f"The rest of the front came at once, from {method}."] * engine.finished
+            sentences += [f"The front is too large to find at once by {method}."] * engine.gave_way
         return [*sentences, *self.handovers]
 
     def linear_solver(self, rows: Rows) -> LinearSolver:

@@ -45,6 +45,10 @@ class Trials:
         return self._records[self.leader].cost
 
     @property
+    def total_seconds(self) -> float:
+        return sum(record.total_seconds for record in self._records.values())
+
+    @property
     def stuck(self) -> bool:
         """Whether even the leader has settled next to nothing of late."""
         return self._records[self.leader].settled < _PRESUMED_PROGRESS
@@ -83,7 +87,7 @@ class Trials:
                 return None
         if (cost := self.cost) < TUNING.trial_worthy_seconds:
             return None
-        total = sum(record.total_seconds for record in self._records.values())
+        total = self.total_seconds
         seconds = max(TUNING.trial_seconds, (1 if self.stuck else 2) * cost)
         for name, record in self._records.items():
             if name == self.leader or not self._ready(name):

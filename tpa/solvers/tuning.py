@@ -51,5 +51,23 @@ class Tuning:
     tableau_columns: int = 20_000
     """A cold start takes time quadratic in the variables, and cannot be interrupted."""
 
+    # Whole fronts. Tuned on generated kp, ap and ilp with 3 to 8 objectives, seeds 1 to 7.
+    whole_front_after_points: int = 20
+    whole_front_free: tuple[float, ...] = (0.002, 0.02, 0.15, 0.5, 1.0)
+    """Counted work that it may do at once, for 2, 3, … objectives."""
+    whole_front_share: tuple[float, ...] = (0.1, 0.1, 1.0, 3.0)
+    """And what it may do for each second of work on boxes."""
+    whole_front_eager_seconds: float = 15.0
+    """Past this it gets only the least of those shares."""
+    whole_front_turn_seconds: float = 0.2
+    step_seconds: float = 1e-4
+    """What the bookkeeping of one step counts for."""
+    stage_entries: int = 200_000
+    """The most options × rows of a dynamic programme."""
+    weighted_rows: int = 3
+    """With more rows that have coefficients other than ±1, states seldom dominate each other."""
+    beam_states: int = 1024
+    state_values: int = 20_000_000
+
 
 TUNING = Tuning()

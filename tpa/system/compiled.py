@@ -22,7 +22,10 @@ from platformdirs import user_cache_path
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 _MODULES = (
-    "tpa.search.partition",
+    "tpa.metrics.covering",
+    "tpa.search.queues",
+    "tpa.search.spreading",
+    "tpa.solvers.whole_front.kernels",
     "tpa.search.pairs",
     "tpa.solvers.lookups",
     "tpa.solvers.native.kernels",
@@ -30,7 +33,12 @@ _MODULES = (
 _SOURCES = (
     "system/compiled.py",
     "geometry/orthants.py",
+    "geometry/split.py",
+    "metrics/covering.py",
     "search/partition.py",
+    "search/queues.py",
+    "search/spreading.py",
+    "solvers/whole_front/kernels.py",
     "search/pairs.py",
     "solvers/lookups.py",
     *(

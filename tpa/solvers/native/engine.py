@@ -1,5 +1,7 @@
 """Answers a box from what earlier trees found, and grows new trees where that is not enough."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from tpa.solvers.contract import Answer, DoubtError, Effort, Query
@@ -16,6 +18,7 @@ from tpa.solvers.native.layout import (
     TOP,
     WEIGHTS,
     WORK,
+    Capacity,
     Model,
 )
 from tpa.solvers.tuning import TUNING
@@ -28,9 +31,11 @@ _SLICE = 20_000_000  # work between two looks at whether to stop: about 10 ms
 class NativeEngine:
     """One worker's compiled solver. Its choices depend on counted work, never on time."""
 
-    def __init__(self, model: Model, known: Known, sweeps: bool) -> None:
+    def __init__(
+        self, model: Model, known: Known, sweeps: bool, capacity: Capacity | None = None
+    ) -> None:
         self._model, self._known, self._sweeps = model, known, sweeps
-        self._stack, self._targets = layout.allocate(model)
+        self._stack, self._targets = layout.allocate(model, capacity or layout.BOX_CAPACITY)
         self._stack.counters[ROOT_PIVOTS] = kernels.REBUILD_AFTER
         objectives = model.columns[:, : model.objectives]
         ends = objectives * model.lower[:, None], objectives * model.upper[:, None]
@@ -41,9 +46,7 @@ class NativeEngine:
         self._swept_work = self._ordinary_boxes = 0
 
     def answer(self, query: Query, effort: Effort) -> Answer | None:
-        top = [min(u - 1, high) for u, high in zip(query.upper, self._highest, strict=True)]
-        self._targets.query[: TOP + 1] = query.anchor, query.widths, top
-        self._targets.query[PRECISION, 0] = query.precision
+        self._aim(query)
         best, unsettled = self._recall(np.inf, True)
         if solved := unsettled:
             swept = not query.precision and self._may_sweep() and self._sweep(effort)
@@ -62,11 +65,30 @@ class NativeEngine:
             return Answer(proof, solved=solved)
         return Answer(proof, z, self._known.solution(best))
 
+    def sweep_everything(self) -> Iterator[float | None]:
+        """Add every missing point to what is known. Yields each slice's work; `None` on failure."""
+        known = self._known
+        self._aim(Query(known.ideal, known.spans, known.upper, 0))
+        kernels.relax.run(self._model, self._stack, self._targets, 1)
+        self._recall(np.inf, False)
+        before, status = 0.0, tree.GAVE_UP
+        for status in self._slices():  # noqa: B007 (the last one is wanted)
+            yield self.clock() - before
+            before = self.clock()
+        self._keep(proofs=False)
+        if status != tree.DONE:
+            yield None
+
     def clock(self) -> float:
         return self._work() / TUNING.work_per_second
 
     def close(self) -> None:
         pass
+
+    def _aim(self, query: Query) -> None:
+        top = [min(u - 1, high) for u, high in zip(query.upper, self._highest, strict=True)]
+        self._targets.query[: TOP + 1] = query.anchor, query.widths, top
+        self._targets.query[PRECISION, 0] = query.precision
 
     def _recall(self, height: float, narrowing: bool) -> tuple[int, bool]:
         return self._known.scan(kernels.recall.run, self._targets, height, narrowing)
@@ -124,22 +146,34 @@ class NativeEngine:
 
     def _grow(self, effort: Effort, budget: float) -> int:
         """Search under the targets. Points are kept in any case, proofs only if the tree ends."""
+        started, status = self._work(), tree.GAVE_UP
+        for status in self._slices():
+            if status != tree.PAUSED or self._work() - started >= budget or effort.halted():
+                break
+        self._keep(proofs=status == tree.DONE)
+        return status
+
+    def _slices(self) -> Iterator[int]:
+        """Plant a tree, and give its status after each slice of work."""
         model, stack, targets = self._model, self._stack, self._targets
-        started, nodes = self._work(), stack.counters[NODES]
-        status = kernels.search.run(model, stack, targets, _SLICE, True)
-        while status == tree.PAUSED and self._work() - started < budget and not effort.halted():
+        nodes = stack.counters[NODES]
+        yield (status := kernels.search.run(model, stack, targets, _SLICE, True))
+        while status == tree.PAUSED:
             blind_limit = _BLIND_BRANCH_LIMIT + (stack.counters[NODES] - nodes) / 4
             if stack.counters[BLIND_BRANCHES] > blind_limit:
                 status = tree.GAVE_UP
             else:
                 status = kernels.search.run(model, stack, targets, _SLICE, False)
+            yield status
+
+    def _keep(self, proofs: bool) -> None:
+        stack, targets = self._stack, self._targets
         if stack.counters[BLIND_BRANCHES]:
             stack.counters[ROOT_PIVOTS] = kernels.REBUILD_AFTER
         found = targets.counters[FOUND]
-        empty = targets.live[: targets.counters[LIVE] if status == tree.DONE else 0]
-        proofs = targets.corner[empty] + 1
-        self._known.add_tree(targets.found[:found], targets.found_x[:found], proofs)
-        return status
+        empty = targets.corner[targets.live[: targets.counters[LIVE] * proofs]] + 1
+        if found or len(empty):
+            self._known.add_tree(targets.found[:found], targets.found_x[:found], empty)
 
     def _height(self, corner: int) -> float:
         return float(self._targets.query[WEIGHTS] @ self._targets.query[corner])

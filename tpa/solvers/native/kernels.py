@@ -37,7 +37,7 @@ REBUILD_AFTER = 3000
 def _examples() -> tuple[Any, ...]:
     row = np.zeros(1)
     model = Model(np.zeros((1, 8)), row, row, row, row, row, row, objectives=1)
-    return model, *layout.allocate(model)
+    return model, *layout.allocate(model, layout.Capacity(1, 1, 1, 1))
 
 
 def _recall_examples() -> tuple[Any, ...]:

@@ -15,11 +15,20 @@ from tpa.solvers.native.simd import BLOCK, padded
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
-MAX_TARGETS = 40_000
-MAX_LIVE_TARGETS = 4_000
-MAX_FOUND = 1_000
 # Levels are touched only as deep as a tree goes, so most of this stays virtual.
 _STACK_BYTES = 2**29
+
+
+class Capacity(NamedTuple):
+    """Of one tree."""
+
+    levels: int = 1000
+    targets: int = 40_000
+    live_targets: int = 4_000
+    points: int = 1_000
+
+
+BOX_CAPACITY = Capacity()
 
 
 class Model(NamedTuple):
@@ -114,10 +123,10 @@ def aligned(*shape: int) -> Floats:
     return memory[start : start + size].reshape(shape)
 
 
-def allocate(model: Model) -> tuple[Stack, Targets]:
+def allocate(model: Model, capacity: Capacity) -> tuple[Stack, Targets]:
     n, rows, p = len(model.lower), len(model.row_lower), model.objectives
     width = padded(n + 1) | BLOCK  # an odd number of blocks, or rows would share cache sets
-    levels = max(8, min(4 * n + 200, 1000, _STACK_BYTES // (8 * (rows + 5) * width)))
+    levels = max(8, min(4 * n + 200, capacity.levels, _STACK_BYTES // (8 * (rows + 5) * width)))
     stack = Stack(
         tableau=aligned(levels, rows, width),
         width=np.zeros(levels, np.int64),
@@ -138,17 +147,17 @@ def allocate(model: Model) -> tuple[Stack, Targets]:
         counters=np.zeros(6, np.int64),
     )
     targets = Targets(
-        corner=np.zeros((MAX_TARGETS, p)),
-        first_child=np.zeros(MAX_TARGETS, np.int64),
-        children=np.zeros(MAX_TARGETS, np.int64),
-        live=np.zeros(MAX_LIVE_TARGETS, np.int64),
-        reachable=np.zeros((levels, MAX_TARGETS), np.int64),
+        corner=np.zeros((capacity.targets, p)),
+        first_child=np.zeros(capacity.targets, np.int64),
+        children=np.zeros(capacity.targets, np.int64),
+        live=np.zeros(capacity.live_targets, np.int64),
+        reachable=np.zeros((levels, capacity.targets), np.int64),
         reachable_count=np.zeros(levels, np.int64),
         aim=np.zeros(levels, np.int64),
-        found=np.zeros((MAX_FOUND, p)),
-        found_x=np.zeros((MAX_FOUND, n)),
+        found=np.zeros((capacity.points, p)),
+        found_x=np.zeros((capacity.points, n)),
         query=np.zeros((6, p)),
-        scratch=np.zeros(MAX_TARGETS, np.int64),
+        scratch=np.zeros(capacity.targets, np.int64),
         counters=np.zeros(5, np.int64),
     )
     return stack, targets

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tpa.geometry.split import redundant_children, write_child
 from tpa.solvers.native.layout import (
     ANCHOR,
     CORNERS,
@@ -90,31 +91,14 @@ def cut(targets: Targets, point: Floats) -> bool:
         if at_most(point, targets.corner[parent]):
             cuts = True
             targets.first_child[parent] = targets.counters[CORNERS]
+            redundant = redundant_children(targets.corner, near[:count], k)
             for i in range(len(point)):
-                if not is_redundant(targets, count, k, i):
+                if not redundant >> i & 1:
                     child = add_corner(targets, targets.corner[parent])
-                    targets.corner[child, i] = point[i] - 1
+                    write_child(targets.corner[child], targets.corner[parent], i, point[i] - 1)
             targets.children[parent] = targets.counters[CORNERS] - targets.first_child[parent]
     forget_replaced(targets)
     return cuts
-
-
-@inner
-def is_redundant(targets: Targets, count: int, k: int, i: int) -> bool:
-    """Is corner k of `scratch` under another one, objective i aside?
-
-    All of them reach the child's height in objective i, and keep it if they are cut too. Of two
-    that are level, the earlier one is kept.
-    """
-    corner = targets.corner[targets.scratch[k]]
-    for other in range(count):
-        rival, under, level = targets.corner[targets.scratch[other]], True, True
-        for j in range(len(corner)):
-            under &= (j == i) | (corner[j] <= rival[j])
-            level &= (j == i) | (corner[j] == rival[j])
-        if under and (other < k or not level):
-            return True
-    return False
 
 
 @inner

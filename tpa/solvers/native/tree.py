@@ -41,6 +41,8 @@ PAUSED, DONE, GAVE_UP = range(3)
 
 _CUTOFF = 1e-8
 _WHOLE = 1e-7
+# For each target: testing it at a node, and against a new point.
+_TARGET_WORK, _CUT_WORK = 10, 20
 _CLOSED, _AGAIN, _OPEN, _LOST = range(4)
 
 
@@ -80,6 +82,7 @@ def bound_node(model: Model, stack: Stack, targets: Targets, level: int) -> int:
     stack.counters[NODES] += 1
     stack.counters[WORK] += FIXED_WORK + len(model.row_lower) * stack.width[level]
     catch_up(targets, level)
+    stack.counters[WORK] += _TARGET_WORK * targets.reachable_count[level]
     if targets.reachable_count[level] == 0:
         return _CLOSED
     if targets.aim[level] < 0 or targets.children[targets.aim[level]] >= 0:
@@ -113,6 +116,7 @@ def divide(model: Model, stack: Stack, targets: Targets, level: int, trusted: bo
     if at == 0:
         values = targets.found[targets.counters[FOUND]]
         if round_and_check(model, stack, level, values) and record(targets, stack.x):
+            stack.counters[WORK] += _CUT_WORK * targets.counters[LIVE]
             return level
         # The tableau and the original data disagree. Any branch is still a valid one.
         at = any_free_variable(model, stack, level)

@@ -1,0 +1,92 @@
+"""How much of a box do found points and proofs cover? For many objectives, at a bounded cost.
+
+Corners multiply with the objectives, so none are kept. The box is cut into disjoint parts, depth
+first, each time by the point or proof that covers the most of it.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tpa.system.compiled import inner, kernel
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
+FINISHED, GAP_FOUND, OUT_OF_WORK = range(3)
+_DEPTH = 200
+_LOWER, _UPPER = range(2)
+_START, _END, _PIVOT, _SIDE = range(4)
+
+
+@inner
+def _share(vector: Floats, is_point: bool, box: Floats) -> float:
+    """Of the box: the part at or above a point, or strictly below a proof."""
+    share = 1.0
+    for i in range(len(vector)):
+        lower, upper = box[_LOWER, i], box[_UPPER, i]
+        part = upper - vector[i] if is_point else vector[i] - lower
+        if part <= 0:
+            return 0.0
+        share *= min(1.0, part / (upper - lower))
+    return share
+
+
+@kernel("(float64[:, ::1], int64, float64[:, ::1], float64, int64)", release_gil=True)
+def survey(
+    vectors: Floats, points: int, whole: Floats, finest: float, work: int
+) -> tuple[int, float, float, Floats, int]:
+    """The first `points` vectors are points, and the rest proofs. `whole` is (lower, upper).
+
+    Parts under the share `finest` count as open; if it is negative, the first open part ends the
+    survey. Returns how it ended, the share that points cover, the share left open, the lowest
+    vector of the last open part, and the work left.
+    """
+    p = vectors.shape[1]
+    boxes, frames = np.empty((_DEPTH, 2, p)), np.zeros((_DEPTH, 4), np.int64)
+    lists = np.empty(24 * len(vectors) + 1000, np.int64)
+    for k in range(len(vectors)):
+        lists[k] = k
+    for i in range(p):
+        boxes[1, _LOWER, i], boxes[1, _UPPER, i] = whole[_LOWER, i], whole[_UPPER, i]
+    frames[0, _END], frames[1, _SIDE] = len(vectors), -1
+    level, covered, left_open = 1, 0.0, 0.0
+    while level:
+        box, frame = boxes[level], frames[level]
+        if frame[_SIDE] < 0:
+            start, end = frames[level - 1, _START], frames[level - 1, _END]
+            work -= (end - start + 4) * p
+            if work < 0 or level == _DEPTH - 1 or 2 * end - start > len(lists):
+                return OUT_OF_WORK, covered, left_open, box[_LOWER], work
+            frame[_START] = frame[_END] = end
+            frame[_SIDE], best = 0, 0.0
+            for k in lists[start:end]:
+                share = _share(vectors[k], k < points, box)
+                if share > 0:
+                    lists[frame[_END]] = k
+                    frame[_END] += 1
+                    if share > best:
+                        best, frame[_PIVOT] = share, k
+            if best == 0 and finest < 0:
+                return GAP_FOUND, covered, left_open, box[_LOWER], work
+            volume = 1.0
+            for i in range(p):
+                volume *= (box[_UPPER, i] - box[_LOWER, i]) / (whole[_UPPER, i] - whole[_LOWER, i])
+            covered += volume * best if frame[_PIVOT] < points else 0.0
+            if best == 0 or volume < finest:
+                left_open += volume * (1 - best)
+                level -= 1
+                continue
+        # What the pivot leaves in dimension i is the next part; the rest shrinks towards it.
+        i, pivot = frame[_SIDE], vectors[frame[_PIVOT]]
+        frame[_SIDE] += 1
+        if i == p:
+            level -= 1
+        elif box[_LOWER, i] < pivot[i] < box[_UPPER, i]:
+            for j in range(p):
+                boxes[level + 1, _LOWER, j] = box[_LOWER, j]
+                boxes[level + 1, _UPPER, j] = box[_UPPER, j]
+            cut = _UPPER if frame[_PIVOT] < points else _LOWER
+            boxes[level + 1, cut, i] = box[1 - cut, i] = pivot[i]
+            level += 1
+            frames[level, _SIDE] = -1
+    return FINISHED, covered, left_open, whole[_LOWER], work

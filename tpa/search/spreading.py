@@ -1,0 +1,84 @@
+"""The order in which to report the rest of a front that is wholly known, and a proof for each."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tpa.geometry.orthants import INFINITE, Ints
+from tpa.system.compiled import inner, kernel
+
+Floats = NDArray[np.float32]
+
+# Choosing one point takes a pass over the front. Past this many values read, the rest are shuffled.
+_VALUES_READ = 200_000_000
+# By then, proofs that reach no further than their own points do about as well.
+_WIDENED_PROOFS = 400
+
+
+def spread(front: Ints, reported: NDArray[np.bool_]) -> tuple[Ints, Ints]:
+    """The unreported rows, each time the one worst covered so far, and a proof for each."""
+    columns = np.ascontiguousarray(front.T)
+    low, ranges = columns.min(axis=1)[:, None], np.maximum(1, np.ptp(columns, axis=1))[:, None]
+    scaled = ((columns - low) / ranges).astype(np.float32)
+    start, left = np.flatnonzero(reported), np.random.default_rng(0).permutation(len(front))
+    start = start[: _VALUES_READ // front.size]
+    count = min(len(front) - int(reported.sum()), _VALUES_READ // front.size)
+    chosen = _worst_covered.run(scaled, start, reported, count)
+    taken = reported.copy()
+    taken[chosen] = True
+    order = np.append(chosen, left[~taken[left]])
+    proofs, first = front[order], chosen[:_WIDENED_PROOFS]
+    _widen.run(columns, proofs[: len(first)], np.argsort(-scaled.T[first]).copy())
+    return order, proofs
+
+
+@inner
+def _cover(scaled: Floats, k: int, gaps: Floats, shortfalls: Floats) -> None:
+    for y in range(len(gaps)):
+        shortfalls[y] = 0
+    for line in scaled:
+        own = line[k]
+        for y in range(len(gaps)):
+            shortfall = own - line[y]
+            shortfalls[y] = shortfall if shortfall > shortfalls[y] else shortfalls[y]
+    for y in range(len(gaps)):
+        gaps[y] = shortfalls[y] if shortfalls[y] < gaps[y] else gaps[y]
+
+
+@kernel("(float32[:, ::1], int64[::1], boolean[::1], int64)", release_gil=True)
+def _worst_covered(scaled: Floats, start: Ints, reported: NDArray[np.bool_], count: int) -> Ints:
+    gaps, shortfalls = np.empty(len(reported), np.float32), np.empty(len(reported), np.float32)
+    for y in range(len(gaps)):
+        gaps[y] = -1 if reported[y] else 2
+    for k in start:
+        _cover(scaled, k, gaps, shortfalls)
+    chosen = np.empty(count, np.int64)
+    for turn in range(count):
+        k, widest = 0, gaps[0]
+        for y in range(len(gaps)):
+            if gaps[y] > widest:
+                k, widest = y, gaps[y]
+        chosen[turn], gaps[k] = k, -1
+        _cover(scaled, k, gaps, shortfalls)
+    return chosen
+
+
+@kernel("(int64[:, ::1], int64[:, ::1], int64[:, ::1])", release_gil=True)
+def _widen(columns: Ints, proofs: Ints, turns: Ints) -> None:
+    """Raise each proof, one objective after another, until a point would come strictly below it."""
+    size = columns.shape[1]
+    outside = np.empty(size, np.int64)  # in how many objectives each point is not below
+    for k in range(len(proofs)):
+        for y in range(size):
+            outside[y] = 0
+        for i in range(len(columns)):
+            line, side = columns[i], proofs[k, i]
+            for y in range(size):
+                outside[y] += line[y] >= side
+        for i in turns[k]:
+            line, side, raised = columns[i], proofs[k, i], INFINITE
+            for y in range(size):
+                outside[y] -= line[y] >= side
+                raised = min(raised, INFINITE if outside[y] else line[y])
+            for y in range(size):
+                outside[y] += line[y] >= raised
+            proofs[k, i] = raised

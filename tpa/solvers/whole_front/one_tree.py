@@ -1,0 +1,29 @@
+"""The compiled solver's tree, grown once under every box that is left."""
+
+from collections.abc import Generator
+
+import numpy as np
+
+from tpa.geometry.dominance import non_dominated
+from tpa.solvers.known import Known
+from tpa.solvers.native.engine import NativeEngine
+from tpa.solvers.native.layout import Capacity, Model
+from tpa.solvers.whole_front.contract import Front, Pause, TooLargeError
+
+_CAPACITY = Capacity(levels=100, targets=300_000, live_targets=100_000, points=10_000)
+
+
+def one_tree(model: Model, known: Known) -> Generator[Pause, None, Front]:
+    """A point from before a resumed run has no solution here, and needs none."""
+    slices = NativeEngine(model, known, sweeps=True, capacity=_CAPACITY).sweep_everything()
+    for spent in slices:
+        if spent is None:
+            raise TooLargeError
+        yield Pause(spent, 0)
+    values = known.values()
+    numbers = np.flatnonzero(non_dominated(values)).tolist()
+    solutions = np.full((len(numbers), len(model.lower)), np.nan)
+    for row, number in enumerate(numbers):
+        if (x := known.solution(number)) is not None:
+            solutions[row] = x
+    return Front(values[numbers], solutions)
