@@ -8,7 +8,7 @@ from tpa.model.problem import Problem
 from tpa.scenarios.changes import scenario_of
 from tpa.scenarios.conflict import explained
 from tpa.scenarios.inheritance import Base, search_scenario
-from tpa.search import Event, Finished, Limits, Settings, Step, search
+from tpa.search import Entry, Event, Finished, Limits, Settings, Step, search
 from tpa.search.events import Certainty
 from tpa.system.errors import InputError, SolverError
 
@@ -114,7 +114,7 @@ def what_if(
     limits = Limits(time_limit, max_points, max_solves, gap, within)
     problem = scenario_of(base.problem, _texts(set), _texts(force), _texts(forbid)).problem
     certainty: Certainty = "exact" if base.certainty == "exact" else "tolerance"
-    journal = [*base._steps, *base._candidates]
+    journal: list[Entry] = [*base._steps, *base._candidates]
     known = Base(base.problem, journal, None if base.status == "failed" else certainty)
     return _result(problem, search_scenario(problem, known, Settings(), limits), limits)
 

@@ -13,7 +13,7 @@ from tpa.formats.numbers import shown
 from tpa.formats.tables.rules import allowed
 from tpa.model.exact import Number, exact, magnitude
 from tpa.model.names import unused_name
-from tpa.model.parts import Constraint, Terms
+from tpa.model.parts import Constraint, Objective, Terms, Variable
 from tpa.model.problem import Problem
 from tpa.system.errors import InputError
 
@@ -65,6 +65,7 @@ def _with_setting(problem: Problem, setting: str) -> tuple[Problem, str]:
     name, relation, figure = (part.strip() for part in parts.groups())
     limits = [c for c in problem.constraints if has_total(c)]
     # A limit comes first: a column such as "Cost" is often an objective too.
+    things: list[Constraint | Objective | Variable]
     things = [*limits, *problem.objectives, *problem.variables]
     place = _find(name, [thing.name for thing in things], "limit, objective or variable")
     name, column = things[place].name, place - len(limits) - len(problem.objectives)
@@ -169,8 +170,8 @@ def _with_decision(problem: Problem, j: int, taken: bool) -> Problem:
         )
     rule = f"{decision_name(problem, j)} is {'forced' if taken else 'forbidden'}"
     name = unused_name(rule, {c.name for c in problem.constraints})
-    ends = (1, None) if taken else (0, 0)
-    return _with_row(problem, Constraint(name, Terms.of({j: 1}), *ends, rule=rule))
+    lower, upper = (1, None) if taken else (0, 0)
+    return _with_row(problem, Constraint(name, Terms.of({j: 1}), lower, upper, rule=rule))
 
 
 def _decision(problem: Problem, name: str) -> int:

@@ -68,7 +68,7 @@ def show_answers(answers: Sequence[Answer], scenarios: Sequence[Run]) -> None:
             "Overlay an earlier scenario",
             list(others),
             index=None,
-            format_func=others.get,
+            format_func=others.__getitem__,
             placeholder=f"Overlay an earlier scenario ({len(others):,})",
             label_visibility="collapsed",
             key=key,

@@ -41,7 +41,10 @@ def show_what_if(run: Run) -> None:
     with menu, st.form(key, border=False, width=420):
         if limits:
             st.selectbox(
-                "Change this limit", list(limits), format_func=limits.get, key=f"{key}_limit"
+                "Change this limit",
+                list(limits),
+                format_func=limits.__getitem__,
+                key=f"{key}_limit",
             )
             st.text_input(
                 "To",
@@ -128,9 +131,8 @@ def show_why_not(view: View) -> None:
             on_change=reporting_failure(_force_if_never_taken),
             args=(view, key),
         )
-        rows = [] if j is None else np.flatnonzero(options.taking(j)[: options.standing])
-        if len(rows):
-            row, sentence = consequence(options, view.selected, name, options, np.asarray(rows))
+        if j is not None and len(rows := np.flatnonzero(options.taking(j)[: options.standing])):
+            row, sentence = consequence(options, view.selected, name, options, rows)
             total = counted(options.standing, "option")
             st.markdown(f"**It is in {len(rows):,} of the {total}.** {escape(sentence)}")
             with st.container(horizontal=True):
