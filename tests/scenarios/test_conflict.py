@@ -53,7 +53,7 @@ def test_the_message_is_in_the_users_words():
     )
     base = tpa.solve(replace(PICNIC, constraints=(*PICNIC.constraints, needs)))
     assert tpa.what_if(base, force="stove", forbid="anvil").message == (
-        "No choice satisfies “stove is forced”, “stove needs rope” and “Weight at most 8 kg” "
+        "No choice satisfies “Weight at most 8 kg”, “stove is forced” and “stove needs rope” "
         "together. There is a plan if Weight may rise by 1 kg, to 9 kg."
     )
 

@@ -43,7 +43,8 @@ class Conflict(NamedTuple):
     cures: list[Cure]
 
     def __str__(self) -> str:
-        said = [f"“{_words(rows[0])}”" for rows in self.requirements[:_MOST_NAMED]]
+        limits_first = sorted(self.requirements, key=lambda rows: not has_total(rows[0]))
+        said = [f"“{_words(rows[0])}”" for rows in limits_first[:_MOST_NAMED]]
         if more := len(self.requirements) - len(said):
             said.append(f"{more:,} more")
         if not said:
