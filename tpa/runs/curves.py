@@ -13,6 +13,7 @@ import pandas as pd
 from tpa.metrics.curves import CurveBuilder, Trace
 from tpa.metrics.proven import Corners
 from tpa.metrics.reference import Reference
+from tpa.metrics.unproven import Cornered
 from tpa.runs import Run, Store
 from tpa.runs.gaps import gap_history, led_by_candidates, proofs_of
 from tpa.runs.references import Basis, Evidence, basis_for, evidence_for
@@ -160,7 +161,7 @@ class _Keeper:
             with self._proving.working():
                 budget = _BOUND_SECONDS_LIVE if run.active else _BOUND_SECONDS
                 builder.prove(trace, basis.reference, complete=run.exact, budget=budget)
-                corners = trace.points[:0] if run.exact else builder.open_corners(trace)
+                corners = Cornered(trace.points[:0]) if run.exact else builder.unproven(trace)
                 others = candidates_of(store, run).values[standing(store, run)]
                 gap = proofs_of(store, run).epsilon(trace.points, others, corners)
             self._keep_proven(builder.frame(trace, basis.reference), basis, gap)
