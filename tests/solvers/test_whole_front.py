@@ -114,7 +114,7 @@ def test_a_limit_only_cuts_a_run_short_and_it_resumes(model):
     problem = generate(*model)
     whole = [e[1:] for e in search(problem, NATIVE) if isinstance(e, Step)]
     front = {step[2] for step in whole} - {None}
-    for limits in (Limits(max_points=10), Limits(max_points=60), Limits(gap=0.2)):
+    for limits in (Limits(max_points=5), Limits(max_points=60), Limits(gap=0.2)):
         events = list(search(problem, NATIVE, limits))
         steps = [e[1:] for e in events if isinstance(e, Step)]
         assert steps == whole[: len(steps)] and len(steps) < len(whole)
@@ -127,9 +127,9 @@ def test_a_limit_only_cuts_a_run_short_and_it_resumes(model):
 
 def test_the_rest_comes_well_spread_and_with_proofs_that_narrow_the_gap():
     problem = generate("kp", 5, 20, 11)
-    few, more, whole = (tpa.solve(problem, solver="native", max_points=n) for n in (20, 80, None))
+    few, more, whole = (tpa.solve(problem, solver="native", max_points=n) for n in (10, 80, None))
     front, ranges = whole._found, np.ptp(whole._found, axis=0)
-    at_random = np.vstack([front[:20], np.random.default_rng(0).permutation(front[20:])[:60]])
+    at_random = np.vstack([front[:10], np.random.default_rng(0).permutation(front[10:])[:70]])
     ours, theirs = (
         moocore.epsilon_additive(some / ranges, ref=front / ranges)
         for some in (more._found, at_random)

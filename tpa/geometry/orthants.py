@@ -32,12 +32,16 @@ class Orthants:
 
     def add(self, vectors: Ints) -> list[int]:
         """Store each row, and return the slots."""
+        start, appended = self.used, not self._vacant
         slots = self._take_slots(len(vectors))
-        self.table[:, slots] = vectors.T
+        self.table[:, slice(start, self.used) if appended else slots] = vectors.T
         return slots
 
     def add_one(self, vector: Sequence[int] | Ints) -> int:
-        (slot,) = self._take_slots(1)
+        if self._vacant or self.used == self.table.shape[1]:
+            (slot,) = self._take_slots(1)
+        else:
+            slot, self.used = self.used, self.used + 1
         self.table[:, slot] = vector
         return slot
 

@@ -14,6 +14,8 @@ from tpa.system.errors import SolverError
 
 # Continuous values lose their last digits, which are only rounding noise.
 _DIGITS = 12
+# Up to here, a loop is faster than NumPy.
+_FEW_VARIABLES = 64
 
 
 class Postsolve:
@@ -48,6 +50,8 @@ class Postsolve:
     def solution(self, reduced: Floats) -> Solution:
         """The user's solution, checked on the user's model."""
         if self._untouched:  # the engine's own check was on these very rows
+            if self._size <= _FEW_VARIABLES:
+                return {j: int(value) for j, value in enumerate(reduced.tolist()) if value}
             columns = reduced[: self._size].nonzero()[0]
             return dict(zip(columns.tolist(), reduced[columns].astype(int).tolist(), strict=True))
         x = self._base.copy()

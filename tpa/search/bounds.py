@@ -40,9 +40,13 @@ def initial_bounds(problem: Problem, solver: Solver) -> Generator[None, None, Bo
         # Doing nothing is often allowed, and is better than an empty screen.
         solver.checker.offer(np.zeros(len(model.reach)), solver.endless)
         yield
+    # On a small model the compiled solver has the answer sooner than a library has the relaxation.
+    direct = (
+        solver.team.bounds_trials.leader == "native" and model.nonzeros <= TUNING.small_nonzeros
+    )
     ideal = []
     for i, objective in enumerate(problem.objectives):
-        ideal.append(_relaxed_best(solver, i))
+        ideal.append(_by_bounds_alone(solver, i, 1) if direct else _relaxed_best(solver, i))
         if ideal[i] == -INFINITE:
             _expect_a_solution(solver)
             if model.huge_bounds:
@@ -55,6 +59,8 @@ def initial_bounds(problem: Problem, solver: Solver) -> Generator[None, None, Bo
     for i in range(len(ideal)):
         if model.nonzeros <= TUNING.extreme_nonzeros and ideal[i] < upper[i]:
             ideal[i] = _improved_best(solver, i, ideal[i], upper)
+            if direct and known.values()[:, i].min(initial=INFINITE) > ideal[i]:
+                ideal[i] = max(ideal[i], _relaxed_best(solver, i))
             yield
     if any(low >= high for low, high in zip(ideal, upper, strict=True)):
         raise InfeasibleError
@@ -90,8 +96,11 @@ def _relaxed_best(solver: Solver, i: int) -> int:
 def _relaxed_worst(solver: Solver, i: int) -> int:
     """Boxes are half-open, so it is one more than the worst value."""
     bound = _by_bounds_alone(solver, i, -1)
-    with suppress(EffortSpentError):
-        bound = _relaxed(solver, i, -1, Effort(TUNING.box_seconds, solver.endless.halted))
+    model = solver.team.model
+    worst = np.where(model.objectives[i] > 0, model.rows.upper, model.rows.lower)
+    if not (np.isfinite(worst).all() and model.rows.admit(worst)):
+        with suppress(EffortSpentError):
+            bound = _relaxed(solver, i, -1, Effort(TUNING.box_seconds, solver.endless.halted))
     return INFINITE if bound <= -LARGEST_EXACT else 1 - bound
 
 

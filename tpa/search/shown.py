@@ -24,12 +24,20 @@ class Shown:
     def __init__(self, p: int) -> None:
         self.points: dict[Vector, None] = {}
         self.proofs = Orthants(p)
-        self.candidates: Ints = np.empty((0, p), np.int64)
-        """Those that nothing has dominated since."""
+        self._candidates: Ints = np.empty((0, p), np.int64)
+        self._points_applied = 0
         self.candidates_ever = 0
         self._doublings = 0.0
         self._negated_points = Orthants(p)
         self._considered = 0
+
+    @property
+    def candidates(self) -> Ints:
+        """Those that nothing has dominated since."""
+        if self._points_applied < len(self.points) and len(self._candidates):
+            self._candidates = self._candidates[~self.beaten_by_points(self._candidates)]
+        self._points_applied = len(self.points)
+        return self._candidates
 
     def point_array(self) -> Ints:
         return -self._negated_points.table[:, : len(self.points)].T
@@ -40,21 +48,18 @@ class Shown:
     def add_point(self, z: Vector) -> None:
         self.points[z] = None
         self._negated_points.add_one(tuple(map(neg, z)))
-        if len(self.candidates):
-            self._drop_dominated(z)
 
     def add_rest_of_front(self, points: Ints, proofs: Ints) -> None:
         self.points.update(dict.fromkeys(map(tuple, points.tolist())))
         self._negated_points.add(-points)
         self.proofs.add(proofs)
-        self.candidates = self.candidates[~self.beaten_by_points(self.candidates)]
 
     def add_candidate(self, z: Vector, nonzeros: int) -> None:
         self.candidates_ever += 1
         self._doublings += max(1 / _DOUBLING_CANDIDATES, nonzeros / _DOUBLING_NONZEROS)
         if not self.covers(z):
-            self._drop_dominated(z)
-            self.candidates = np.vstack([self.candidates, z])
+            unbeaten = self.candidates[(self.candidates < z).any(axis=1)]
+            self._candidates = np.concatenate([unbeaten, [z]])
 
     def covers(self, z: Vector | Ints) -> bool:
         """Whether a point or a candidate is at least as good."""
@@ -81,8 +86,3 @@ class Shown:
             return np.zeros(everything.shape[1], np.int64)
         share = min(1.0, _FIRST_SPACING * 2 ** min(self._doublings, 20))
         return (share * np.ptp(everything, axis=0)).astype(np.int64)
-
-    def _drop_dominated(self, z: Vector) -> None:
-        beaten = (self.candidates >= z).all(axis=1)
-        if beaten.any():
-            self.candidates = self.candidates[~beaten]

@@ -23,6 +23,7 @@ from tpa.solvers.team import Team
 from tpa.solvers.tuning import TUNING
 from tpa.solvers.whole_front.contract import Front
 from tpa.solvers.whole_front.engine import WholeFrontEngine
+from tpa.system import compiled
 from tpa.system.errors import SolverError
 
 
@@ -217,8 +218,9 @@ class SearchState:
     def _next_turn(self) -> Turn | None:
         """Boxes go on between turns, so that points keep coming."""
         team, after_turn, self._turn_was_last = self._team, self._turn_was_last, False
-        early = len(self.shown.points) < TUNING.whole_front_after_points
-        if early or after_turn or self._turn_taken or not team.ready("native"):
+        if not team.plan.whole_front or after_turn or self._turn_taken:
+            return None
+        if len(self.shown.points) < TUNING.whole_front_after_points or not compiled.loaded():
             return None
         box_seconds = team.box_trials.total_seconds + self._steps * TUNING.step_seconds
         if not (engine := team.whole_front) or not engine.due(box_seconds):

@@ -77,6 +77,10 @@ class Known:
 
     def add_tree(self, points: Floats, solutions: Floats, proofs: Floats) -> None:
         """Take all that one exact tree found, a row each."""
+        if not len(points):
+            with self._lock:
+                self._proofs.add(proofs.astype(np.int64))
+            return
         owners, columns = solutions.nonzero()
         values = solutions[owners, columns]
         ends = owners.searchsorted(np.arange(len(points) + 1)).tolist()

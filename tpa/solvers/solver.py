@@ -39,15 +39,14 @@ class Solver:
 
     def solve(self, query: Query, attempt: int = 0) -> Answer | None:
         """`None` if the effort ran out; a higher `attempt` gets more. Raises `SolverError`."""
-        with suppress(EffortSpentError):
+        try:
             if query.precision:
                 return self._approach(query, attempt)
-            # The compiled solver looks for itself, and more closely.
-            looks = self.team.box_trials.leader == "native" or min(query.anchor) == INFINITE
-            if not looks and self._known.is_empty(query.upper):
+            if min(query.anchor) < INFINITE and self._known.is_empty(query.upper):
                 return Answer(query.upper, solved=False)
             return self._by_trials(query, self.team.box_trials, attempt)
-        return None
+        except EffortSpentError:
+            return None
 
     def close(self) -> None:
         for part in (*self._engines.values(), self.cheap, self._exact_tree):
@@ -56,17 +55,16 @@ class Solver:
 
     def ask(self, name: str, seconds: float, query: Query, trials: Trials) -> Answer | None:
         """Ask one engine, and the others in turn if it cannot be believed."""
-        plan = self.team.plan
-        others = [n for n in (*plan.engines, *plan.reserves) if n != name and self.team.ready(n)]
-        others.sort(key=lambda other: not traits_of(other).exact or other == "glpk-exact")
+        doubted = []
         while True:
             try:
                 answer = self._timed(name, query, seconds, trials)
             except DoubtError as doubt:
-                title = traits_of(name).title
+                doubted.append(name)
+                title, others = traits_of(name).title, self._stand_ins(doubted)
                 if not others:
                     raise SolverError(f"{title} cannot solve this model: {doubt}") from None
-                name = others.pop(0)
+                name = others[0]
                 handover = f"Some regions went from {title} to {traits_of(name).title}"
                 self.team.handovers[f"{handover}, because {doubt}."] = None
             else:
@@ -79,6 +77,14 @@ class Solver:
 
         self._exact_tree = self._exact_tree or ExactTree(self.team.model, self._known, self.endless)
         return self._exact_tree
+
+    def _stand_ins(self, doubted: list[str]) -> list[str]:
+        """The fast exact engines first."""
+        plan = self.team.plan
+        names = [
+            n for n in (*plan.engines, *plan.reserves) if n not in doubted and self.team.ready(n)
+        ]
+        return sorted(names, key=lambda name: not traits_of(name).exact or name == "glpk-exact")
 
     def _approach(self, query: Query, attempt: int) -> Answer | None:
         effort = Effort(TUNING.relaxation_seconds * TUNING.growth**attempt, self._halted)
@@ -115,8 +121,9 @@ class Solver:
             engine.rehearsing = rehearsal
         started, answer = engine.clock(), None
         try:
-            with suppress(EffortSpentError):
-                answer = engine.answer(query, Effort(seconds, self._halted))
+            answer = engine.answer(query, Effort(seconds, self._halted))
+        except EffortSpentError:
+            pass
         finally:
             if answer is None or answer.solved:
                 trials.record(name, engine.clock() - started, answer is not None)
@@ -127,7 +134,12 @@ class Solver:
         if name == "native":
             from tpa.solvers.native.engine import NativeEngine
 
-            return NativeEngine(team.laid_out(), team.known, team.shortcuts)
+            # A sweep is wasted if the whole front is about to come.
+            soon = bool(team.plan.whole_front) and len(team.model.whole) > 3
+            sweeps_after = 3 * TUNING.whole_front_after_points * soon
+            return NativeEngine(
+                team.laid_out(), team.known, sweeps_after if team.shortcuts else math.inf
+            )
         if name == "glpk-exact":
             return self.exact_tree()
         sliced = traits.slices and team.shortcuts and all(team.model.whole)

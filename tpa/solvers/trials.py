@@ -36,7 +36,8 @@ class Trials:
 
     def __init__(self, engines: Sequence[str], ready: Callable[[str], bool]) -> None:
         self._records = {name: _Record() for name in engines}
-        self._ready = ready
+        self._ready, self._first = ready, self._records[engines[0]]
+        self.total_seconds = 0.0
         self.leader = next((name for name in engines if ready(name)), engines[0])
 
     @property
@@ -45,8 +46,11 @@ class Trials:
         return self._records[self.leader].cost
 
     @property
-    def total_seconds(self) -> float:
-        return sum(record.total_seconds for record in self._records.values())
+    def uncontested(self) -> bool:
+        """Whether the preferred engine is alone so far, and too fast to be worth a trial."""
+        record = self._first
+        alone = record.total_seconds > 0.999 * self.total_seconds
+        return alone and record.cost < TUNING.trial_worthy_seconds
 
     @property
     def stuck(self) -> bool:
@@ -68,6 +72,8 @@ class Trials:
 
     def turn(self, attempt: int) -> tuple[str, float]:
         """The engine and its effort. A query that comes back goes to the two best in turn."""
+        if not attempt and self.uncontested:
+            return self.leader, TUNING.trial_seconds if len(self._records) > 1 else self._seconds(0)
         rivals = [name for name in self._records if name != self.leader and traits_of(name).exact]
         rivals = [
             name for name in rivals if self._ready(name) and self._score(name) <= _CLOSE * self.cost
@@ -80,6 +86,8 @@ class Trials:
 
     def challenger(self) -> tuple[str, float] | None:
         """An engine whose trial is due, and its effort."""
+        if self.uncontested:
+            return None
         names = list(self._records)
         for name in names[: names.index(self.leader)]:
             if not self._records[name].total_seconds and self._ready(name):
@@ -108,8 +116,9 @@ class Trials:
         record.seconds = _MEMORY * record.seconds + seconds + 1e-9
         record.settled = _MEMORY * record.settled + settled
         record.total_seconds += seconds + 1e-9
+        self.total_seconds += seconds + 1e-9
         record.last_cost = seconds if settled else seconds / _PRESUMED_PROGRESS
-        if len(self._records) > 1:
+        if name != self.leader or not self.uncontested:
             self.leader = min(
                 filter(self._convinces, self._records), key=self._score, default=self.leader
             )

@@ -10,6 +10,7 @@ class Tuning:
     """What an engine may spend on each objective's best value, before the search."""
     extreme_nonzeros: int = 100_000
     """A larger model's first box comes from relaxations alone."""
+    small_nonzeros: int = 1_500
     relaxation_seconds: float = 5.0
     """The least effort for one relaxation, and for a dive from it."""
     trial_seconds: float = 0.25
@@ -38,10 +39,10 @@ class Tuning:
     first_depth: float = 1.2
     deepening: float = 1.5
     sweep_depth: float = 4.0
-    sweep_work: int = 300_000_000
+    sweep_work: int = 400_000_000
     """A sweep delays the next point, so it may cost only this much, or `sweep_boxes` boxes."""
     sweep_boxes: int = 10
-    free_sweep_work: int = 400_000_000
+    free_sweep_work: int = 550_000_000
     """Past this, sweeps get a share of the work that starts at nothing and keeps growing."""
     even_share_boxes: int = 800
     """After this many ordinary boxes, that share is a half."""
@@ -52,10 +53,10 @@ class Tuning:
     """A cold start takes time quadratic in the variables, and cannot be interrupted."""
 
     # Whole fronts. Tuned on generated kp, ap and ilp with 3 to 8 objectives, seeds 1 to 7.
-    whole_front_after_points: int = 20
-    whole_front_free: tuple[float, ...] = (0.002, 0.02, 0.15, 0.5, 1.0)
+    whole_front_after_points: int = 10
+    whole_front_free: tuple[float, ...] = (0.002, 0.012, 0.15, 0.5, 1.0)
     """Counted work that it may do at once, for 2, 3, … objectives."""
-    whole_front_share: tuple[float, ...] = (0.1, 0.1, 1.0, 3.0)
+    whole_front_share: tuple[float, ...] = (0.03, 0.03, 1.0, 3.0)
     """And what it may do for each second of work on boxes."""
     whole_front_eager_seconds: float = 15.0
     """Past this it gets only the least of those shares."""
@@ -66,7 +67,7 @@ class Tuning:
     """The most options × rows of a dynamic programme."""
     weighted_rows: int = 3
     """With more rows that have coefficients other than ±1, states seldom dominate each other."""
-    beam_states: int = 1024
+    beam_states: int = 512
     state_values: int = 20_000_000
 
 

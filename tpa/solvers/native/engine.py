@@ -1,6 +1,7 @@
 """Answers a box from what earlier trees found, and grows new trees where that is not enough."""
 
 from collections.abc import Iterator
+from itertools import count
 
 import numpy as np
 
@@ -32,9 +33,10 @@ class NativeEngine:
     """One worker's compiled solver. Its choices depend on counted work, never on time."""
 
     def __init__(
-        self, model: Model, known: Known, sweeps: bool, capacity: Capacity | None = None
+        self, model: Model, known: Known, sweeps_after: float, capacity: Capacity | None = None
     ) -> None:
-        self._model, self._known, self._sweeps = model, known, sweeps
+        """It sweeps only after so many ordinary boxes."""
+        self._model, self._known, self._sweeps_after = model, known, sweeps_after
         self._stack, self._targets = layout.allocate(model, capacity or layout.BOX_CAPACITY)
         self._stack.counters[ROOT_PIVOTS] = kernels.REBUILD_AFTER
         objectives = model.columns[:, : model.objectives]
@@ -96,7 +98,8 @@ class NativeEngine:
     def _may_sweep(self) -> bool:
         ordinary_work = self._work() - self._swept_work
         earned = ordinary_work * (self._ordinary_boxes / TUNING.even_share_boxes) ** 3
-        return self._sweeps and self._swept_work <= TUNING.free_sweep_work + earned
+        due = self._ordinary_boxes >= self._sweeps_after
+        return due and self._swept_work <= TUNING.free_sweep_work + earned
 
     def _sweep(self, effort: Effort) -> bool:
         """If the box is shallow, find all its points in one tree, settling its sub-boxes too."""
@@ -126,7 +129,7 @@ class NativeEngine:
         """
         started, depth = self._work(), TUNING.first_depth * self._gap.value
         bound = kernels.relax.run(self._model, self._stack, self._targets, TUNING.newton_rounds)
-        while True:
+        for rounds in count():
             _, unsettled = self._recall(bound + depth, True)
             budget = effort.seconds * TUNING.work_per_second - (self._work() - started)
             ending = self._grow(effort, budget) if unsettled else tree.DONE
@@ -137,7 +140,8 @@ class NativeEngine:
             best, unsettled = self._recall(np.inf, True)
             if not unsettled:
                 break
-            depth *= TUNING.deepening
+            # Until some box has shown how deep points lie, the first depth is only a guess.
+            depth *= TUNING.deepening if self._ordinary_boxes or rounds < 3 else TUNING.deepening**2
         self._ordinary_boxes += typical
         if best >= 0 and typical:
             self._gap.add(max(1e-6, self._height(SPARE) - bound))

@@ -23,9 +23,11 @@ class WholeFrontEngine:
 
     def due(self, box_seconds: float) -> bool:
         """`box_seconds` is the counted work of the search so far."""
+        if self.finished or self.gave_way:
+            return False
         eager = min(self._free + self._share * box_seconds, TUNING.whole_front_eager_seconds)
         allowed = eager + TUNING.whole_front_share[0] * box_seconds
-        return not (self.finished or self.gave_way) and self._spent + self._forecast < allowed
+        return self._spent + self._forecast < allowed
 
     def turn(self, box_seconds: float, halted: Callable[[], bool]) -> Front | None:
         """The front, once it is whole and checked."""

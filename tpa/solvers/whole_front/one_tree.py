@@ -15,7 +15,7 @@ _CAPACITY = Capacity(levels=100, targets=300_000, live_targets=100_000, points=1
 
 def one_tree(model: Model, known: Known) -> Generator[Pause, None, Front]:
     """A point from before a resumed run has no solution here, and needs none."""
-    slices = NativeEngine(model, known, sweeps=True, capacity=_CAPACITY).sweep_everything()
+    slices = NativeEngine(model, known, 0, _CAPACITY).sweep_everything()
     for spent in slices:
         if spent is None:
             raise TooLargeError
