@@ -166,7 +166,7 @@ def test_steering_a_running_search(app, store):
         page.keyboard.press("Escape")
         app.button("Stop the search").click()
         expect(page.get_by_text("When resumed, the search looks first")).to_be_visible()
-    values = values_of(store, run_id)
+    values = store.result(run_id).to_frame(candidates=True).to_numpy(float)[:, :3]
     expect(chart(page, "scatter")).to_have_attribute(
         "data-drawn", str(within(values, limits).sum())
     )

@@ -36,7 +36,6 @@ def show_table(view: View) -> None:
     frame = pd.DataFrame(view.options.values[rows], columns=map(field, range(len(objectives))))
     options, hollow = view.options, rows >= view.options.points
     frame.insert(0, "option", rows + 1)
-    frame.loc[hollow, "option"] = [-options.index(row) for row in rows[hollow]]
     columns = {"option": st.column_config.NumberColumn("Option", format="%d", width="small")}
     for i, objective in enumerate(objectives):
         decimals = options.decimals[i]
@@ -44,6 +43,7 @@ def show_table(view: View) -> None:
             label(objective), format=f"%,.{decimals}f", help=escape(axis_title(objective))
         )
     if hollow.any():
+        frame.loc[hollow, "option"] = [-options.index(row) for row in rows[hollow]]
         frame.insert(1, "Standing", np.where(hollow, "candidate", "proven"))
     if view.pins:
         frame["Pinned as"] = pd.Series(rows).map({row: view.name(row) for row in view.pins})
