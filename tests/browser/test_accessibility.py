@@ -36,8 +36,9 @@ def test_the_pages_meet_wcag_aa_and_name_their_fields(browser, server, scheme):
         check(app)
     file = {"name": "projects.csv", "mimeType": "text/csv", "buffer": SHEET}
     page.locator("input[type=file]").first.set_input_files(file)
-    expect(app.button("Run settings")).to_be_visible()
+    expect(page.get_by_role("combobox").first).to_be_visible()
     check(app)
+    page.get_by_role("radio", name="Generate").click()
     app.button("Run settings").click()
     expect(page.get_by_role("heading", name="Start a run")).to_be_visible()
     check(app)

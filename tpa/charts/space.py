@@ -4,6 +4,7 @@ The browser does the projecting, so turning needs no server. A drag pans two hid
 midpoints are the angles: whatever keeps a chart's zoom while points arrive keeps its angle too.
 """
 
+from collections.abc import Sequence
 from typing import Any
 
 import altair as alt
@@ -104,8 +105,9 @@ def _wall_lines(ticks: list[tuple[int, float, float]]) -> pd.DataFrame:
     return pd.DataFrame(lines, columns=["wall", "axis", "along", "opacity"], dtype=float)
 
 
-def _projected(u: str, v: str, w: str, suffix: str = "") -> dict[str, Any]:
+def _projected(place: Sequence[str], suffix: str = "") -> dict[str, Any]:
     """Expressions for a place's pixels, and its distance from the viewer."""
+    u, v, w = place
     away = f"(({u}) * sin(turn) + ({v}) * cos(turn))"
     return {
         f"x{suffix}": f"width / 2 + 20 + wide * (({u}) * cos(turn) - ({v}) * sin(turn))",
@@ -133,7 +135,7 @@ def _space(objectives: tuple[Objective, ...]) -> alt.TopLevelMixin:
     def at(data: str, *place: str, **more: Any) -> alt.Chart:
         return (
             alt.Chart(alt.NamedData(data))
-            .transform_calculate(**_projected(*place), **more)
+            .transform_calculate(**_projected(place), **more)
             .encode(x=alt.X("x:Q", scale=None, axis=None), y=alt.Y("y:Q", scale=None, axis=None))
         )
 
@@ -165,7 +167,7 @@ def _space(objectives: tuple[Objective, ...]) -> alt.TopLevelMixin:
         .add_params(alt.selection_interval(name=ZOOM, bind="scales", zoom=False))
     )
     walls = (
-        at("walls", *on_wall(-0.5), **_projected(*on_wall(0.5), suffix="_end"))
+        at("walls", *on_wall(-0.5), **_projected(on_wall(0.5), suffix="_end"))
         .mark_rule(color=style.LABEL, aria=False)
         .encode(x2="x_end:Q", y2="y_end:Q", opacity=alt.Opacity("opacity:Q", scale=None))
     )

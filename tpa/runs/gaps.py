@@ -29,7 +29,7 @@ def gap_history(store: Store, run: Run) -> pd.DataFrame:
         history.extend(store, run)
         frame = pd.DataFrame(history.rows, columns=_COLUMNS, dtype=float)
     if run.status == "gap_reached" and run.limits.within:
-        # The search has proved this much, with no cap on its corners.
+        # The search has proved this much, with more effort than a page can spend.
         last = frame.index[-1], "epsilon_bound"
         frame.loc[last] = min(frame.loc[last], run.limits.within)
     # Every gap holds on the true front's ranges, so it goes on holding.
@@ -66,12 +66,12 @@ class _History:
         assert run.bounds is not None
         if self._corners is None:
             self._corners = Corners(run.bounds.ideal, run.bounds.upper)
-        self._corners.exclude(facts_of(store, run).empty_below[self._steps :])
         self._steps = max(self._steps, run.steps)
         points = points_of(store, run).values
         others = candidates_of(store, run).values[standing(store, run, run.points, until)]
         if count := len(points) + len(others):
-            gap = proofs_of(store, run).epsilon(points, others, self._corners.points)
+            unproven = self._corners.unproven(facts_of(store, run).empty_below)
+            gap = proofs_of(store, run).epsilon(points, others, unproven)
             self.rows.append((run.seconds, run.solves, count, gap))
 
 
