@@ -140,7 +140,7 @@ def _scatter(
         # Spanning the frame keeps a dot's colour from drifting as others arrive.
         span = framed(style.field(axes.colour)).domain
         colour = style.objective_colour(objectives, axes.colour, domain=span)
-        dots, hollow = dots.encode(color=colour), hollow.encode(color=colour)
+        dots, hollow = dots.encode(color=colour), hollow.encode(color=colour.legend(None))
     newest = (
         on("newest")
         .mark_point(
@@ -174,6 +174,8 @@ def _scatter(
             )
             .encode(order=best_first),
         ]
-    return alt.layer(*layers, hollow, dots, newest, style.note_layer("frame", dy=-4)).properties(
+    chart = alt.layer(*layers, hollow, dots, newest, style.note_layer("frame", dy=-4))
+    # One legend for both fills and outlines would be a row of dots, not a gradient.
+    return chart.resolve_legend(color="independent").properties(
         padding={"left": 0, "right": 4, "top": 0, "bottom": 4}
     )

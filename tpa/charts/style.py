@@ -93,8 +93,6 @@ def colour_scale(objective: Objective, **options: Any) -> alt.Scale:
 
 def objective_colour(objectives: Sequence[Objective], index: int, **scale: Any) -> alt.Color:
     legend = alt.Legend(
-        # Left to itself, a legend for both fills and outlines is a row of dots.
-        type="gradient",
         title=axis_title(objectives[index]),
         titleOrient="right",
         titleAnchor="middle",
