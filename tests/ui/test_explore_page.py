@@ -76,3 +76,10 @@ def test_a_pin_that_cannot_be_saved_says_so(store, monkeypatch):
     monkeypatch.setattr(store, "pin", fail)
     labelled(app.button, "Pin").click().run()
     assert not app.exception and app.error[0].value == "The disk is full"
+
+
+def test_the_table_lists_every_option(store):
+    run_id = stored_run(store, projects())
+    app = explore(run=run_id)
+    app.session_state["explore_tab"] = "Table"
+    assert len(app.run().dataframe[0].value) == store.run(run_id).points
