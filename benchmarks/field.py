@@ -105,13 +105,13 @@ def fronts(options: argparse.Namespace) -> None:
 
 
 def spread(options: argparse.Namespace) -> None:
-    """Hypervolume of the first 20 points, over that of exact Tchebycheff solves."""
+    """Hypervolume of the first 20 points, over that of exact Tchebycheff solves, if both get there."""
     heading("model", "points", "share")
     for path, problem in models(options, continuous=False):
         fast, exact = (
             minimised(problem, [point.values for point in result.points])
             for result in (
-                solved(path, problem, max_points=20, time_limit=120, no_shortcuts=plain)
+                solved(path, problem, max_points=20, time_limit=SECONDS, no_shortcuts=plain)
                 for plain in (False, True)
             )
         )

@@ -50,7 +50,7 @@ def test_bounds_hold_against_enumeration(algorithm, solver):
     for kind in KINDS:
         problem = random_problem(kind, 41)
         if front := enumerated_front(problem):
-            events = search(problem, Settings(algorithm, solver))
+            events = search(problem, Settings(algorithm, solver, shortcuts=False))
             last = assert_bounds_hold_at_every_step(problem, internal(problem, front), events)
             assert (last.epsilon, last.hypervolume_ratio) == pytest.approx((0, 1))
 

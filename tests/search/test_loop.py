@@ -65,7 +65,7 @@ def test_ten_objectives():
 def test_each_point_is_the_best_for_its_programme(small, algorithm):
     problem, front = small
     true = internal(problem, front)
-    events = list(search(problem, Settings(algorithm, "native")))
+    events = list(search(problem, Settings(algorithm, "native", shortcuts=False)))
     bounds, found = journal(events)[0], np.array(points(events))
     spans = np.subtract(bounds.upper, bounds.ideal)
     level = ((true - bounds.ideal) / spans).max(axis=1)

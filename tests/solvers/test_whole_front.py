@@ -8,7 +8,7 @@ import tpa
 from tests.truth import KINDS, check_run, random_problem
 from tpa.examples.generate import generate
 from tpa.model.parts import Constraint, Objective, Terms, Variable
-from tpa.search import Bounds, Limits, Method, Settings, Step, search, state
+from tpa.search import Bounds, Limits, Method, Settings, Step, gap_chase, search, state
 from tpa.solvers import plan, team
 from tpa.solvers.tuning import TUNING
 from tpa.solvers.whole_front import engine, kernels, one_tree, programme
@@ -67,6 +67,10 @@ def points(events):
     return [event.values for event in events if isinstance(event, Step) and event.values]
 
 
+def found(events):
+    return [(e.solve, e.values) for e in events if isinstance(e, Step) and e.values]
+
+
 def test_fronts_agree_with_enumeration(at_once):
     cases = [(ruled, seed) for seed in range(25)] + [(kind, 5) for kind in KINDS]
     delivered = 0
@@ -112,13 +116,16 @@ def test_a_method_that_will_not_fit_gives_way(monkeypatch, at_once):
 @pytest.mark.parametrize("model", [("kp", 3, 40, 1), ("kp", 5, 20, 11), ("ilp", 5, 12, 1)])
 def test_a_limit_only_cuts_a_run_short_and_it_resumes(model):
     problem = generate(*model)
-    whole = [e[1:] for e in search(problem, NATIVE) if isinstance(e, Step)]
-    front = {step[2] for step in whole} - {None}
+    whole = found(search(problem, NATIVE))
+    front = [z for _, z in whole]
     for limits in (Limits(max_points=5), Limits(max_points=60), Limits(gap=0.2)):
         events = list(search(problem, NATIVE, limits))
-        steps = [e[1:] for e in events if isinstance(e, Step)]
+        steps = found(events)
         assert steps == whole[: len(steps)] and len(steps) < len(whole)
         assert len(points(events)) == limits.max_points or limits.gap
+        assert events[-1].status == ("gap_reached" if limits.gap else "point_limit")
+        for step in (event for event in events if isinstance(event, Step)):
+            assert not (np.array(front) < step.empty_below).all(axis=1).any()
         journal = [e for e in events if isinstance(e, Bounds | Step)]
         assert sorted(points([*journal, *search(problem, NATIVE, journal=journal)])) == sorted(
             front
@@ -134,7 +141,7 @@ def test_the_rest_comes_well_spread_and_with_proofs_that_narrow_the_gap():
         moocore.epsilon_additive(some / ranges, ref=front / ranges)
         for some in (more._found, at_random)
     )
-    assert ours < theirs and ours <= more.proven.epsilon < few.proven.epsilon
+    assert ours < theirs and ours <= more.proven.epsilon < min(2 * ours, few.proven.epsilon)
 
 
 @pytest.mark.parametrize("ranked", [2, 5])
@@ -160,3 +167,19 @@ def test_published_fronts_with_many_objectives(shared):
         result = tpa.solve(tpa.read(path), solver="native")
         front = {tuple(row) for row in np.loadtxt(path.with_suffix(".front")).tolist()}
         assert (result.status, {point.values for point in result.points}) == ("complete", front)
+
+
+def test_the_proven_gap_keeps_narrowing_with_many_objectives(monkeypatch):
+    monkeypatch.setattr(plan, "_whole_front_method", lambda _: "")
+    problem = generate("kp", 6, 22, 11)
+    gaps = []
+    for after in (np.inf, 0):
+        tuning = dataclasses.replace(TUNING, chase_after_seconds=after)
+        monkeypatch.setattr(gap_chase, "TUNING", tuning)
+        result = tpa.solve(problem, solver="native", max_points=120)
+        gaps.append(result.proven.epsilon)
+    assert gaps[1] < 0.9 * gaps[0]
+    monkeypatch.undo()
+    whole = tpa.solve(problem, solver="native")._found
+    assert {*map(tuple, result._found.tolist())} <= {*map(tuple, whole.tolist())}
+    assert ((result._found[:, None] - whole) / result.proven.ranges).max(2).min(0).max() <= gaps[1]

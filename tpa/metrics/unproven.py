@@ -60,6 +60,13 @@ class Cornered(NamedTuple):
         return min(1.0, float(have / could_have))
 
 
+class Probe(NamedTuple):
+    covered: bool
+    lowest: Floats | None
+    """Less the ideal point: a vector that no proof rules out, and no point is within the gap of."""
+    work: int
+
+
 class Surveyed(NamedTuple):
     """The same bounds without corners. Each costs `SURVEY_WORK` × `effort` at most."""
 
@@ -70,42 +77,45 @@ class Surveyed(NamedTuple):
 
     def epsilon(self, found: Ints, ranges: ArrayLike) -> float:
         """Bisects on whether the points, moved down by a gap, cover all that the proofs do not."""
-        points, proofs = (found - self.ideal).astype(float), self._proofs()
-        finite = np.where(proofs < np.inf, proofs, 0)
-        top = np.minimum(
-            np.subtract(self.upper, self.ideal), np.vstack([points, finite]).max(0) + 1
-        )
-        whole, spans = np.array([np.zeros_like(top), top]), np.asarray(ranges, float)
+        points, spans = found - self.ideal, np.asarray(ranges, float)
 
         def gap_at(vector: Floats) -> float:
             return max(0.0, float(((points - vector) / spans).max(axis=1).min()))
 
         work = self._work()
         # The gap is at least `met`, and proving it to be under `too_hard` takes too long.
-        met, too_hard, proven = 0.0, 0.0, gap_at(whole[0])
+        met, too_hard, proven = 0.0, 0.0, gap_at(np.zeros(len(spans)))
         while proven > met * (1 + 1e-9) and proven > 1.005 * too_hard and work > 0:
             trial = max(0.7 * proven, (max(met, too_hard) + proven) / 2)
             trial = met if met >= max(too_hard, 0.9 * proven) or proven < 0.01 else trial
-            allowed = np.floor(trial * spans * (1 + 1e-12))
-            vectors, share = np.vstack([points - allowed, proofs]), work // 2
-            ending, _, _, lowest, left = survey.run(vectors, len(points), whole, -1.0, share)
-            work -= share - left
-            if ending == FINISHED:
-                proven = min(trial, float((allowed / spans).max()))
-            elif ending == GAP_FOUND:
-                met = gap_at(lowest)
+            probe = self.probe(found, spans, trial, work // 2)
+            work -= probe.work
+            if probe.covered:
+                proven = float((_allowed(trial, spans) / spans).max())
+            elif probe.lowest is not None:
+                met = gap_at(probe.lowest)
             elif too_hard >= trial:
                 break
             else:
                 too_hard = trial
         return proven
 
+    def probe(self, found: Ints, ranges: Floats, gap: float, work: int) -> Probe:
+        """Is every feasible point within this gap of a found one? The work may run out first."""
+        points, proofs = (found - self.ideal).astype(float), self._proofs()
+        # Past the last point and proof, nothing changes.
+        top = np.vstack([points, np.where(proofs < np.inf, proofs, 0)]).max(axis=0) + 1
+        whole = np.array([np.zeros_like(top), np.minimum(np.subtract(self.upper, self.ideal), top)])
+        vectors = np.ascontiguousarray(np.vstack([points - _allowed(gap, ranges), proofs]))
+        ending, _, _, lowest, left = survey.run(vectors, len(points), whole, -1.0, work)
+        return Probe(ending == FINISHED, lowest if ending == GAP_FOUND else None, work - left)
+
     def hypervolume_ratio(self, found: Ints, reference_point: ArrayLike) -> float | None:
         """Surveys ever finer while the work lasts. What is too fine counts against the run."""
         top = np.subtract(reference_point, self.ideal, dtype=float)
         if (top <= 0).any():
             return None
-        vectors = np.vstack([found - self.ideal, self._proofs()])
+        vectors = np.ascontiguousarray(np.vstack([found - self.ideal, self._proofs()]))
         whole, work = np.array([np.zeros_like(top), top]), self._work()
         ratio: float | None = 0.0
         for finest in 0.25 ** np.arange(1, 40):
@@ -129,6 +139,10 @@ class Surveyed(NamedTuple):
 
 
 Unproven = Cornered | Surveyed
+
+
+def _allowed(gap: float, ranges: Floats) -> Floats:
+    return np.floor(gap * ranges * (1 + 1e-12))
 
 
 def _coarsened(points: Floats, limit: int | None) -> Floats:

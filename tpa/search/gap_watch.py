@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tpa.geometry.orthants import Ints
 from tpa.metrics.proven import OpenCorners, allowance, proven_ranges
 from tpa.model.parts import Vector
 from tpa.search.events import Bounds
@@ -20,6 +21,11 @@ class GapWatch:
     @property
     def reached(self) -> bool:
         return self._extremes is not None and not self._corners
+
+    def open_corner(self) -> Ints:
+        """One that keeps the gap from being reached."""
+        mirrored = self._corners.mirrored
+        return 1 - mirrored.table[:, mirrored.slots()[0]]
 
     def depth_below(self, upper: Vector) -> float | None:
         """The widest gap that a box may hide; `None` if it is within the watched one."""

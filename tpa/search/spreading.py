@@ -26,9 +26,18 @@ def spread(front: Ints, reported: NDArray[np.bool_]) -> tuple[Ints, Ints]:
     taken = reported.copy()
     taken[chosen] = True
     order = np.append(chosen, left[~taken[left]])
-    proofs, first = front[order], chosen[:_WIDENED_PROOFS]
-    _widen.run(columns, proofs[: len(first)], np.argsort(-scaled.T[first]).copy())
+    proofs, first = front.take(order, axis=0), chosen[:_WIDENED_PROOFS]
+    _widen.run(columns, proofs[: len(first)], np.argsort(-scaled.T[first]).copy("C"))
     return order, proofs
+
+
+def proof_above(place: Ints, front: Ints, ranges: Ints) -> Ints:
+    """A wide proof over a vector that no point is at or below."""
+    level = ((front - place) / ranges).max(axis=1).min()
+    proof = place + np.maximum(1, (level * ranges * (1 - 1e-9)).astype(np.int64))
+    turns = np.argsort((front.min(axis=0) - proof) / ranges)
+    _widen.run(np.ascontiguousarray(front.T), proof[None], turns[None])
+    return proof
 
 
 @inner

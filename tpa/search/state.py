@@ -8,15 +8,17 @@ import numpy as np
 
 from tpa.geometry.orthants import INFINITE
 from tpa.model.parts import Vector
+from tpa.search.algorithm import Task
 from tpa.search.boxes import BoxJob, BoxSearch
 from tpa.search.continuous import FINEST_GAP, ContinuousSearch
+from tpa.search.delivery import deliver
 from tpa.search.events import Bounds, Candidate, Status, Step
 from tpa.search.gallery import Gallery
+from tpa.search.gap_chase import GapChase
 from tpa.search.gap_watch import GapWatch
 from tpa.search.options import Limits, Settings
 from tpa.search.picture import Picture, Question
 from tpa.search.shown import MAX_CANDIDATES
-from tpa.search.spreading import spread
 from tpa.solvers.contract import Answer, Query
 from tpa.solvers.known import ContradictionError
 from tpa.solvers.team import Team
@@ -72,8 +74,12 @@ class SearchState:
         self.picture_seconds = 0.0
         """What the picture may still spend, in a search for points."""
         self._last_point_at, self._steps = 0.0, 0
+        self._bookkeeping_seconds = 0.0
         self._whole_front = False
         self._turn_taken = self._turn_was_last = False
+        many = len(bounds.ideal) >= TUNING.chase_from_objectives and not bounds.resolution
+        chased = many and settings.shortcuts and settings.algorithm == "tpa"
+        self._chase = GapChase(bounds, self.shown) if chased else None
         self.delivered = False
         """Whether a whole front has been reported, up to the limits. The boxes are then stale."""
 
@@ -123,8 +129,8 @@ class SearchState:
             return None
         if self._limits.within and self._draws_picture():
             return self._picture.next_question()
-        if turn := self._next_turn():
-            return turn
+        if job := self._next_turn() or self._next_chase():
+            return job
         wanted = self.picture_seconds > 0 and self._shortcuts and self._draws_picture()
         return (wanted and self._picture.next_question()) or self.boxes.next_job(seconds)
 
@@ -134,6 +140,8 @@ class SearchState:
         """`answer` is `None` if the effort ran out."""
         if isinstance(job, Question):
             return self._settle_question(job, answer, seconds, took)
+        if self._chase and job.task.slot < 0:
+            self._chase.answered(self._box_seconds())
         if answer is None:
             self.boxes.wait(job, seconds, took)
             if seconds - self._last_point_at > _BARREN_SECONDS:
@@ -151,24 +159,10 @@ class SearchState:
         if front is None:
             return []
         self.solves, self.delivered = self.solves + 1, True
-        points = self.shown.points
-        reported = np.array([z in points for z in map(tuple, front.values.tolist())], bool)
-        if reported.sum() != len(points):
-            raise SolverError("two engines disagree on the front; start a run without shortcuts")
-        order, proofs = spread(front.values, reported)
-        values, proofs = front.values[order], np.minimum(proofs, self.bounds.upper)
-        room = (self._limits.max_points or INFINITE) - len(points)
-        steps: list[Step] = []
-        for e, z, x in zip(proofs.tolist(), values.tolist(), front.solutions[order], strict=True):
-            if len(steps) == room or (self._watch and self._watch.reached):
-                break
-            steps.append(Step(seconds, self.solves, tuple(e), tuple(z), x))
-            if self._watch:
-                self._watch.learn(tuple(e), tuple(z))
-        self.shown.add_rest_of_front(values[: len(steps)], proofs[: len(steps)])
-        self._whole_front = len(steps) == len(order)
-        self._steps += len(steps)
-        return steps
+        answers = deliver(front, self.shown, self.bounds, self._limits.max_points, self._watch)
+        self._whole_front = len(self.shown.points) == len(front.values)
+        self._steps += len(answers)
+        return [Step(seconds, self.solves, *answer[:3]) for answer in answers]  # type: ignore[arg-type]
 
     def new_candidates(self, seconds: float, last: bool = False) -> list[Candidate]:
         # Once a continuous front has its ends, what the soundings meet would only clutter it.
@@ -222,11 +216,22 @@ class SearchState:
             return None
         if len(self.shown.points) < TUNING.whole_front_after_points or not compiled.loaded():
             return None
-        box_seconds = team.box_trials.total_seconds + self._steps * TUNING.step_seconds
+        box_seconds = self._box_seconds()
         if not (engine := team.whole_front) or not engine.due(box_seconds):
             return None
         self._turn_taken = self._turn_was_last = True
         return Turn(engine, box_seconds)
+
+    def _next_chase(self) -> BoxJob | None:
+        if not self._chase or self._team.box_trials.leader != "native" or not self.shown.points:
+            return None
+        if self.boxes.steering == "searching" or not (algorithm := self.boxes.algorithm).open_boxes:
+            return None
+        query = self._chase.next_query(self._box_seconds(), algorithm.epsilon)
+        return query and BoxJob(algorithm, Task(-1, -1, query), query)
+
+    def _box_seconds(self) -> float:
+        return self._team.box_trials.total_seconds + self._bookkeeping_seconds
 
     def _draws_picture(self) -> bool:
         """A gap so fine that it takes this many candidates is better closed with points."""
@@ -264,9 +269,11 @@ class SearchState:
 
     def _learn(self, empty_below: Vector, z: Vector | None) -> None:
         self._steps += 1
+        self._bookkeeping_seconds += TUNING.step_seconds
         self.shown.proofs.add_one(empty_below)
         if z is not None:
             self.shown.add_point(z)
+            self._bookkeeping_seconds += TUNING.split_seconds * self.boxes.open_boxes
         self.boxes.learn(empty_below, z)
         if self._watch:
             self._watch.learn(empty_below, z)

@@ -62,13 +62,23 @@ class Tuning:
     """Past this it gets only the least of those shares."""
     whole_front_turn_seconds: float = 0.2
     step_seconds: float = 1e-4
-    """What the bookkeeping of one step counts for."""
+    split_seconds: float = 5e-8
+    """What bookkeeping counts for: one step, and one open box when a point is found."""
     stage_entries: int = 200_000
     """The most options × rows of a dynamic programme."""
     weighted_rows: int = 3
     """With more rows that have coefficients other than ±1, states seldom dominate each other."""
     beam_states: int = 512
     state_values: int = 20_000_000
+
+    # Chasing the proven gap. Tuned on generated kp with 8 and 10 objectives and 60 items, seed 7.
+    chase_from_objectives: int = 5
+    chase_after_seconds: float = 0.3
+    chase_share: float = 0.3
+    """Of the counted work."""
+    chase_work: int = 50_000_000
+    chase_rest_seconds: float = 1e-8
+    """For each comparison made in looking for the gap: about five times what it takes."""
 
 
 TUNING = Tuning()

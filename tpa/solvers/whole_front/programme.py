@@ -34,7 +34,7 @@ def dynamic_programme(model: ReducedModel, known: Known) -> Generator[Pause, Non
     nothing = np.empty((0, p), np.int64)
     values, trail, whole = yield from _pass(stages, outlooks, nothing, TUNING.beam_states)
     if not whole:
-        rivals = np.vstack([values, known.values()])[: 2 * kernels.BLOCK]
+        rivals = np.vstack([values, known.values()])[: 2 * kernels.BLOCK].copy("C")
         values, trail, _ = yield from _pass(stages, outlooks, rivals, None)
     solutions, states = np.zeros((len(values), len(rows.lower))), np.arange(len(values))
     for stage, origins in reversed([*zip(stages, trail, strict=False)]):
