@@ -105,7 +105,7 @@ def fronts(options: argparse.Namespace) -> None:
 
 
 def spread(options: argparse.Namespace) -> None:
-    """Hypervolume of the first 20 points, over that of exact Tchebycheff solves, if both get there."""
+    """Hypervolume of the first 20 points, or fewer, over that of exact Tchebycheff solves."""
     heading("model", "points", "share")
     for path, problem in models(options, continuous=False):
         fast, exact = (

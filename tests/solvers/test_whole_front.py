@@ -141,7 +141,7 @@ def test_the_rest_comes_well_spread_and_with_proofs_that_narrow_the_gap():
         moocore.epsilon_additive(some / ranges, ref=front / ranges)
         for some in (more._found, at_random)
     )
-    assert ours < theirs and ours <= more.proven.epsilon < min(2 * ours, few.proven.epsilon)
+    assert ours < theirs and ours <= more.proven.epsilon < few.proven.epsilon / 10
 
 
 @pytest.mark.parametrize("ranked", [2, 5])
@@ -171,12 +171,12 @@ def test_published_fronts_with_many_objectives(shared):
 
 def test_the_proven_gap_keeps_narrowing_with_many_objectives(monkeypatch):
     monkeypatch.setattr(plan, "_whole_front_method", lambda _: "")
-    problem = generate("kp", 6, 22, 11)
+    problem = generate("kp", 8, 24, 11)
     gaps = []
     for after in (np.inf, 0):
         tuning = dataclasses.replace(TUNING, chase_after_seconds=after)
         monkeypatch.setattr(gap_chase, "TUNING", tuning)
-        result = tpa.solve(problem, solver="native", max_points=120)
+        result = tpa.solve(problem, solver="native", max_points=150)
         gaps.append(result.proven.epsilon)
     assert gaps[1] < 0.9 * gaps[0]
     monkeypatch.undo()
