@@ -203,7 +203,7 @@ def test_a_worker_that_cannot_start_fails_its_run(store, supervisor, monkeypatch
 def test_the_standby_worker_takes_the_next_run(store):
     warm_up()
     warm_up()
-    (standby,) = (psutil.Process(worker._process.pid) for worker in processes._standby)
+    (standby,) = (psutil.Process(worker.pid) for worker in processes._standby)
     with Supervisor(store) as real:
         run_id = real.start(KNAPSACK, GLPK)
         assert real.wait(run_id, PATIENCE).status == "complete"

@@ -12,10 +12,11 @@ from tpa.model.problem import Problem
 from tpa.runs import catalogue, lifecycle, owners
 from tpa.runs.lifecycle import Attempt, Ending
 from tpa.runs.machine import available_cores, library_versions
-from tpa.runs.processes import WORKER, WorkerProcess, launch
+from tpa.runs.processes import WORKER, fate, launch
 from tpa.runs.records import Run, StoreError
 from tpa.runs.store import Store
 from tpa.search import Limits, Settings, check_settings
+from tpa.system.children import Child
 from tpa.system.errors import InputError
 from tpa.system.paths import data_folder
 
@@ -29,7 +30,7 @@ _Amount = TypeVar("_Amount", int, float)
 
 @dataclass
 class _Job:
-    process: WorkerProcess | None = None
+    process: Child | None = None
     kill_at: float | None = None
     ending: Ending | None = None
     """Known, but not saved yet."""
@@ -179,7 +180,7 @@ class Supervisor:
             return
         if job.process.exited:
             job.process.end()
-            job.ending = job.process.fate()
+            job.ending = fate(job.process)
         elif stop_requested:
             job.kill_at = job.kill_at or time.monotonic() + _STOP_GRACE_SECONDS
             if time.monotonic() >= job.kill_at:

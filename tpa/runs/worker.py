@@ -12,13 +12,14 @@ from typing import NoReturn
 
 from tpa.runs import catalogue
 from tpa.runs.lifecycle import Attempt
-from tpa.runs.processes import EXPLAINED_FAILURE, PRELOAD_FLAG, await_assignment
+from tpa.runs.processes import EXPLAINED_FAILURE, PRELOAD_FLAG
 from tpa.runs.recorder import Recorder
 from tpa.runs.store import Store
 from tpa.search import search
 from tpa.search.events import Event
 from tpa.solvers.team import import_libraries
 from tpa.system import compiled
+from tpa.system.children import Owner
 from tpa.system.errors import TpaError
 
 SYNC_SECONDS = 0.1
@@ -26,11 +27,12 @@ SYNC_SECONDS = 0.1
 
 def main(search: Callable[..., Iterable[Event]] = search) -> NoReturn:
     try:
+        owner = Owner()
         if PRELOAD_FLAG in sys.argv:
             compiled.prepare()
             for solver in ("auto", "glpk"):
                 import_libraries(solver)
-        home, attempt = await_assignment()
+        home, attempt = owner.receive()
         _work(Store(home, verify=False), attempt, search)
     except Exception as error:
         _fail(error)

@@ -1,38 +1,30 @@
 """The process that carries out a study's runs, one after another. Only a `Runner` starts it.
 
-The two meet in a private folder: the runner puts a task there, and this process takes the task
-away when its clock starts and puts back the trace.
+It answers each task twice: when its clock starts, and with the trace.
 """
 
 import gc
-import pickle
-import time
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 
 from tpa.examples.generate import generate
-from tpa.runs.processes import await_assignment
 from tpa.search import Bounds, Finished, Limits, Settings, Step, search
-from tpa.study.runner import POLL_SECONDS, TASK_FILE, TRACE_FILE
 from tpa.study.trace import Task, Trace
 from tpa.system import compiled
-from tpa.system.atomic import write_whole
+from tpa.system.children import Owner
 from tpa.system.errors import TpaError
 
 
 def main() -> None:
-    mailbox = Path(await_assignment()[0])
-    compiled.prepare(wait=True)
+    owner = Owner()
     while True:
-        while not (mailbox / TASK_FILE).exists():
-            time.sleep(POLL_SECONDS)
-        task: Task = pickle.loads((mailbox / TASK_FILE).read_bytes())
+        task: Task = owner.receive()
+        compiled.prepare(wait=True)
         _warm_up(task.settings)
         gc.collect()
-        (mailbox / TASK_FILE).unlink()
-        write_whole(mailbox / TRACE_FILE, _run(task).to_bytes())
+        owner.send("started")
+        owner.send(_run(task))
 
 
 @cache
