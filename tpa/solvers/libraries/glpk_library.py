@@ -1,8 +1,7 @@
 """GLPK's long calls, made so that they can be interrupted and let other threads run.
 
-swiglpk holds the GIL and cannot take a callback, so these three go through ctypes, into the
-same copy of the library. That copy may not be thread-safe: hold `LOCK` around every use of it,
-and use a problem only in the thread that made it.
+The library may not be thread-safe: hold `LOCK` around every use of it, and use a problem only in
+the thread that made it.
 """
 
 import ctypes
@@ -12,13 +11,12 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any, Literal
 
 import swiglpk as glp
 
 from tpa.solvers.contract import Effort
-from tpa.system.errors import SolverError
+from tpa.solvers.libraries.glpk_calls import find_calls
 
 LOCK = threading.RLock()
 
@@ -27,27 +25,7 @@ _STALL_MILLISECONDS = 800
 _CALLBACKS_PER_CHECK = 17  # a prime, or it could always land between two nodes
 _SLOW_NODE_NONZEROS = 20_000
 _Callback = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p)
-
-
-def _open_library() -> ctypes.CDLL:
-    extension = Path(glp._swiglpk.__file__)
-    # Windows does not look for a symbol in a library's dependencies, so name the DLL itself.
-    for path in (extension, *extension.parents[1].glob("swiglpk*/*glpk*.dll")):
-        library = ctypes.CDLL(str(path))
-        if hasattr(library, "glp_intopt"):
-            for name in ("glp_intopt", "glp_simplex", "glp_exact"):
-                getattr(library, name).argtypes = [ctypes.c_void_p, ctypes.c_void_p]
-            library.glp_ios_terminate.argtypes = [ctypes.c_void_p]
-            library.glp_ios_curr_node.argtypes = [ctypes.c_void_p]
-            library.glp_ios_node_level.argtypes = [ctypes.c_void_p, ctypes.c_int]
-            library.glp_ios_best_node.argtypes = [ctypes.c_void_p]
-            library.glp_ios_node_bound.argtypes = [ctypes.c_void_p, ctypes.c_int]
-            library.glp_ios_node_bound.restype = ctypes.c_double
-            return library
-    raise SolverError("the GLPK library was not found in the swiglpk package; reinstall it")
-
-
-_library = _open_library()
+_calls = find_calls()
 
 
 class _IntegerOptions(ctypes.Structure):
@@ -80,10 +58,10 @@ def _simplex(lp: Any, effort: Effort, exact: bool, method: int, long_steps: bool
     options.tm_lim = _SLICE_MILLISECONDS
     if long_steps:
         options.r_test, options.tol_bnd = glp.GLP_RT_FLIP, 1e-9
-    solve = _library.glp_exact if exact else _library.glp_simplex
+    function = "glp_exact" if exact else "glp_simplex"
     if not exact:  # it can stall for ever on ill-conditioned data
         options.it_lim = 1000 + 50 * (glp.glp_get_num_rows(lp) + glp.glp_get_num_cols(lp))
-    while (code := solve(int(lp), int(options.this))) == glp.GLP_ETMLIM:
+    while (code := _calls.solve(function, lp, options)) == glp.GLP_ETMLIM:
         effort.check()
         options.tm_lim = min(2 * options.tm_lim, 4 * _SLICE_MILLISECONDS)
     return glp.GLP_UNDEF if code else glp.glp_get_status(lp)
@@ -104,35 +82,32 @@ def branch_and_bound(
     patience = options.tm_lim = _STALL_MILLISECONDS + glp.glp_get_num_nz(lp) // 4
     deepest = 30 + 5 * glp.glp_get_num_int(lp)
     calls_per_check = _CALLBACKS_PER_CHECK if glp.glp_get_num_nz(lp) < _SLOW_NODE_NONZEROS else 1
-    started, calls, last_node, stay = time.monotonic(), 0, 0, 0
+    tree, started, calls, stopping = _calls.tree(lp), time.monotonic(), 0, False
     raised: list[BaseException] = []
     ending: Literal["optimal", "unfinished", "unsure"] = "unsure"
     bound = glp.glp_get_obj_val(lp)
 
-    def visit(tree: int, _: int) -> None:
-        nonlocal calls, last_node, stay, ending, bound
+    def visit(address: int, _: int) -> None:
+        nonlocal calls, stopping, ending, bound
         calls += 1
-        if calls % calls_per_check:
+        if stopping or calls % calls_per_check:
             return
         # A stalled node makes no callback, but GLPK rereads its time limit: keep that just ahead.
         options.tm_lim = min(int(1000 * (time.monotonic() - started)) + patience, 2**31 - 1)
-        node = _library.glp_ios_curr_node(tree)
-        # Where one branch is hopeless, GLPK dives by narrowing the node that it is in.
-        last_node, stay = node, stay + 1 if node == last_node else 0
-        diving = node and _library.glp_ios_node_level(tree, node) + stay > deepest
+        diving = tree.depth(address) > deepest
         spent = effort.spent()
-        if (spent or tolerance) and (best := _library.glp_ios_best_node(tree)):
-            bound = max(bound, _library.glp_ios_node_bound(tree, best))
+        if (spent or tolerance) and (least := tree.bound(address)) is not None:
+            bound = max(bound, least)
         found = tolerance and glp.glp_mip_status(lp) == glp.GLP_FEAS
         close = found and glp.glp_mip_obj_val(lp) - bound <= tolerance
         if raised or diving or spent or close:
             ending = "optimal" if close else "unfinished" if spent else "unsure"
-            _library.glp_ios_terminate(tree)
+            stopping, options.tm_lim = True, 0  # the one way to stop it that needs no tree
 
     callback = _Callback(visit)
     _IntegerOptions.from_address(int(options.this)).cb_func = callback
     with _holding_back_ctrl_c(raised):
-        code = _library.glp_intopt(int(lp), int(options.this))
+        code = _calls.solve("glp_intopt", lp, options)
     if raised:
         raise raised[0]
     return ("optimal", math.inf) if code == 0 else (ending, bound)
