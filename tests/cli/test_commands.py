@@ -1,3 +1,4 @@
+import errno
 import json
 import os
 import socket
@@ -9,7 +10,7 @@ import psutil
 import pytest
 
 from tests.runs.support import PATIENCE, add_run, alive, wait_until
-from tpa.cli import main
+from tpa.cli import app, main
 from tpa.examples.generate import generate
 from tpa.formats import read
 from tpa.runs import Store
@@ -52,6 +53,19 @@ def test_a_port_in_use_is_bad_input(capsys):
     assert "is in use" in capsys.readouterr().err
 
 
+def test_the_search_for_a_port_goes_past_reserved_ones(monkeypatch, capsys):
+    class Reserving(socket.socket):
+        def bind(self, address):
+            if address[1] < 8700:
+                raise PermissionError(errno.EACCES, "reserved")
+            super().bind(address)
+
+    monkeypatch.setattr(socket, "socket", Reserving)
+    assert app._free_port("127.0.0.1", None)[0] >= 8700
+    assert main(["app", "--port", "8600"]) == 2
+    assert "8600: reserved" in capsys.readouterr().err
+
+
 def test_commands_and_workers_start_without_heavy_libraries():
     code = (
         "import sys, tpa.cli, tpa.runs.worker; tpa.cli.main(['runs']); "
@@ -65,6 +79,7 @@ def test_the_app_listens_on_this_machine_only_and_leaves_no_worker(tmp_path):
         port = probe.getsockname()[1]
     # Streamlit's own settings, as another project may have left them, must not open it up.
     settings = {"STREAMLIT_SERVER_HEADLESS": "true", "STREAMLIT_SERVER_ADDRESS": "127.0.0.2"}
+    settings["STREAMLIT_SERVER_BASE_URL_PATH"] = "team/tpa"
     with subprocess.Popen(
         [sys.executable, "-m", "tpa", "app", "--port", str(port)],
         cwd=tmp_path,
@@ -73,8 +88,9 @@ def test_the_app_listens_on_this_machine_only_and_leaves_no_worker(tmp_path):
         text=True,
     ) as process:
         try:
-            assert f"http://127.0.0.1:{port}" in process.stdout.readline()
-            health = f"http://127.0.0.1:{port}/_stcore/health"
+            address = f"http://127.0.0.1:{port}/team/tpa/"
+            assert f" {address} " in process.stdout.readline()
+            health = f"{address}_stcore/health"
             assert build_opener(ProxyHandler({})).open(health, timeout=PATIENCE).read() == b"ok"
             server = psutil.Process(process.pid)
             listening = [c.laddr for c in server.net_connections() if c.status == "LISTEN"]

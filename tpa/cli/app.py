@@ -11,10 +11,11 @@ from argparse import Namespace
 
 from tpa.cli.common import Commands, add_command, say
 from tpa.runs import shared_supervisor, warm_up
-from tpa.system.compiled import prepare
+from tpa.system import compiled
 from tpa.system.errors import InputError
 
-_DEFAULT_PORTS = range(8501, 8601)
+_DEFAULT_PORTS = range(8501, 9501)  # Windows reserves ports by the hundred
+_RESERVED = (errno.EACCES, getattr(errno, "WSAEACCES", errno.EACCES))
 
 
 def register(commands: Commands) -> None:
@@ -65,10 +66,11 @@ def _free_port(
         except (TypeError, UnicodeError):
             raise InputError(f"{host[:60]!r} is not an address") from None
         except OSError as error:
-            if error.errno != errno.EADDRINUSE:
+            reserved = wanted is None and error.errno in _RESERVED
+            if error.errno != errno.EADDRINUSE and not reserved:
                 raise InputError(f"cannot listen on {host}:{port}: {error.strerror}") from None
-    taken = "every usual port is" if wanted is None else f"port {wanted} is"
-    raise InputError(f"{taken} in use; choose another with --port")
+    taken = f"port {wanted} is in use" if wanted else "every usual port is in use or reserved"
+    raise InputError(f"{taken}; choose another with --port")
 
 
 def _once_listening(host: str, port: int) -> None:
@@ -78,7 +80,10 @@ def _once_listening(host: str, port: int) -> None:
             break
         except OSError:
             time.sleep(0.1)
-    name = f"[{host}]" if ":" in host else host
-    print(f"TPA is ready at http://{name}:{port} (Ctrl-C ends it)", flush=True)
+    from tpa.ui.server import address
+
+    print(f"TPA is ready at {address(host, port)} (Ctrl-C ends it)", flush=True)
     warm_up()
-    prepare()
+    if remark := compiled.remark():
+        say(f"Note: {remark}")
+    compiled.prepare()

@@ -11,7 +11,8 @@ from tpa.cli.common import (
     say,
 )
 from tpa.decision.words import counted
-from tpa.system.errors import InputError
+from tpa.system.atomic import write_output
+from tpa.system.errors import InputError, TpaError
 
 
 def register(commands: Commands) -> None:
@@ -40,7 +41,11 @@ def _export(args: Namespace) -> int:
     check_writable(args.out)
     with Store() as store:
         snapshot = Snapshot.take(store, args.run_id, candidates=args.candidates)
-        args.out.write_bytes(kind.write(snapshot))
+        data = kind.write(snapshot)
+    try:
+        write_output(args.out, data)
+    except OSError as error:
+        raise TpaError(f"cannot write {args.out}: {error.strerror}; nothing was changed") from None
     options = snapshot.options
     if args.out.suffix.lower() == ".csv" and options.candidates and not snapshot.listing_candidates:
         say(f"Wrote {counted(options.points, 'point')} to {args.out}; --candidates adds the rest")

@@ -21,6 +21,7 @@ from tpa.runs import Run, Store
 from tpa.runs.watch import candidates_of, standing
 from tpa.runs.wording import STATUS_LABELS, certainty_sentence, quality_sentence, run_quality
 from tpa.search import Candidate
+from tpa.system.atomic import write_output
 
 _EXIT_CODES = {
     "failed": FAILED,
@@ -61,7 +62,7 @@ def report(
             listed = [journal[number][1:] for number in unproven]
         text = front_csv(problem, zip(map(tuple, found.tolist()), solutions, strict=False), listed)
         try:
-            out.write_bytes(text.encode())
+            write_output(out, text.encode())
             summary.append(f"Wrote {out}")
         except OSError as error:
             say(f"tpa: error: cannot write {out}: {error.strerror}; `tpa export` can try again")

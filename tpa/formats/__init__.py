@@ -13,6 +13,7 @@ from tpa.formats.tables.figures import Notation
 from tpa.formats.tables.goals import Goals, Limit
 from tpa.formats.tables.workbook import Choices, Workbook
 from tpa.model.problem import Problem
+from tpa.system.atomic import write_output
 from tpa.system.errors import InputError
 
 FilePath = str | os.PathLike[str]
@@ -102,6 +103,6 @@ def write(problem: Problem, path: FilePath) -> None:
         raise InputError(f"cannot write {file}: the name must end in {' or '.join(WRITERS)}")
     text = WRITERS[file.suffix.lower()](problem)
     try:
-        file.write_text(text, encoding="utf-8", newline="\n")
+        write_output(file, text.encode())
     except OSError as error:
         raise InputError(f"cannot write {file}: {error.strerror or error}") from None

@@ -1,5 +1,7 @@
 """The SQLite file: opening it safely, upgrading it, and transactions from any thread."""
 
+import errno
+import os
 import sqlite3
 import time
 from collections.abc import Iterator
@@ -10,6 +12,7 @@ from tpa.runs.packing import ChecksumError
 from tpa.runs.records import StoreError
 from tpa.runs.schema import APPLICATION_ID, MIGRATIONS
 from tpa.system.errors import InputError
+from tpa.system.paths import is_read_only
 
 _BUSY_SECONDS = 30.0
 _MAX_IDLE_CONNECTIONS = 8
@@ -20,15 +23,26 @@ _CATALOGUE = ("runs", "problems", "studies", "pins", "reference_fronts")
 
 
 class Database:
-    """Thread-safe: each transaction borrows a connection of its own."""
+    """Thread-safe: each transaction borrows a connection of its own.
+
+    A store that cannot be written to can still be read.
+    """
 
     def __init__(self, path: Path, *, verify: bool = True) -> None:
         self.path = path
         self._idle: list[sqlite3.Connection] = []
+        self.read_only = False
         with self._explained():
             path.parent.mkdir(parents=True, exist_ok=True)
+            locked = path.exists() and not os.access(path, os.W_OK)
+            self.read_only = verify and (locked or is_read_only(path.parent))
             if verify and (not path.exists() or self._inspect() < len(MIGRATIONS)):
+                self.check_writable("its store must be made or upgraded before it can be read")
                 self._upgrade()
+
+    def check_writable(self, consequence: str = "its runs can only be listed and exported") -> None:
+        if self.read_only:
+            raise self._read_only(consequence)
 
     def read(self) -> AbstractContextManager[sqlite3.Connection]:
         """One consistent view, which neither waits for writers nor delays them."""
@@ -36,6 +50,7 @@ class Database:
 
     def write(self) -> AbstractContextManager[sqlite3.Connection]:
         """All of the block's changes or none of them."""
+        self.check_writable()
         return self._transaction("BEGIN IMMEDIATE")
 
     def close(self) -> None:
@@ -56,20 +71,33 @@ class Database:
                     self._version(db)
                     yield db
             finally:
-                if db.in_transaction or len(self._idle) >= _MAX_IDLE_CONNECTIONS:
+                if db.in_transaction or self.read_only or len(self._idle) >= _MAX_IDLE_CONNECTIONS:
                     db.close()
                 else:
                     self._idle.append(db)
 
     def _connect(self) -> sqlite3.Connection:
         db = sqlite3.connect(
-            self.path, timeout=_BUSY_SECONDS, isolation_level=None, check_same_thread=False
+            self._address("ro") if self.read_only else self.path,
+            uri=self.read_only,
+            timeout=_BUSY_SECONDS,
+            isolation_level=None,
+            check_same_thread=False,
         )
         db.row_factory = sqlite3.Row
         db.execute("PRAGMA foreign_keys = ON")
         db.execute("PRAGMA synchronous = NORMAL")
         db.execute(f"PRAGMA journal_size_limit = {_MAX_LOG_BYTES}")
         return db
+
+    def _address(self, mode: str) -> str:
+        # SQLite makes a log even to read, unless told that the file will not change. Another user
+        # may change it later, so such a connection serves for one transaction only.
+        unchanging = "&immutable=1" * (self.read_only and not self._has_log())
+        return f"{self.path.absolute().as_uri()}?mode={mode}{unchanging}"
+
+    def _has_log(self) -> bool:
+        return Path(f"{self.path}-wal").exists()
 
     def _inspect(self) -> int:
         """The version of an existing store, found without changing a byte of it."""
@@ -78,8 +106,7 @@ class Database:
             raise self._damaged("it is cut short")
         # Closing a writable connection would fold a leftover log into the file, while a
         # read-only one would leave a new, empty log behind.
-        mode = "ro" if Path(f"{self.path}-wal").exists() else "rw"
-        address = f"{self.path.absolute().as_uri()}?mode={mode}"
+        address = self._address("ro" if self.read_only or self._has_log() else "rw")
         with closing(sqlite3.connect(address, uri=True, timeout=_BUSY_SECONDS)) as db:
             db.execute("BEGIN")
             version = self._version(db)
@@ -122,6 +149,12 @@ class Database:
             "it from a backup, move it away, or set TPA_HOME to another folder"
         )
 
+    def _read_only(self, consequence: str) -> StoreError:
+        return StoreError(
+            f"the data folder {self.path.parent} is read-only, and {consequence}; make it "
+            "writable, or set TPA_HOME to a writable copy or another folder"
+        )
+
     @contextmanager
     def _explained(self) -> Iterator[None]:
         try:
@@ -131,11 +164,17 @@ class Database:
         except UnicodeEncodeError as error:  # a command line may hold any bytes; SQLite may not
             raise InputError(f"{error.object[-60:]!r} is not valid UTF-8") from error
         except OSError as error:
+            if error.errno == errno.EROFS:
+                raise self._read_only("runs cannot be kept there") from error
             raise StoreError(f"cannot use the run store {self.path}: {error.strerror}") from error
         except sqlite3.DatabaseError as error:
             code = _code(error)
             if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR):
                 raise self._damaged(error) from error
+            if code == sqlite3.SQLITE_READONLY or (
+                self.read_only and code == sqlite3.SQLITE_CANTOPEN
+            ):
+                raise self._read_only(f"SQLite cannot work there ({error})") from error
             hint = "; the disk may be full" if code == sqlite3.SQLITE_IOERR else ""
             raise StoreError(f"cannot use the run store {self.path}: {error}{hint}") from error
 

@@ -2,8 +2,10 @@
 
 import os
 import platform
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
+from itertools import product
 from pathlib import Path
 
 from tpa.system.errors import InputError
@@ -12,6 +14,10 @@ _LIBRARIES = (
     *("tpa", "numpy", "numba", "pyomo", "swiglpk", "moocore"),
     *("highspy", "ortools", "cplex", "gurobipy", "pyscipopt"),
 )
+_OWN_GROUPS = Path("/proc/self/cgroup")
+_GROUPS = Path("/sys/fs/cgroup")
+_VERSION_1 = ("cpu.cfs_quota_us", "cpu.cfs_period_us")
+_QUOTA_FILES = (("", ("cpu.max",)), ("cpu", _VERSION_1), ("cpu,cpuacct", _VERSION_1))
 
 
 def available_cores() -> int:
@@ -21,10 +27,24 @@ def available_cores() -> int:
             raise InputError(f"TPA_CORES must be a whole number from 1, not {chosen!r}")
         return int(chosen)
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    with suppress(OSError, ValueError):  # a container's quota, which reads "max" if unlimited
-        quota, period = map(int, Path("/sys/fs/cgroup/cpu.max").read_text().split())
-        cores = min(cores or 1, quota // period)
-    return cores or 1
+    return max(1, min([cores or 1, *_quotas()]))
+
+
+def _quotas() -> Iterator[int]:
+    """The whole cores allowed by this process's control groups, and by those around them."""
+    groups = {Path()}  # a container often sees its own group as the root
+    with suppress(OSError):
+        for line in _OWN_GROUPS.read_text(errors="replace").splitlines():
+            _, controllers, name = line.split(":", 2)
+            if not controllers or "cpu" in controllers.split(","):
+                group = Path(name.lstrip("/"))
+                groups |= {group, *group.parents}
+    for group, (mount, names) in product(groups, _QUOTA_FILES):
+        with suppress(OSError, ValueError):  # no limit reads "max" in version 2, -1 in version 1
+            text = " ".join((_GROUPS / mount / group / name).read_text() for name in names)
+            quota, period = map(int, text.split())
+            if quota > 0:
+                yield quota // period
 
 
 @cache

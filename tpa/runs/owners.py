@@ -5,6 +5,7 @@ ends. Unlike a heartbeat, that is noticed at once, and is not fooled by a laptop
 """
 
 import secrets
+import sys
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -29,6 +30,7 @@ class Owners:
 
     def register(self) -> tuple[str, "BaseFileLock"]:
         """A new owner's name, and the lock to hold for as long as it lives."""
+        self._database.check_writable()
         owner = secrets.token_hex(8)
         try:
             self._folder.mkdir(exist_ok=True)
@@ -76,6 +78,8 @@ class Owners:
         lock = self._lock(owner)
         if not Path(lock.lock_file).exists():
             return False
+        if self._database.read_only:
+            return _held(Path(lock.lock_file))
         try:
             lock.acquire()
         except OSError:  # held, or not ours to open
@@ -97,6 +101,17 @@ class Owners:
 
     def _note(self, attempt: Attempt) -> Path:
         return self._folder / f"{attempt.run}-{attempt.number}.failed"
+
+
+def _held(path: Path) -> bool:
+    """Without opening the file for writing, as taking the lock would. In doubt, it is held."""
+    if sys.platform != "win32":
+        import fcntl
+
+        with suppress(OSError), path.open("rb") as file:
+            fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
+            return False
+    return True
 
 
 def release(lock: "BaseFileLock") -> None:

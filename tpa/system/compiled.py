@@ -13,12 +13,14 @@ import sys
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, TypeVar
 
-from platformdirs import user_cache_path
+from tpa.system import cache_folder
+from tpa.system.children import start_detached
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 _MODULES = (
@@ -89,14 +91,15 @@ def prepare(wait: bool = False, check: Callable[[], None] = lambda: None) -> boo
     if _loaded.is_set():
         return True
     with _lock:
-        if not _built() and not _compilers:
-            _compilers.append(_start_compiler())
-    while wait and not _built() and _compilers[0].poll() is None:
+        if _cache().path and not _built() and not _compilers:
+            # It may outlive a short run; otherwise a user of short runs would never get the code.
+            _compilers.append(start_detached("from tpa.system.compiled import build; build()"))
+    while wait and not _built() and _compilers and _compilers[0].poll() is None:
         check()
         time.sleep(0.05)
     if wait or _built():
-        # If the compiler failed (a read-only cache folder, say), this compiles in memory.
-        _load()
+        # If the compiler failed (on a full disk, say), this compiles in memory.
+        _load(_cache().path if _built() else None)
     return _loaded.is_set()
 
 
@@ -104,34 +107,40 @@ def loaded() -> bool:
     return _loaded.is_set()
 
 
-@cache
-def _folder() -> Path:
-    """Numba misses changes in the files of helpers, so any change gets a new folder."""
-    from llvmlite.binding import get_host_cpu_name
+def remark() -> str:
+    """A sentence for the user if the code is not kept in the usual folder, or else nothing."""
+    return _cache().remark
 
-    digest = hashlib.sha256(f"{sys.version}{get_host_cpu_name()}{version('numba')}".encode())
+
+@cache
+def _cache() -> cache_folder.CacheFolder:
+    """Numba misses changes in the files of helpers, so any change gets a new folder."""
+    libraries = [version(name) for name in ("numba", "llvmlite")]
+    digest = hashlib.sha256(f"{sys.version}{libraries}{_processor()}".encode())
     for source in (_PACKAGE / name for name in _SOURCES):
-        digest.update(f"{source}{source.stat().st_mtime}".encode() + source.read_bytes())
-    return user_cache_path("tpa") / digest.hexdigest()[:16]
+        digest.update(os.fsencode(f"{source}{source.stat().st_mtime}") + source.read_bytes())
+    return cache_folder.choose(digest.hexdigest()[:16])
+
+
+def _processor() -> list[str | None]:
+    """All that Numba tells processors apart by. On a miss it would compile in the foreground."""
+    from llvmlite import binding
+
+    features = ""
+    with suppress(RuntimeError):  # LLVM cannot tell on every processor
+        features = binding.get_host_cpu_features().flatten()
+    chosen = [
+        os.environ.get(f"NUMBA_{name}") for name in ("CPU_NAME", "CPU_FEATURES", "ENABLE_AVX")
+    ]
+    return [binding.get_process_triple(), binding.get_host_cpu_name(), features, *chosen]
 
 
 def _built() -> bool:
-    return _cacheable() and (_folder() / "built").exists()
+    folder = _cache().path
+    return folder is not None and (folder / cache_folder.BUILT).exists()
 
 
-def _start_compiler() -> subprocess.Popen[bytes]:
-    # It may outlive a short run; otherwise a user of short runs would never get the code.
-    return subprocess.Popen(
-        [sys.executable, "-c", "from tpa.system.compiled import build; build()"],
-        cwd=_PACKAGE.parent,
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.DEVNULL,
-        start_new_session=True,
-    )
-
-
-def _load() -> None:
+def _load(folder: Path | None) -> None:
     import numba
     from numba.extending import register_jitable
 
@@ -150,26 +159,21 @@ def _load() -> None:
             types = entry.types
             if callable(types):
                 types = tuple(numba.typeof(example) for example in types())
-            usual, config.CACHE_DIR = config.CACHE_DIR, str(_folder())
+            usual, config.CACHE_DIR = config.CACHE_DIR, str(folder or "")
             try:
-                jit = numba.njit(types, cache=_cacheable(), **(options | entry.style))
+                jit = numba.njit(types, cache=bool(folder), **(options | entry.style))
                 entry.run = jit(entry.function)
             finally:
                 config.CACHE_DIR = usual
         _loaded.set()
 
 
-def _cacheable() -> bool:
-    """Numba does not even read a cache that it cannot write to."""
-    return os.access(_folder(), os.W_OK)
-
-
 def build() -> None:
     """Compile into the cache, unless another process has done or is doing so."""
     from filelock import FileLock
 
-    _folder().mkdir(parents=True, exist_ok=True)
-    with FileLock(_folder() / "lock"):
-        if not _built():
-            _load()
-            (_folder() / "built").touch()
+    if folder := _cache().path:
+        with FileLock(folder / "lock"):
+            if not _built():
+                _load(folder)
+                (folder / cache_folder.BUILT).touch()

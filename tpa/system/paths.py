@@ -1,6 +1,9 @@
 """Where the user's data and the app's own files are."""
 
+import errno
 import os
+import uuid
+from contextlib import suppress
 from pathlib import Path
 
 from platformdirs import user_data_path
@@ -12,6 +15,18 @@ def data_folder() -> Path:
     """`TPA_HOME`, or the platform's user data folder. It may not exist yet."""
     chosen = os.environ.get("TPA_HOME")
     return Path(chosen).expanduser().absolute() if chosen else user_data_path("tpa", False)
+
+
+def is_read_only(folder: Path) -> bool:
+    """Found by trying, since `os.access` ignores Windows' permissions. A full disk is not."""
+    probe = folder / f".{uuid.uuid4().hex}.probe"
+    try:
+        probe.touch()
+    except OSError as error:
+        return error.errno in (errno.EACCES, errno.EROFS, errno.EPERM)
+    with suppress(OSError):  # a virus scanner may have it open
+        probe.unlink()
+    return False
 
 
 def app_folder() -> Path:

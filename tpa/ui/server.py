@@ -1,8 +1,17 @@
 """Start Streamlit's server on the app."""
 
+from streamlit import get_option
 from streamlit.web.cli import main as streamlit
 
 from tpa.system.paths import app_folder
+
+
+def address(host: str, port: int) -> str:
+    """Where a browser finds the app. Ask once it listens: Streamlit's settings have a say."""
+    scheme = "https" if get_option("server.sslCertFile") else "http"
+    name = f"[{host}]" if ":" in host else host
+    base = get_option("server.baseUrlPath").strip("/")
+    return f"{scheme}://{name}:{port}" + (f"/{base}/" if base else "")
 
 
 def serve(host: str, port: int) -> None:
