@@ -138,7 +138,8 @@ def _processor() -> list[str | None]:
     with suppress(RuntimeError):  # LLVM cannot tell on every processor
         features = binding.get_host_cpu_features().flatten()
     chosen = [
-        os.environ.get(f"NUMBA_{name}") for name in ("CPU_NAME", "CPU_FEATURES", "ENABLE_AVX")
+        os.environ.get(f"NUMBA_{name}")
+        for name in ("CPU_NAME", "CPU_FEATURES", "ENABLE_AVX", "DISABLE_JIT")
     ]
     return [binding.get_process_triple(), binding.get_host_cpu_name(), features, *chosen]
 
