@@ -35,7 +35,7 @@ def register(commands: Commands) -> None:
         action="store_true",
         help="find exactly the points that the algorithm asks for",
     )
-    _add_limits(parser, "limits")
+    add_limits(parser, "limits")
     add = parser.add_argument_group("output").add_argument
     add("--reference", metavar="FRONT", help="the known front: keep it and score the run by it")
     add("--out", metavar="FRONT.csv", help="write the points and their solutions as CSV")
@@ -49,12 +49,12 @@ def register(commands: Commands) -> None:
     )
     parser.add_argument("run_id", metavar="RUN", help="an id from `tpa runs`")
     add_solver(parser.add_argument, None)
-    _add_limits(parser, "limits (time, points and solves are added to what the run has used)")
+    add_limits(parser, "limits (time, points and solves are added to what the run has used)")
     parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
     parser.set_defaults(run=_resume)
 
 
-def _add_limits(parser: ArgumentParser, title: str) -> None:
+def add_limits(parser: ArgumentParser, title: str) -> None:
     add = parser.add_argument_group(title).add_argument
     add("--time-limit", type=float, metavar="S", help="seconds of search")
     add("--max-points", type=int, metavar="N", help="points to find")
@@ -63,7 +63,7 @@ def _add_limits(parser: ArgumentParser, title: str) -> None:
     add("--within", type=float, metavar="G", help="the same, but candidates count too: far faster")
 
 
-def _limits(options: Namespace) -> Limits:
+def limits_of(options: Namespace) -> Limits:
     return Limits(
         options.time_limit, options.max_points, options.max_solves, options.gap, options.within
     )
@@ -73,7 +73,7 @@ def _solve(options: Namespace) -> int:
     settings = Settings(
         options.algorithm, options.solver, options.workers, shortcuts=not options.no_shortcuts
     )
-    limits = _limits(options)
+    limits = limits_of(options)
     check_settings(settings)
     out = None if options.out is None else Path(options.out)
     if out:
@@ -98,7 +98,7 @@ def _solve(options: Namespace) -> int:
 
 
 def _resume(options: Namespace) -> int:
-    limits = _limits(options)
+    limits = limits_of(options)
     with Store() as store:
         run = store.run(options.run_id)
         if run.resumable or run.active or run.imported:

@@ -5,7 +5,7 @@ from argparse import Namespace
 from tpa.cli.common import Commands, add_command, say
 from tpa.cli.progress import follow, stop_on_ctrl_c
 from tpa.cli.report import report
-from tpa.cli.solve import _add_limits, _limits
+from tpa.cli.solve import add_limits, limits_of
 from tpa.runs import Store, Supervisor
 from tpa.runs.scenarios import start_scenario
 from tpa.scenarios.changes import scenario_of
@@ -26,13 +26,13 @@ def register(commands: Commands) -> None:
         ("--forbid", "VARIABLE", "do not take this decision"),
     ):
         add(flag, action="append", default=[], metavar=value, help=purpose)
-    _add_limits(parser, "limits")
+    add_limits(parser, "limits")
     parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
     parser.set_defaults(run=_what_if)
 
 
 def _what_if(options: Namespace) -> int:
-    limits = _limits(options)
+    limits = limits_of(options)
     with Store() as store:
         base = store.run(options.run_id)
         scenario = scenario_of(store.problem(base.id), options.set, options.force, options.forbid)

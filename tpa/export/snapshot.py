@@ -72,14 +72,17 @@ class Snapshot:
         store: Store,
         run_id: str,
         limits: Mapping[str, str] | None = None,
-        candidates: bool = False,
+        candidates: bool | None = None,
     ) -> Self:
-        """`limits` are those of a link to the Explore page: `min1`, `max1` and so on."""
+        """`limits` are those of a link to the Explore page: `min1`, `max1` and so on.
+
+        By default a CSV lists candidates only for a run that was to be good enough.
+        """
         pins = store.shortlist(run_id)  # first, so that the run counts every pinned point
         run = store.run(run_id)
         options = stored_options(store, run, (pin.index for pin in pins))
         within = Filter.from_parameters(options.problem, limits or {})
-        listing = candidates or bool(run.limits.within)
+        listing = bool(run.limits.within) if candidates is None else candidates
         return cls(store, run, options, within, pins_by_row(options, pins), listing)
 
     @property

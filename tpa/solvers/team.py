@@ -95,6 +95,8 @@ class Team:
             )
         elif not self.plan.scout and self.engine != self.plan.engines[0]:
             sentences.append(f"Most of the work has been done by {traits_of(self.engine).title}.")
+        if "native" in self.plan.engines and (remark := compiled.remark()):
+            sentences.append(remark)
         if self.ready("native") and (engine := self.whole_front):
             method = WHOLE_FRONT_TITLES[self.plan.whole_front]
             sentences += [f"The rest of the front came at once, from {method}."] * engine.finished

@@ -120,4 +120,4 @@ def _resume_label(run: Run) -> str:
 
 def _csv(store: Store, run_id: str) -> bytes:
     run = store.run(run_id)
-    return snapshot_csv(Snapshot.take(store, run_id, candidates=not run.points))
+    return snapshot_csv(Snapshot.take(store, run_id, candidates=None if run.points else True))
