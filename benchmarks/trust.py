@@ -4,6 +4,7 @@ tpa/solvers/traits.py rest on this.
 python -m benchmarks.trust [--models 40] [--solvers glpk,highs,cpsat] [--digits 4,6,8]
 
 The limits are lifted, and each solver gets seeded models whose coefficients have so many digits.
+At ten digits GLPK can abort the process.
 """
 
 import argparse
@@ -61,7 +62,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--models", type=int, default=40, help="for each shape and size")
     parser.add_argument("--solvers", default="glpk,highs,cpsat")
-    parser.add_argument("--digits", default="4.3,5,5.7,7,8,10")
+    parser.add_argument("--digits", default="4.3,5.7,7,8")
     parser.add_argument("--first-seed", type=int, default=0)
     options = parser.parse_args()
     solvers = options.solvers.split(",")

@@ -28,7 +28,8 @@ _BOUNDING_SECONDS = 2.0
 
 def import_libraries(solver: str) -> None:
     """Load what the solver is sure to need, so that a search's clock need not count it."""
-    import_module("scipy.sparse")
+    for module in ("scipy.sparse", "moocore", "numpy.random"):
+        import_module(module)
     glpk = "glpk" if solver == "glpk" else "glpk_linear"
     import_module(
         f"tpa.solvers.libraries.{glpk if relaxation_library(solver) == 'glpk' else 'highs'}"

@@ -7,7 +7,7 @@ from tpa.decision.words import counted
 from tpa.runs import Run
 from tpa.runs.curves import Curves, run_gap
 from tpa.runs.gaps import led_by_candidates
-from tpa.runs.wording import certainty_sentence, quality_sentence, run_quality
+from tpa.runs.wording import certainty_sentence, no_front_sentence, quality_sentence, run_quality
 from tpa.search.advice import PHASES
 from tpa.ui import session
 from tpa.ui.run import replay
@@ -120,6 +120,7 @@ def _show_verdict(run: Run, curves: Curves | None, at: replay.Moment) -> None:
         st.info(f"{label} {sentence}", icon=":material/history:")
     elif run.status in _ADVICE:
         sentence = quality_sentence(run.status, None, imported=run.imported)
+        sentence = sentence if run.imported else escape(no_front_sentence(run))
         st.warning(f"{sentence} {_ADVICE[run.status]}", icon=":material/block:")
         link("Instances", "Upload a corrected instance")
     elif run.status in ("failed", "interrupted") and not run.imported:
