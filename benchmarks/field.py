@@ -91,8 +91,9 @@ def rate(options: argparse.Namespace) -> None:
             cells = [f"{theirs:.2f}", f"{ours / theirs:.1f}×"]
         count = f"{'all ' if result.status == 'complete' else ''}{len(result.points):,}"
         row(path.stem, count, f"{result.seconds:.1f}", result.certainty, f"{ours:.2f}", *cells)
-    if ratios:
-        row("geometric mean", *[""] * 5, f"{geometric_mean(list(ratios.values())):.1f}×")
+    if any(ratios.values()):
+        mean = geometric_mean([ratio for ratio in ratios.values() if ratio])
+        row("geometric mean, where there are points", *[""] * 5, f"{mean:.1f}×")
 
 
 def fronts(options: argparse.Namespace) -> None:
