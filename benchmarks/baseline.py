@@ -93,12 +93,12 @@ def baseline(problem: tpa.Problem) -> tuple[set[Vector], float]:
     ideal = tuple(solver.extreme(i, 1) for i in objectives)
     upper = tuple(solver.extreme(i, -1) + 1 for i in objectives)
     algorithm, front = Tpa(Bounds(0, ideal, upper, upper, ideal), Settings()), set()
-    while task := algorithm.select(Orthants(len(ideal))):
-        if z := solver.best_below(task.query.upper, ideal, task.query.epsilon):
+    while box := algorithm.select(Orthants(len(ideal))):
+        if z := solver.best_below(box.query.upper, ideal, box.query.epsilon):
             front.add(z)
             algorithm.update(z)
         else:
-            algorithm.drop(task)
+            algorithm.drop(box)
     return front, solver.seconds
 
 

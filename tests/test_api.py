@@ -1,13 +1,9 @@
-import doctest
 import json
 from fractions import Fraction
 
 import pytest
 
 import tpa
-from tpa.api import result, solving
-from tpa.metrics import unproven
-from tpa.model import exact
 from tpa.model.parts import Constraint, Objective, Terms, Variable
 from tpa.model.problem import Problem
 from tpa.system.errors import TooManyDigitsError
@@ -100,8 +96,3 @@ def test_values_survive_the_trip_to_integers_and_back():
     assert CAFE.to_internal([25, "1.25"]) == (-1, 25)
     assert CAFE.to_user([-1, 25]) == (25, Fraction(5, 4))
     assert CAFE.to_user_array([[-3, 62]]).tolist() == [[65, 3.1]]
-
-
-@pytest.mark.parametrize("module", [exact, unproven, result, solving])
-def test_docstring_examples(module):
-    assert doctest.testmod(module).failed == 0

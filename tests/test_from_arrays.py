@@ -1,4 +1,3 @@
-import doctest
 from fractions import Fraction
 
 import numpy as np
@@ -9,14 +8,8 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 from tests.formats.support import bounds, enumerated_front, limits
 from tpa import InputError, Problem
-from tpa.model import problem as module
 
 C = [[5, 7, 3], [4, 3, 6]]
-
-
-def test_docstring_examples():
-    failed, attempted = doctest.testmod(module)
-    assert attempted and not failed
 
 
 def test_each_objective_has_the_optimum_that_milp_finds():

@@ -11,7 +11,7 @@ from tests.runs.support import KNAPSACK, true_front, wait_until
 from tests.synthetic import plain_problem, sphere_front, store_front
 from tpa.examples import examples
 from tpa.examples.generate import generate
-from tpa.metrics.curves import CurveBuilder, Trace, checkpoints
+from tpa.metrics.curves import CurveBuilder, JournalArrays, checkpoints
 from tpa.metrics.proven import Corners
 from tpa.metrics.reference import Reference
 from tpa.runs import Store
@@ -131,7 +131,9 @@ def test_growing_step_by_step_gives_the_same_curves_as_all_at_once(store):
     points, facts = store.points(run.id).values, store.facts(run.id)
 
     def frame(builder, steps):
-        trace = Trace(points[: facts.found[steps - 1]], *(column[:steps] for column in facts))
+        trace = JournalArrays(
+            points[: facts.found[steps - 1]], *(column[:steps] for column in facts)
+        )
         reference = Reference(problem, trace.points)
         builder.prove(trace, reference, complete=False)
         return builder.frame(trace, reference)

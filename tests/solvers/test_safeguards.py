@@ -65,7 +65,7 @@ def test_a_wrong_relaxation_changes_no_answer(monkeypatch, fault):
 
 @pytest.mark.parametrize(
     ("limit", "size"),
-    [("targets", 9), ("live_targets", 4), ("points", 2), ("levels", 8)],
+    [("targets", 9), ("live_targets", 4), ("points", 2), ("frames", 8)],
 )
 def test_boxes_that_overflow_the_arrays_are_handed_over(monkeypatch, limit, size):
     problem = generate("kp", 3, 18, seed=1)

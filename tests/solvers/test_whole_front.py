@@ -10,23 +10,24 @@ from tpa.examples.generate import generate
 from tpa.model.parts import Constraint, Objective, Terms, Variable
 from tpa.search import Bounds, Limits, Method, Settings, Step, gap_chase, search, state
 from tpa.solvers import plan, team
-from tpa.solvers.tuning import TUNING
 from tpa.solvers.whole_front import engine, kernels, one_tree, programme
 from tpa.system import compiled
+from tpa.system.tuning import TUNING
 
 NATIVE, WALKED = Settings(solver="native"), Settings(solver="native", shortcuts=False)
 
 
 def tune(monkeypatch, **changes):
     for module in (state, engine, programme):
-        monkeypatch.setattr(module, "TUNING", dataclasses.replace(TUNING, **changes))
+        monkeypatch.setattr(module, "TUNING", dataclasses.replace(module.TUNING, **changes))
 
 
 @pytest.fixture(params=["programme", "tree"])
 def at_once(request, monkeypatch):
     """Either method from the start, on any model, with a beam too narrow to be exact."""
-    tune(monkeypatch, whole_front_after_points=0, whole_front_free=(9,), beam_states=2)
-    monkeypatch.setattr(programme, "_FEW_STATES", 0)
+    tune(
+        monkeypatch, few_states=0, whole_front_after_points=0, whole_front_free=(9,), beam_states=2
+    )
     usual = plan._whole_front_method
     monkeypatch.setattr(plan, "_whole_front_method", lambda m: usual(m) and request.param)
     return team.WHOLE_FRONT_TITLES[request.param]

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from tpa.examples.generate import generate
-from tpa.study.conduct import Plan, Study
+from tpa.study.conduct import Design, Study
 from tpa.study.contenders import contender_of, settings_of
 from tpa.study.folder import open_folder
 from tpa.study.instances import Instance
@@ -12,20 +12,20 @@ from tpa.system.errors import InputError
 ONE_POINT = Trace("time_limit", "", 1.0, np.array([[1, 2]]), np.array([0.5]))
 
 
-def plan(*seeds, algorithms=("tpa", "ceyhan"), repetitions=1):
+def design(*seeds, algorithms=("tpa", "ceyhan"), repetitions=1):
     instances = [Instance(f"i{n}", generate("kp", 2, 5, seed)) for n, seed in enumerate(seeds)]
-    return Plan(instances, [settings_of(name, "glpk") for name in algorithms], repetitions, 1.0)
+    return Design(instances, [settings_of(name, "glpk") for name in algorithms], repetitions, 1.0)
 
 
-def carry_out(path, plan, outcome=lambda task: ONE_POINT):
-    with open_folder(path, plan.time_limit, "glpk") as folder:
-        return list(Study(plan, folder).run(lambda tasks: ((t, outcome(t)) for t in tasks)))
+def carry_out(path, design, outcome=lambda task: ONE_POINT):
+    with open_folder(path, design.time_limit, "glpk") as folder:
+        return list(Study(design, folder).run(lambda tasks: ((t, outcome(t)) for t in tasks)))
 
 
 def test_only_missing_runs_are_done_when_a_study_grows(tmp_path):
-    assert len(carry_out(tmp_path, plan(1, 2))) == 4
-    assert carry_out(tmp_path, plan(2, 1)) == []
-    wider = plan(1, 2, 3, algorithms=("tpa", "ceyhan", "tpa:no-partition"), repetitions=2)
+    assert len(carry_out(tmp_path, design(1, 2))) == 4
+    assert carry_out(tmp_path, design(2, 1)) == []
+    wider = design(1, 2, 3, algorithms=("tpa", "ceyhan", "tpa:no-partition"), repetitions=2)
     assert len(carry_out(tmp_path, wider)) == 18 - 4
 
 
@@ -33,18 +33,18 @@ def test_failed_and_damaged_runs_are_done_again(tmp_path):
     def outcome(task):
         return Trace("failed", "no") if task.settings.algorithm == "ceyhan" else ONE_POINT
 
-    saved, failed = carry_out(tmp_path, plan(1), outcome)
-    assert carry_out(tmp_path, plan(1)) == [failed]
+    saved, failed = carry_out(tmp_path, design(1), outcome)
+    assert carry_out(tmp_path, design(1)) == [failed]
     file = tmp_path / "runs" / f"{saved}.npz"
     whole = file.read_bytes()
     for damaged in (b"", whole[:200], whole[:60] + bytes(20) + whole[80:]):
         file.write_bytes(damaged)
-        assert carry_out(tmp_path, plan(1)) == [saved]
+        assert carry_out(tmp_path, design(1)) == [saved]
 
 
 @pytest.mark.parametrize(("time_limit", "solver"), [(2.0, "glpk"), (1.0, "native")])
 def test_runs_made_differently_are_never_mixed(tmp_path, time_limit, solver):
-    carry_out(tmp_path, plan(1))
+    carry_out(tmp_path, design(1))
     refused = pytest.raises(InputError, match=r"--time-limit 1\.0 --solver glpk")
     with refused, open_folder(tmp_path, time_limit, solver):
         pass
@@ -52,12 +52,12 @@ def test_runs_made_differently_are_never_mixed(tmp_path, time_limit, solver):
 
 def test_a_folder_in_use_or_with_other_files_is_left_alone(tmp_path):
     with open_folder(tmp_path / "a", 1.0, "glpk"), pytest.raises(InputError, match="another"):
-        carry_out(tmp_path / "a", plan(1))
+        carry_out(tmp_path / "a", design(1))
     (tmp_path / "summary.md").write_text("mine")
     with pytest.raises(InputError, match="not a study"):
-        carry_out(tmp_path, plan(1))
+        carry_out(tmp_path, design(1))
     with pytest.raises(InputError, match="as a folder"):
-        carry_out(tmp_path / "summary.md", plan(1))
+        carry_out(tmp_path / "summary.md", design(1))
     assert (tmp_path / "summary.md").read_text() == "mine"
 
 

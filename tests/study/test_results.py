@@ -14,7 +14,7 @@ from tpa.study.folder import open_folder
 from tpa.study.instances import Instance
 from tpa.study.results import CutTimes, Results
 from tpa.study.scoring import score_instance
-from tpa.study.tables import Cell, Table
+from tpa.study.tables import ReportCell, ReportTable
 from tpa.study.trace import Trace
 from tpa.system.errors import InputError
 
@@ -99,11 +99,11 @@ def test_results_survive_their_file():
 
 @pytest.mark.parametrize(("version", "shortcuts"), [(1, True), (2, False)])
 def test_a_study_of_any_version_is_continued_as_it_began(tmp_path, version, shortcuts):
-    plan = Path(__file__).with_name(f"version-{version}") / "study.json"
-    (tmp_path / plan.name).write_bytes(plan.read_bytes())
+    design = Path(__file__).with_name(f"version-{version}") / "study.json"
+    (tmp_path / design.name).write_bytes(design.read_bytes())
     with open_folder(tmp_path, 4.0, "auto") as folder:
         assert folder.shortcuts == shortcuts
-    assert (tmp_path / plan.name).read_bytes() == plan.read_bytes()
+    assert (tmp_path / design.name).read_bytes() == design.read_bytes()
 
 
 def test_version_1_files_still_open():
@@ -150,7 +150,9 @@ def test_the_counts_table_reads_as_the_papers():
 
 
 def test_names_stay_text_in_latex_markdown_and_csv():
-    table = Table("50% of $x$", ["a_b", "Δ*"], [[Cell(r"\input{x}|"), Cell("[1] & #~^", True)]])
+    table = ReportTable(
+        "50% of $x$", ["a_b", "Δ*"], [[ReportCell(r"\input{x}|"), ReportCell("[1] & #~^", True)]]
+    )
     latex = table.latex()
     assert r"a\_b & $\Delta^{*}$ \\" in latex
     assert r"\textbackslash{}input\{x\}\textbar{} & \textbf{{[}1] \& \#" in latex

@@ -28,8 +28,10 @@ class Point:
     """A non-dominated point, or among a result's `candidates` one that may yet be beaten."""
 
     values: tuple[int | float, ...]
+    """One for each objective, in the model's order, units and senses."""
     seconds: float
     solve: int
+    """When it was found: the search's time, and its count of subproblems."""
     solution: dict[str, int | float]
     """The variables that are not zero, by name."""
 
@@ -149,7 +151,16 @@ class Result:
         )
 
     def to_dict(self) -> dict[str, Any]:
-        """What `tpa solve --json` prints, less the run's id."""
+        """What `tpa solve --json` prints, less the run's id.
+
+        Examples
+        --------
+        >>> import tpa
+        >>> problem = tpa.Problem.from_arrays([[1, 2], [-3, -4]], integrality=1, bounds=(0, 1))
+        >>> facts = tpa.solve(problem).to_dict()
+        >>> facts["status"], len(facts["points"]), facts["proven"]["epsilon"]
+        ('complete', 4, 0.0)
+        """
         both = self.proven_with_candidates
         return {
             "status": self.status,

@@ -10,7 +10,7 @@ from tpa.charts import style
 from tpa.charts.figure import Figure, framed, zoom
 from tpa.metrics.indicators import Indicator
 
-Progress = Literal["seconds", "solves"]
+ProgressMeasure = Literal["seconds", "solves"]
 
 _EARLY_POINTS = 8
 
@@ -18,7 +18,7 @@ _EARLY_POINTS = 8
 def curve_figure(
     frame: pd.DataFrame,
     indicator: Indicator,
-    x: Progress = "seconds",
+    x: ProgressMeasure = "seconds",
     provisional: bool = False,
     *,
     until: float = np.inf,
@@ -118,7 +118,7 @@ def _top(table: pd.DataFrame, indicator: Indicator) -> float:
     return next(float(m * power) for m in (1, 1.5, 2, 3, 5, 10) if m * power >= highest)
 
 
-def _curve(indicator: Indicator, progress: Progress, log: bool) -> alt.TopLevelMixin:
+def _curve(indicator: Indicator, progress: ProgressMeasure, log: bool) -> alt.TopLevelMixin:
     share = indicator.key not in ("spread", "points")
     x = progress_encoding(progress, log)
     y_axis = alt.Axis(

@@ -16,7 +16,7 @@ from tpa.charts import style
 from tpa.charts.thinning import thin
 from tpa.decision.options import Options
 from tpa.decision.stretches import joins
-from tpa.decision.words import cents
+from tpa.model.words import cents
 
 MAX_DOTS = 2000
 _ASSETS = Path(__file__).with_name("assets")

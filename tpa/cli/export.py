@@ -10,7 +10,7 @@ from tpa.cli.common import (
     check_writable,
     say,
 )
-from tpa.decision.words import counted
+from tpa.model.words import counted
 from tpa.system.atomic import write_output
 from tpa.system.errors import InputError, TpaError
 

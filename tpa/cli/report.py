@@ -10,13 +10,13 @@ from numpy.typing import NDArray
 
 from tpa.api.result import Proven
 from tpa.cli.common import FAILED, NO_FRONT, print_table, say
-from tpa.decision.words import counted
 from tpa.export.front_csv import front_csv
 from tpa.metrics.indicators import INDICATORS
 from tpa.model.exact import decimal_text, exact
 from tpa.model.names import printable
 from tpa.model.problem import Problem
 from tpa.model.scales import shown_decimals
+from tpa.model.words import counted
 from tpa.runs import Run, Store
 from tpa.runs.watch import candidates_of, standing
 from tpa.runs.wording import STATUS_LABELS, certainty_sentence, quality_sentence, run_quality

@@ -76,7 +76,7 @@ def _conduct(options: Namespace) -> int:
     contenders, chosen_times = _contenders(options), _cut_times(options.cut_times)
 
     from tpa.runs import available_cores
-    from tpa.study.conduct import Plan, Study
+    from tpa.study.conduct import Design, Study
     from tpa.study.folder import open_folder
     from tpa.study.instances import collect
     from tpa.study.results import CutTimes
@@ -92,12 +92,12 @@ def _conduct(options: Namespace) -> int:
         Path(options.out), options.time_limit, options.solver, options.shortcuts
     ) as folder:
         contenders = [replace(settings, shortcuts=folder.shortcuts) for settings in contenders]
-        plan = Plan(instances, contenders, options.repetitions, options.time_limit)
+        design = Design(instances, contenders, options.repetitions, options.time_limit)
         for note in notes:
             say(note)
-        study, total = Study(plan, folder), len(plan.tasks())
+        study, total = Study(design, folder), len(design.tasks())
         done = total - len(study.pending)
-        say(f"Runs: {total:,}, of up to {plan.time_limit:g} s each; {done:,} done already.")
+        say(f"Runs: {total:,}, of up to {design.time_limit:g} s each; {done:,} done already.")
         study_id = _register(folder.path, timed_here=options.scheduler is None and done < total)
         _follow(study.run(_executor(options.scheduler, cores)), "Runs", total, done)
         scored = _follow(study.score(cut_times, cores), "Instances scored", len(instances))

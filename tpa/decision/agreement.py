@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tpa.decision.options import Options, Rows
-from tpa.decision.words import decision_name, number, rounded_amount
+from tpa.decision.options import Options, RowNumbers
 from tpa.model.exact import plain
 from tpa.model.problem import Problem
+from tpa.model.words import decision_name, number, rounded_amount
 
 
 class Decision(NamedTuple):
@@ -27,7 +27,7 @@ class Agreement(NamedTuple):
     never: list[Decision]
 
 
-def agreement(options: Options, rows: Rows) -> Agreement:
+def agreement(options: Options, rows: RowNumbers) -> Agreement:
     """Sort every variable by how the options at `rows` (at least one) treat it."""
     chosen = options.decisions[rows].tocsc()
     lowest, highest = (np.ravel(ends.toarray()) for ends in (chosen.min(0), chosen.max(0)))

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from tpa.decision.agreement import yes_or_no
-from tpa.decision.options import Options, Rows
-from tpa.decision.words import counted, decision_name, listed, rounded_amount, trade
+from tpa.decision.options import Options, RowNumbers
 from tpa.model.parts import Solution
 from tpa.model.problem import Problem
+from tpa.model.words import counted, decision_name, listed, rounded_amount, trade
 
 _MOST_NAMED = 4
 
@@ -20,7 +20,7 @@ class Consequence(NamedTuple):
 
 
 def consequence(
-    options: Options, row: int, name: str, others: Options, rows: Rows | None = None
+    options: Options, row: int, name: str, others: Options, rows: RowNumbers | None = None
 ) -> Consequence:
     """Compare an option with the one of `others` (at `rows`) whose worst loss against it is least.
 

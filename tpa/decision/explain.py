@@ -3,10 +3,10 @@
 import re
 from typing import NamedTuple
 
-from tpa.decision.words import cents, counted, decision_name, number, rounded_amount
 from tpa.model.exact import Number, decimal_places, exact, plain
 from tpa.model.parts import Constraint, Solution, Terms, Variable
 from tpa.model.problem import Problem
+from tpa.model.words import cents, counted, decision_name, number, rounded_amount
 
 # Continuous values are stored as doubles, so they sit on a bound only to within rounding.
 _ROUNDING = 1e-7
@@ -25,7 +25,7 @@ class Usage(NamedTuple):
     """Its name is the user's sentence, and its text is empty unless the rule limits a total."""
 
 
-class Plan(NamedTuple):
+class Decisions(NamedTuple):
     headline: str
     steps: list[str]
     """A short line for each row."""
@@ -35,7 +35,7 @@ class Plan(NamedTuple):
     """The budget, other limits, then rules; tight ones first. An assignment's own are left out."""
 
 
-def explain(problem: Problem, solution: Solution) -> Plan:
+def explain(problem: Problem, solution: Solution) -> Decisions:
     """The items chosen, who does what, or the variables' values, by the kind of problem."""
     chosen = sorted(solution)
     total = len(problem.variables)
@@ -77,7 +77,7 @@ def explain(problem: Problem, solution: Solution) -> Plan:
     uses = (_usage(c, solution) for c in constraints if (c.lower, c.upper) != (None, None))
     usage = sorted(dict.fromkeys(uses), key=lambda use: (use.is_rule, not use.tight))
     usage = [_usage(budget, solution), *usage] if budget else usage
-    return Plan(headline, steps, columns + [name for name, _ in parts], rows, usage)
+    return Decisions(headline, steps, columns + [name for name, _ in parts], rows, usage)
 
 
 def budget_of(problem: Problem) -> Constraint | None:

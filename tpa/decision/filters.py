@@ -9,10 +9,10 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from tpa.decision.options import Options, Rows
-from tpa.decision.words import decision_name, listed, number
+from tpa.decision.options import Options, RowNumbers
 from tpa.model.exact import Number, decimal_text, exact
 from tpa.model.problem import Problem
+from tpa.model.words import decision_name, listed, number
 from tpa.system.errors import InputError
 
 Side = tuple[int | None, ...]
@@ -109,7 +109,7 @@ class Filter:
             keep &= ~options.taking(j)
         return keep
 
-    def remaining(self, options: Options) -> Rows:
+    def remaining(self, options: Options) -> RowNumbers:
         keep = self.agreeing(options) & (np.arange(len(options)) < options.standing)
         for values, low, high in zip(options.internal.T, *self.region(), strict=True):
             if low is not None:

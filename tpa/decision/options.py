@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from tpa.decision.words import cents, number
 from tpa.model.exact import Number, exact, plain
 from tpa.model.parts import Solution
 from tpa.model.problem import Problem
 from tpa.model.scales import shown_decimals
+from tpa.model.words import cents, number
 
-Rows = NDArray[np.intp]
+RowNumbers = NDArray[np.intp]
 """Positions of options, in the order found."""
 
 
@@ -111,7 +111,7 @@ class Options:
         columns, values = self.decisions.indices[part], self.decisions.data[part]
         return dict(sorted(zip(columns.tolist(), map(plain, values.tolist()), strict=True)))
 
-    def shortfalls(self, rows: Rows) -> NDArray[np.float64]:
+    def shortfalls(self, rows: RowNumbers) -> NDArray[np.float64]:
         """Each value of these options, from 0 for the best among them to 1 for the worst."""
         points = np.asfortranarray(self.internal[rows])  # much faster to reduce by column
         return (points - points.min(axis=0)) / np.maximum(np.ptp(points, axis=0), 1)

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from tpa.decision.agreement import differences
 from tpa.decision.options import Options
-from tpa.decision.words import trade
 from tpa.model.exact import Number
+from tpa.model.words import trade
 
 
-class Entry(NamedTuple):
+class Pinned(NamedTuple):
     row: int
     name: str
     values: tuple[Number, ...]
@@ -22,7 +22,7 @@ class Entry(NamedTuple):
 
 
 class Comparison(NamedTuple):
-    entries: list[Entry]
+    entries: list[Pinned]
     differences: list[list[str]]
     """A decision's name, then what each entry does about it."""
 
@@ -48,7 +48,7 @@ def compare(options: Options, pins: Mapping[int, str], baseline: int | None = No
         words = f"Compared with {against}, it {trade(problem, before, values)}."
         name = options.name(row, name)
         words = "" if row == baseline else words
-        entries.append(Entry(row, name, values, results, words, standing_of(options, row)))
+        entries.append(Pinned(row, name, values, results, words, standing_of(options, row)))
     return Comparison(entries, differences(options, rows))
 
 

@@ -6,20 +6,20 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tpa.decision.options import Options, Rows
-from tpa.decision.words import decision_name, listed, number
+from tpa.decision.options import Options, RowNumbers
 from tpa.model.exact import plain
+from tpa.model.words import decision_name, listed, number
 
 _NAMED_CHANGES = 6
 
 
 class Stretch(NamedTuple):
-    rows: Rows
+    rows: RowNumbers
     change: str
     """From the stretch before it, in words."""
 
 
-def patterns(options: Options, rows: Rows) -> NDArray[np.intp]:
+def patterns(options: Options, rows: RowNumbers) -> NDArray[np.intp]:
     """A number for each option, equal for those whose integer variables agree."""
     whole = options.decisions[rows][:, _integers(options)].tocsr()
     whole.sort_indices()
@@ -29,14 +29,14 @@ def patterns(options: Options, rows: Rows) -> NDArray[np.intp]:
     return np.array([seen.setdefault(key, len(seen)) for key in keys], np.intp)
 
 
-def joins(options: Options, rows: Rows) -> NDArray[np.intp]:
+def joins(options: Options, rows: RowNumbers) -> NDArray[np.intp]:
     """With two objectives, the pairs of neighbouring points of which every mix is feasible."""
     ordered = rows[np.argsort(options.internal[rows, 0])]
     same = np.flatnonzero(np.diff(patterns(options, ordered)) == 0)
     return np.column_stack([ordered[same], ordered[same + 1]])
 
 
-def stretches(options: Options, rows: Rows) -> list[Stretch]:
+def stretches(options: Options, rows: RowNumbers) -> list[Stretch]:
     """From the best value of the first objective to the worst.
 
     With two objectives the same decisions may return further on; with more, they are one stretch.

@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tpa.decision.options import Options, Rows
-from tpa.decision.words import listed, number
+from tpa.decision.options import Options, RowNumbers
 from tpa.model.exact import Number, exact
+from tpa.model.words import listed, number
 
 _NOISE = 1e-9
 # Options are similar within this distance, each objective running from 0 to 1.
@@ -28,7 +28,7 @@ class Suggestion(NamedTuple):
     reason: str
 
 
-def best_for_each(options: Options, rows: Rows) -> list[Suggestion]:
+def best_for_each(options: Options, rows: RowNumbers) -> list[Suggestion]:
     suggestions = []
     for i, best in enumerate(_extremes(options.shortfalls(rows))):
         objective, row = options.problem.objectives[i], int(rows[best])
@@ -39,7 +39,7 @@ def best_for_each(options: Options, rows: Rows) -> list[Suggestion]:
     return suggestions
 
 
-def balanced(options: Options, rows: Rows) -> Suggestion:
+def balanced(options: Options, rows: RowNumbers) -> Suggestion:
     """The option whose largest shortfall is smallest."""
     shortfalls = options.shortfalls(rows)
     best = _least(shortfalls, shortfalls.max(axis=1))
@@ -52,7 +52,7 @@ def balanced(options: Options, rows: Rows) -> Suggestion:
     return Suggestion(int(rows[best]), "Balanced compromise", reason)
 
 
-def knees(options: Options, rows: Rows, most: int = 3) -> list[Suggestion]:
+def knees(options: Options, rows: RowNumbers, most: int = 3) -> list[Suggestion]:
     """Where the front bulges: a move to any similar option loses more than it gains.
 
     A straight or hollow front has none, and the best for one objective is an end, not a knee.
@@ -82,7 +82,7 @@ def knees(options: Options, rows: Rows, most: int = 3) -> list[Suggestion]:
     return found
 
 
-def closest_to(options: Options, rows: Rows, targets: Sequence[Number | None]) -> Suggestion:
+def closest_to(options: Options, rows: RowNumbers, targets: Sequence[Number | None]) -> Suggestion:
     """The option that misses the targets (in user units) least; of several, the nearest."""
     problem = options.problem
     wanted = [i for i, target in enumerate(targets) if target is not None]
@@ -108,7 +108,7 @@ def closest_to(options: Options, rows: Rows, targets: Sequence[Number | None]) -
     return Suggestion(row, "Closest to your targets", reason)
 
 
-def by_importance(options: Options, rows: Rows, weights: Sequence[float]) -> Suggestion:
+def by_importance(options: Options, rows: RowNumbers, weights: Sequence[float]) -> Suggestion:
     """The option whose largest weighted shortfall is smallest.
 
     Unlike a weighted sum, this can reach every option, in the hollows of the front too.
@@ -122,7 +122,7 @@ def by_importance(options: Options, rows: Rows, weights: Sequence[float]) -> Sug
     return Suggestion(int(rows[best]), "Best for your priorities", reason)
 
 
-def really_different(options: Options, rows: Rows, count: int = 5) -> list[Suggestion]:
+def really_different(options: Options, rows: RowNumbers, count: int = 5) -> list[Suggestion]:
     """The balanced compromise, then each time the option farthest from all those so far."""
     shortfalls = options.shortfalls(rows)
     names = [objective.name for objective in options.problem.objectives]

@@ -9,7 +9,7 @@ from tpa.runs import Run
 from tpa.runs.wording import STATUS_LABELS, no_front_sentence
 
 
-class Answer(NamedTuple):
+class ScenarioAnswer(NamedTuple):
     run: Run
     options: Options | None
     row: int | None
@@ -20,18 +20,22 @@ class Answer(NamedTuple):
         return overlay_data(self.run.change, self.options, self.row)
 
 
-def answer(base: Options, row: int | None, name: str, run: Run, options: Options | None) -> Answer:
+def answer(
+    base: Options, row: int | None, name: str, run: Run, options: Options | None
+) -> ScenarioAnswer:
     """`options` are the scenario's, if it has any."""
     if options is None:
         if run.status in ("infeasible", "unbounded"):
-            return Answer(run, None, None, no_front_sentence(run))
+            return ScenarioAnswer(run, None, None, no_front_sentence(run))
         ended = f"{STATUS_LABELS[run.status]} before it found an option. {run.message}".strip()
-        return Answer(run, None, None, "Working it out…" if run.active else ended)
+        return ScenarioAnswer(run, None, None, "Working it out…" if run.active else ended)
     if row is None:
-        return Answer(run, options, None, "Select an option to see what this buys or costs.")
+        return ScenarioAnswer(
+            run, options, None, "Select an option to see what this buys or costs."
+        )
     nearest, sentence = consequence(base, row, name, options)
     if run.active:
         sentence += " The search goes on, and may find better."
     elif not run.exact:
         sentence += " Not every option has been listed, so there may be a better one."
-    return Answer(run, options, nearest, sentence)
+    return ScenarioAnswer(run, options, nearest, sentence)

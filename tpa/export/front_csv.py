@@ -17,10 +17,10 @@ MAX_VARIABLE_COLUMNS = 1000
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
-Rows = Iterable[tuple[Vector, Solution]]
+Solved = Iterable[tuple[Vector, Solution]]
 
 
-def front_csv(problem: Problem, points: Rows, candidates: Rows | None = None) -> str:
+def front_csv(problem: Problem, points: Solved, candidates: Solved | None = None) -> str:
     """The CSV text of points given as (internal values, solution).
 
     Each variable has a column. A model with over 1,000 variables has one `solution` column

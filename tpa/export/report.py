@@ -13,11 +13,11 @@ from tpa.charts.explore_vega import vega_script
 from tpa.decision import suggestions
 from tpa.decision.explain import budget_of, explain, places_of, rules_of
 from tpa.decision.shortlist import compare
-from tpa.decision.words import counted, decision_name, number, rounded_amount
-from tpa.export.answers import Answer, answer
+from tpa.export.answers import ScenarioAnswer, answer
 from tpa.export.snapshot import Snapshot, stored_options
 from tpa.metrics.indicators import INDICATORS
 from tpa.model.exact import plain
+from tpa.model.words import counted, decision_name, number, rounded_amount
 from tpa.runs.curves import run_curves
 from tpa.runs.wording import CANDIDATES
 
@@ -69,7 +69,7 @@ def _leading_row(snapshot: Snapshot) -> int:
     return pinned[0] if pinned else suggestions.balanced(snapshot.options, snapshot.rows).row
 
 
-def _answers(snapshot: Snapshot) -> list[Answer]:
+def _answers(snapshot: Snapshot) -> list[ScenarioAnswer]:
     if not len(snapshot.rows):
         return []
     store, options, row = snapshot.store, snapshot.options, _leading_row(snapshot)
@@ -95,7 +95,7 @@ def _budget(snapshot: Snapshot, rows: list[int]) -> dict[str, Any] | None:
     }
 
 
-def _front(snapshot: Snapshot, answers: list[Answer]) -> dict[str, Any]:
+def _front(snapshot: Snapshot, answers: list[ScenarioAnswer]) -> dict[str, Any]:
     problem, options, rows = snapshot.problem, snapshot.options, snapshot.rows
     views = views_data(
         options, [*spread(options.values, rows), *rows.tolist()], snapshot.run.continuous

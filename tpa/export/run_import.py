@@ -12,7 +12,6 @@ from typing import Any, cast, get_args
 
 import numpy as np
 
-from tpa.decision.words import number
 from tpa.export.run_json import FORMAT, VERSION
 from tpa.formats import instance_json, json_values
 from tpa.formats.draft import located
@@ -24,6 +23,7 @@ from tpa.model.exact import Number, magnitude, plain
 from tpa.model.feasibility import FEASIBILITY_TOLERANCE
 from tpa.model.parts import Solution, Vector
 from tpa.model.problem import Problem
+from tpa.model.words import number
 from tpa.runs import Store, WriteUp
 from tpa.search.events import Bounds, Candidate, Certainty, Finished, Method, Status, Step
 from tpa.search.options import Limits, Settings

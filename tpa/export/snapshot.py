@@ -12,9 +12,9 @@ from scipy.sparse import csr_array, vstack
 
 from tpa.api.result import Result
 from tpa.decision.filters import Filter
-from tpa.decision.options import Options, Rows
-from tpa.decision.words import counted, listed, number
+from tpa.decision.options import Options, RowNumbers
 from tpa.model.problem import Problem
+from tpa.model.words import counted, listed, number
 from tpa.runs import Pin, Run, Store, WriteUp
 from tpa.runs.store import result_of_run
 from tpa.runs.watch import candidates_of, points_of, standing
@@ -90,7 +90,7 @@ class Snapshot:
         return self.options.problem
 
     @cached_property
-    def rows(self) -> Rows:
+    def rows(self) -> RowNumbers:
         """The options to export."""
         return self.limits.remaining(self.options)
 

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from tpa.formats import instance_json, lp_writer
 from tpa.formats.chosen_objectives import with_objectives
@@ -12,7 +12,7 @@ from tpa.formats.recognise import load_files
 from tpa.formats.tables.figures import Notation
 from tpa.formats.tables.goals import Goals, Limit
 from tpa.formats.tables.workbook import Choices, Workbook
-from tpa.model.problem import Problem
+from tpa.model.problem import BUILDERS, Problem
 from tpa.system.atomic import write_output
 from tpa.system.errors import InputError
 
@@ -41,18 +41,33 @@ def read(
 ) -> Problem:
     """Read a model in any supported format; an `InputError` says what is wrong and where.
 
-    A model is one file, an X.lp and its X_obj, or 2 to 10 files, one for each objective.
-    `maximize` and `minimize` name a column of a spreadsheet or, in a model file, a row or a
-    variable. `decimals` rounds coefficients that have too many digits to be handled exactly.
+    Parameters
+    ----------
+    path, second, more
+        One file, an X.lp and its X_obj, or 2 to 10 files, one for each objective.
+    maximize, minimize
+        Columns of a spreadsheet or, in a model file, rows or variables, to make objectives of.
+    decimals
+        Round coefficients that have too many digits to be handled exactly to this many places.
+    limits
+        For spreadsheets, like all that follow: "cost<=400", "count<=5" or "count=1 per plot".
+    must
+        A column that marks the items that must be taken.
+    requires, excludes
+        A column whose cells name other items, separated by semicolons.
+    quantity
+        A column that says how many of each item may be taken.
+    sheet, names, layout, decimal_mark, skip_row, keep_row
+        Each overrules a guess; `names` is the column of the items' names. The model's `notes`
+        tell what was guessed.
 
-    The rest are for spreadsheets, whose reading is told in the model's `notes`:
-
-    - `limits`: texts such as "cost<=400", "count<=5" or "count=1 per plot".
-    - `must`: a column that marks the items that must be taken.
-    - `requires`, `excludes`: a column whose cells name other items, separated by semicolons.
-    - `quantity`: a column that says how many of each item may be taken.
-    - `sheet`, `names` (the column of the items' names), `layout`, `decimal_mark`, and the row
-      numbers in `skip_row` and `keep_row` each overrule a guess.
+    Examples
+    --------
+    >>> import pathlib, tpa
+    >>> rows = ["item,jobs,trees,cost", "park,2,90,40", "depot,30,0,50", "school,12,10,45"]
+    >>> _ = pathlib.Path("items.csv").write_text("\\n".join(rows))
+    >>> tpa.read("items.csv", maximize=["jobs", "trees"], limits=["cost<=90"])
+    <Problem 'items': 2 objectives, 3 variables, 1 constraints>
     """
     most, least = _several(maximize), _several(minimize)
     notation = Notation(decimal_mark or "")
@@ -106,3 +121,19 @@ def write(problem: Problem, path: FilePath) -> None:
         write_output(file, text.encode())
     except OSError as error:
         raise InputError(f"cannot write {file}: {error.strerror or error}") from None
+
+
+def _from_pyomo(model: Any, decimals: int | None) -> Problem:
+    from tpa.formats.pyomo_import import from_pyomo  # Pyomo is slow to import
+
+    return from_pyomo(model, decimals=decimals)
+
+
+def _from_arrays(arrays: Any, names: Any, decimals: int | None) -> Problem:
+    from tpa.formats.arrays_import import GivenNames, draft_of  # and so is SciPy
+
+    c, integrality, bounds, constraints, senses = arrays
+    return draft_of(c, integrality, bounds, constraints, senses, GivenNames(*names)).build(decimals)
+
+
+BUILDERS.update(pyomo=_from_pyomo, arrays=_from_arrays)

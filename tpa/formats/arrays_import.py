@@ -18,7 +18,7 @@ _SENSES: dict[str, Sense] = {
 }
 
 
-class Names(NamedTuple):
+class GivenNames(NamedTuple):
     model: str
     objectives: Sequence[str] | None
     variables: Sequence[str] | None
@@ -26,7 +26,7 @@ class Names(NamedTuple):
 
 
 def draft_of(
-    c: Any, integrality: Any, bounds: Any, constraints: Any, senses: Any, names: Names
+    c: Any, integrality: Any, bounds: Any, constraints: Any, senses: Any, names: GivenNames
 ) -> Draft:
     draft = Draft(name=str(names.model))
     with located("c"):

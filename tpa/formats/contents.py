@@ -9,11 +9,11 @@ from tpa.model.exact import Number, magnitude
 from tpa.model.parts import Constraint, Objective, Variable
 from tpa.system.errors import InputError
 
-Function = Literal["MAX", "MIN", "ABS", "AND", "OR"]
+FunctionName = Literal["MAX", "MIN", "ABS", "AND", "OR"]
 
 
 @dataclass(frozen=True, slots=True)
-class Indicator:
+class SwitchedRow:
     """A row that is tied to the value of a binary variable, its switch."""
 
     line: int
@@ -31,7 +31,7 @@ class Formula:
     line: int
     name: str
     result: int
-    function: Function
+    function: FunctionName
     columns: tuple[int, ...]
     constants: tuple[Number, ...]
 
@@ -41,7 +41,7 @@ class Formula:
         line: int,
         name: str,
         result: int,
-        function: Function,
+        function: FunctionName,
         columns: Sequence[int],
         constants: Sequence[Number],
     ) -> Self:
@@ -57,14 +57,14 @@ class Formula:
         return cls(line, name, result, function, tuple(columns), tuple(constants))
 
 
-def linear_function(word: str, constraint: str) -> Function:
+def linear_function(word: str, constraint: str) -> FunctionName:
     """The function of a general constraint, if it is one that can be made linear."""
-    if word.upper() not in get_args(Function):
+    if word.upper() not in get_args(FunctionName):
         raise InputError(
             f"the general constraint {shown(constraint) + ' ' if constraint else ''}uses "
             f"{shown(word)}, which is not supported; only MAX, MIN, ABS, AND and OR are"
         )
-    return cast(Function, word.upper())
+    return cast(FunctionName, word.upper())
 
 
 @dataclass(kw_only=True)
@@ -72,7 +72,7 @@ class Contents:
     variables: list[Variable] = field(default_factory=list)
     objectives: list[Objective] = field(default_factory=list)
     constraints: list[Constraint] = field(default_factory=list)
-    indicators: list[Indicator] = field(default_factory=list)
+    indicators: list[SwitchedRow] = field(default_factory=list)
     formulas: list[Formula] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     approximate: bool = False

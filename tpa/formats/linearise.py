@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import partial
 from typing import NoReturn
 
-from tpa.formats.contents import Contents, Formula, FreshNames, Indicator
+from tpa.formats.contents import Contents, Formula, FreshNames, SwitchedRow
 from tpa.formats.maxima import Maximum, pushed_down
 from tpa.formats.numbers import shown
 from tpa.formats.ranges import Inference, Range, Ranges, hull, overlap
@@ -72,7 +72,7 @@ class _Lineariser:
         if not v.integer or v.lower is None or v.upper is None or v.lower <= -1 or v.upper >= 2:
             _refuse(line, title, f"{shown(v.name)} is not binary; declare it so")
 
-    def forward(self, given: Indicator) -> Iterator[Indicator]:
+    def forward(self, given: SwitchedRow) -> Iterator[SwitchedRow]:
         """The same, as rows that a switch's value makes hold."""
         if given.value not in (0, 1):
             _refuse(given.line, _title(given), "its variable must be compared with 0 or 1")
@@ -96,16 +96,16 @@ class _Lineariser:
         if row.upper is not None:
             misses.append(replace(row, lower=exact((row.upper // step + 1) * step), upper=None))
         if len(misses) == 1:
-            yield Indicator(given.line, given.switch, 1 - given.value, misses[0])
+            yield SwitchedRow(given.line, given.switch, 1 - given.value, misses[0])
             return
         # The switch has its value, or the total is below the range, or above it.
         sides = [self.binary(f"{name} is {'under' if m.lower is None else 'over'}") for m in misses]
         total = Terms.of({given.switch: 2 * given.value - 1} | dict.fromkeys(sides, 1))
         self.add(Constraint(name, total, given.value, given.value, rule=rule))
         for side, miss in zip(sides, misses, strict=True):
-            yield Indicator(given.line, side, 1, miss)
+            yield SwitchedRow(given.line, side, 1, miss)
 
-    def either_way(self, implications: list[Indicator]) -> list[Inference]:
+    def either_way(self, implications: list[SwitchedRow]) -> list[Inference]:
         """What holds for both values of a switch holds always."""
         rows: dict[int, tuple[list[Constraint], ...]] = defaultdict(lambda: ([], []))
         for implication in implications:
@@ -125,7 +125,7 @@ class _Lineariser:
         counts = Counter(j for ranges in found for j in ranges)
         return {j: hull(r[j] for r in found) for j, n in counts.items() if n == len(cases)}
 
-    def choices(self, maximum: Maximum) -> Iterator[Indicator]:
+    def choices(self, maximum: Maximum) -> Iterator[SwitchedRow]:
         """The result is no more than one operand, which binary variables pick."""
         formula, rule = maximum.formula, maximum.rule
         name = formula.name or formula.function
@@ -140,9 +140,9 @@ class _Lineariser:
             picks = [(self.binary(f"{name} picks {k + 1}"), 1) for k in range(len(ceilings))]
             self.add(Constraint(name, Terms.of(dict(picks)), 1, 1, rule=rule))
         for (switch, value), row in zip(picks, ceilings, strict=True):
-            yield Indicator(formula.line, switch, value, row)
+            yield SwitchedRow(formula.line, switch, value, row)
 
-    def add_switched(self, implication: Indicator, title: str) -> None:
+    def add_switched(self, implication: SwitchedRow, title: str) -> None:
         row, switch = implication.row, implication.switch
         variable = self.model.variables[switch]
         if variable.fixed and variable.lower in (0, 1):
@@ -188,9 +188,11 @@ class _Lineariser:
         self.model.constraints.append(replace(row, name=self.row_names.after(row.name)))
 
 
-def _title(part: Indicator | Formula) -> str:
+def _title(part: SwitchedRow | Formula) -> str:
     kind, name = (
-        ("indicator", part.row.name) if isinstance(part, Indicator) else (part.function, part.name)
+        ("indicator", part.row.name)
+        if isinstance(part, SwitchedRow)
+        else (part.function, part.name)
     )
     return f"the {kind} constraint {shown(name) if name else ''}".rstrip()
 

@@ -5,7 +5,7 @@ from itertools import chain, repeat
 
 from tpa.formats import lp_comments, lp_sections
 from tpa.formats.attributes import ATTRIBUTES, note_short_numbers, objective_sense
-from tpa.formats.contents import Formula, Indicator, linear_function
+from tpa.formats.contents import Formula, SwitchedRow, linear_function
 from tpa.formats.draft import Draft
 from tpa.formats.lp_last_rows import with_last_rows_as_objectives
 from tpa.formats.lp_names import odd_names
@@ -54,7 +54,7 @@ def parse(text: str) -> Draft:
     return with_last_rows_as_objectives(draft, parser.integers - parser.bounded_above)
 
 
-def _spaced(line: lp_sections.Line) -> lp_sections.Line:
+def _spaced(line: lp_sections.LpLine) -> lp_sections.LpLine:
     """A typed "MAX(x, y)" as Gurobi would write it. Commas inside a name's brackets stay."""
     typed = line.section == "formulas" and len(line.text) < _LONGEST_TYPED_LINE
     if not (call := typed and _ARGUMENTS.search(line.text)):
@@ -138,7 +138,9 @@ class _Parser(Phrases):
             if row.terms.coefficients != (1,) or row.lower is None or row.lower != row.upper:
                 raise InputError("an indicator constraint must start as in 'open = 1 ->'")
             [switch] = row.terms.columns
-            self.draft.indicators.append(Indicator(line, switch, row.lower, self.row(name), arrow))
+            self.draft.indicators.append(
+                SwitchedRow(line, switch, row.lower, self.row(name), arrow)
+            )
         else:
             self.draft.constrain(row)
         self.end_row()

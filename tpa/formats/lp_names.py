@@ -6,7 +6,7 @@ Gurobi parts tokens only by spaces, and writes such names; people write "x-1" fo
 import re
 from collections.abc import Callable, Sequence
 
-from tpa.formats.lp_sections import LISTS, Line, Writer
+from tpa.formats.lp_sections import LISTS, LpLine, Writer
 from tpa.formats.lp_tokens import LABEL, NAME, TOKEN
 from tpa.formats.numbers import UNSIGNED, shown
 
@@ -19,7 +19,7 @@ _DASHED = re.compile(r"[^-+−<>=≤≥*^:0-9.][^+−<>=≤≥*^:]*-[^-+−<>=�
 _STARTS_WRONGLY = re.compile(r"[-+−*^<>=(\[0-9.]")
 
 
-def odd_names(lines: Sequence[Line], writer: Writer, note: Callable[[str], None]) -> set[str]:
+def odd_names(lines: Sequence[LpLine], writer: Writer, note: Callable[[str], None]) -> set[str]:
     """The words that are one name each, though they would be cut into several tokens."""
     used: set[str] = set()
     bounded: set[str] = set()

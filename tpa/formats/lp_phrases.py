@@ -10,7 +10,7 @@ from tpa.model.exact import Number, exact
 from tpa.model.parts import Terms, Variable
 from tpa.system.errors import InputError
 
-Side = tuple[str, Number]
+RightHandSide = tuple[str, Number]
 """A relation, "<", ">" or "=", and the value on its right."""
 
 _INFINITE = ("inf", "infinity")
@@ -57,7 +57,7 @@ class Phrases:
             raise InputError("SOS constraints are not supported")
         return name
 
-    def leading_side(self) -> list[Side]:
+    def leading_side(self) -> list[RightHandSide]:
         """The "3 <=" of "3 <= x", if there is one."""
         if not self.at_value_then_relation():
             return []
@@ -129,7 +129,7 @@ class Phrases:
         return "<" if "<" in text or text == "≤" else ">" if ">" in text or text == "≥" else "="
 
 
-def limits_of(sides: list[Side]) -> dict[str, Number | None]:
+def limits_of(sides: list[RightHandSide]) -> dict[str, Number | None]:
     if len(sides) == 2 and {relation for relation, _ in sides} != {"<", ">"}:
         raise InputError("a range must read 'low <= ... <= high'")
     limits = {}

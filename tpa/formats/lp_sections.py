@@ -51,7 +51,7 @@ _RELATIONS = tuple("<>=≤≥")
 _SIGNS = tuple("+-−")
 
 
-class Line(NamedTuple):
+class LpLine(NamedTuple):
     number: int
     section: str
     """A key of `_SECTIONS`; empty before the first."""
@@ -76,7 +76,7 @@ def first_section(text: str) -> str | None:
     return None
 
 
-def split(text: str, writer: Writer) -> list[Line]:
+def split(text: str, writer: Writer) -> list[LpLine]:
     return _Splitter(list(_without_comments(text, writer)), writer).run()
 
 
@@ -101,7 +101,7 @@ class _Splitter:
     def __init__(self, source: list[tuple[int, str]], writer: Writer) -> None:
         self.source = source
         self.writer = writer
-        self.lines: list[Line] = []
+        self.lines: list[LpLine] = []
         self.section = ""
         self.heading = ""
         self.margin = _indent(source[0][1]) if source else 0
@@ -109,15 +109,15 @@ class _Splitter:
         self.listed: set[str] = set()
         self.searched = 0
 
-    def run(self) -> list[Line]:
+    def run(self) -> list[LpLine]:
         for position, (number, text) in enumerate(self.source):
             heading = _HEADING.match(text)
             if heading and not self.is_a_name(heading, position):
                 self.section = heading.lastgroup or ""
                 self.heading = heading[self.section]
-                self.lines.append(Line(number, self.section, True, text[heading.end() :]))
+                self.lines.append(LpLine(number, self.section, True, text[heading.end() :]))
             else:
-                self.lines.append(Line(number, self.section, False, text))
+                self.lines.append(LpLine(number, self.section, False, text))
         return self.lines
 
     def is_a_name(self, heading: re.Match[str], position: int) -> bool:

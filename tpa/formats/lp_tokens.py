@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
 
-from tpa.formats.lp_sections import Line
+from tpa.formats.lp_sections import LpLine
 from tpa.formats.numbers import UNSIGNED
 
 _MARKS = r"\s:<>=+\-*^\[\]≤≥−"
@@ -34,7 +34,7 @@ class Token(NamedTuple):
 class Tokens:
     """The tokens in order, with as much look-ahead as is asked for."""
 
-    def __init__(self, lines: Iterable[Line], odd_names: Collection[str]) -> None:
+    def __init__(self, lines: Iterable[LpLine], odd_names: Collection[str]) -> None:
         self._source = _tokens(lines, odd_names)
         self._ahead: deque[Token] = deque()
         self.current = next(self._source)
@@ -53,7 +53,7 @@ class Tokens:
         return token
 
 
-def _tokens(lines: Iterable[Line], odd_names: Collection[str]) -> Iterator[Token]:
+def _tokens(lines: Iterable[LpLine], odd_names: Collection[str]) -> Iterator[Token]:
     number = 1
     for number, section, opens, text in lines:
         if opens:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import Any, NoReturn
 
-from tpa.formats.contents import Indicator
+from tpa.formats.contents import SwitchedRow
 from tpa.formats.draft import Draft, located
 from tpa.formats.json_values import Fields, as_number, as_text
 from tpa.formats.numbers import shown
@@ -113,7 +113,7 @@ class _Parser:
         [switch], inner = rows[0][0], domain.object("set")
         row = _constraint(name, rows[1], self.limits(inner.text("type"), inner))
         line = next(self.indicator_lines, 1)
-        self.draft.indicators.append(Indicator(line, switch, int(active == "one"), row))
+        self.draft.indicators.append(SwitchedRow(line, switch, int(active == "one"), row))
 
     def restrict(self, column: int, kind: str, domain: Fields) -> None:
         if kind in ("ZeroOne", "Integer", "Semiinteger"):

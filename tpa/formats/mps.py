@@ -12,7 +12,7 @@ from tpa.formats.attributes import (
     objective_sense,
 )
 from tpa.formats.draft import MAX_CONSTRAINTS, Draft
-from tpa.formats.mps_bounds import Bounds
+from tpa.formats.mps_bounds import BoundsSection
 from tpa.formats.mps_logic import Logic
 from tpa.formats.numbers import INFINITY, as_written, bound, lower_bound, number, shown, upper_bound
 from tpa.model.exact import Number, exact
@@ -83,7 +83,7 @@ class _Parser:
         self.in_integers = False
         self.set_names: dict[str, str] = {}
         self.sense_is_stated = False
-        self.bounds = Bounds(self.draft, self.check_set)
+        self.bounds = BoundsSection(self.draft, self.check_set)
         self.logic = Logic(self.draft)
 
     def read(self, text: str) -> Draft:

@@ -11,7 +11,7 @@ _WITHOUT_VALUE = ("FR", "MI", "PL", "BV")
 _WITH_VALUE = ("UP", "LO", "FX", "LI", "UI", "SC", "SI")
 
 
-class Bounds:
+class BoundsSection:
     def __init__(self, draft: Draft, check_set: Callable[[str], None]) -> None:
         self.draft = draft
         self.check_set = check_set

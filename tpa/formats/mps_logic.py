@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from tpa.formats.contents import Formula, Function, Indicator, linear_function
+from tpa.formats.contents import Formula, FunctionName, SwitchedRow, linear_function
 from tpa.formats.draft import Draft, located
 from tpa.formats.numbers import bound, number, shown
 from tpa.model.exact import Number
@@ -17,7 +17,7 @@ _ARROWS = {"IF": "->", "OI": "<-", "FF": "<->"}
 class _Call:
     line: int
     name: str
-    function: Function
+    function: FunctionName
     columns: list[int] = field(default_factory=list)
     """The result comes first."""
     constants: list[Number] = field(default_factory=list)
@@ -55,7 +55,7 @@ class Logic:
         if row.name not in self._switches:
             self.draft.constrain(row)
         for line, switch, value, arrow in self._switches.get(row.name, []):
-            self.draft.indicators.append(Indicator(line, switch, value, row, arrow))
+            self.draft.indicators.append(SwitchedRow(line, switch, value, row, arrow))
 
     def add_formulas(self) -> None:
         for call in self._calls:

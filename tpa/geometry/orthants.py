@@ -9,6 +9,7 @@ from tpa.geometry.split import redundant_children, write_child
 from tpa.system.compiled import helper, inner, kernel
 
 Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
 
 INFINITE = 2**60
 """Above every objective value, yet safe to negate and subtract in an int64."""

@@ -5,15 +5,12 @@ first, each time by the point or proof that covers the most of it.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
+from tpa.geometry.orthants import Floats
 from tpa.system.compiled import inner, kernel
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
-
 FINISHED, GAP_FOUND, OUT_OF_WORK = range(3)
-_DEPTH = 200
+_MAX_DEPTH = 200
 _LOWER, _UPPER = range(2)
 _START, _END, _PIVOT, _SIDE = range(4)
 
@@ -42,20 +39,20 @@ def survey(
     vector of the last open part, and the work left.
     """
     p = vectors.shape[1]
-    boxes, frames = np.empty((_DEPTH, 2, p)), np.zeros((_DEPTH, 4), np.int64)
+    boxes, frames = np.empty((_MAX_DEPTH, 2, p)), np.zeros((_MAX_DEPTH, 4), np.int64)
     lists = np.empty(24 * len(vectors) + 1000, np.int64)
     for k in range(len(vectors)):
         lists[k] = k
     for i in range(p):
         boxes[1, _LOWER, i], boxes[1, _UPPER, i] = whole[_LOWER, i], whole[_UPPER, i]
     frames[0, _END], frames[1, _SIDE] = len(vectors), -1
-    level, covered, left_open = 1, 0.0, 0.0
-    while level:
-        box, frame = boxes[level], frames[level]
+    depth, covered, left_open = 1, 0.0, 0.0
+    while depth:
+        box, frame = boxes[depth], frames[depth]
         if frame[_SIDE] < 0:
-            start, end = frames[level - 1, _START], frames[level - 1, _END]
+            start, end = frames[depth - 1, _START], frames[depth - 1, _END]
             work -= (end - start + 4) * p
-            if work < 0 or level == _DEPTH - 1 or 2 * end - start > len(lists):
+            if work < 0 or depth == _MAX_DEPTH - 1 or 2 * end - start > len(lists):
                 return OUT_OF_WORK, covered, left_open, box[_LOWER], work
             frame[_START] = frame[_END] = end
             frame[_SIDE], best = 0, 0.0
@@ -74,19 +71,19 @@ def survey(
             covered += volume * best if frame[_PIVOT] < points else 0.0
             if best == 0 or volume < finest:
                 left_open += volume * (1 - best)
-                level -= 1
+                depth -= 1
                 continue
         # What the pivot leaves in dimension i is the next part; the rest shrinks towards it.
         i, pivot = frame[_SIDE], vectors[frame[_PIVOT]]
         frame[_SIDE] += 1
         if i == p:
-            level -= 1
+            depth -= 1
         elif box[_LOWER, i] < pivot[i] < box[_UPPER, i]:
             for j in range(p):
-                boxes[level + 1, _LOWER, j] = box[_LOWER, j]
-                boxes[level + 1, _UPPER, j] = box[_UPPER, j]
+                boxes[depth + 1, _LOWER, j] = box[_LOWER, j]
+                boxes[depth + 1, _UPPER, j] = box[_UPPER, j]
             cut = _UPPER if frame[_PIVOT] < points else _LOWER
-            boxes[level + 1, cut, i] = box[1 - cut, i] = pivot[i]
-            level += 1
-            frames[level, _SIDE] = -1
+            boxes[depth + 1, cut, i] = box[1 - cut, i] = pivot[i]
+            depth += 1
+            frames[depth, _SIDE] = -1
     return FINISHED, covered, left_open, whole[_LOWER], work

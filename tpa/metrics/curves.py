@@ -8,27 +8,26 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from tpa.geometry.orthants import Ints
 from tpa.metrics.indicators import INDICATORS
 from tpa.metrics.proven import Corners
 from tpa.metrics.reference import Reference
 from tpa.metrics.spread import Spacing
 from tpa.metrics.unproven import Surveyed, Unproven
 
-Array = NDArray[np.int64]
-
 _FINE, _COARSE = 4, 1
 _STEPS_FOR_FINE_BOUNDS = 2048
 _CORNERS_FOR_FINE_BOUNDS = 4096
 
 
-class Trace(NamedTuple):
+class JournalArrays(NamedTuple):
     """A run's points in the order found, and for each step the rest."""
 
-    points: Array
-    empty_below: Array
+    points: Ints
+    empty_below: Ints
     seconds: NDArray[np.float64]
-    solves: Array
-    found: Array
+    solves: Ints
+    found: Ints
 
 
 def checkpoints(steps: int, density: int = _FINE) -> list[int]:
@@ -60,11 +59,11 @@ class CurveBuilder:
         self._scores: dict[int, tuple[float, ...]] = {}
         self._bounds: dict[int, tuple[float, float]] = {}
 
-    def unproven(self, trace: Trace) -> Unproven:
+    def unproven(self, trace: JournalArrays) -> Unproven:
         """Where every point missing from the trace lies."""
         return self._unproven_after(trace, len(trace.found))
 
-    def frame(self, trace: Trace, reference: Reference) -> pd.DataFrame:
+    def frame(self, trace: JournalArrays, reference: Reference) -> pd.DataFrame:
         """A row a checkpoint. Bounds are NaN where `prove` has not been."""
         self._adopt(reference)
         steps = _steps(trace)
@@ -82,7 +81,12 @@ class CurveBuilder:
         ).assign(seconds=trace.seconds[rows], solves=trace.solves[rows], points=counts)
 
     def prove(
-        self, trace: Trace, reference: Reference, *, complete: bool, budget: float = math.inf
+        self,
+        trace: JournalArrays,
+        reference: Reference,
+        *,
+        complete: bool,
+        budget: float = math.inf,
     ) -> None:
         """Compute the bounds for `frame`, on the reference's ranges and reference point.
 
@@ -118,7 +122,7 @@ class CurveBuilder:
         if old is None or _yardsticks(reference) != _yardsticks(old):
             self._bounds = {}
 
-    def _unproven_after(self, trace: Trace, steps: int) -> Unproven:
+    def _unproven_after(self, trace: JournalArrays, steps: int) -> Unproven:
         assert self._corners is not None
         self._excluded = max(self._excluded, steps)
         unproven = self._corners.unproven(trace.empty_below[:steps])
@@ -131,7 +135,7 @@ def _yardsticks(reference: Reference) -> tuple[list[float], list[float]]:
     return reference.ranges.tolist(), reference.reference_point.tolist()
 
 
-def _steps(trace: Trace) -> list[int]:
+def _steps(trace: JournalArrays) -> list[int]:
     """The checkpoints, from the step that found the first point."""
     first = int(np.searchsorted(trace.found, 1)) + 1
     return sorted({first, *(step for step in checkpoints(len(trace.found)) if step > first)})

@@ -1,14 +1,13 @@
 """With two objectives, where points not yet found can still be."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[np.int64]
+from tpa.geometry.orthants import Ints
 
 
 def open_strips(
-    found: Array, empty_below: Array, lowest: Array, upper: Array, candidates: Array | None = None
-) -> Array:
+    found: Ints, empty_below: Ints, lowest: Ints, upper: Ints, candidates: Ints | None = None
+) -> Ints:
     """Rows (x from, x to, y from, y to) of half-open strips in [lowest, upper), left to right.
 
     Every missing point of that box is in one, or is a candidate. O(n log n).

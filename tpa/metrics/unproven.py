@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tpa.geometry.orthants import Ints
-from tpa.metrics.covering import FINISHED, GAP_FOUND, Floats, survey
+from tpa.geometry.orthants import Floats, Ints
+from tpa.metrics.covering import FINISHED, GAP_FOUND, survey
 from tpa.system import compiled
 
 # The most points whose exact hypervolume takes about a second, with four objectives.

@@ -6,7 +6,7 @@ integer to minimise (its *internal* value), and back.
 
 import hashlib
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -42,6 +42,9 @@ _MEANT_DECIMALS = 9
 _PRINTING_ERROR = Fraction(1, 10**14)
 
 Kind = Literal["kp", "ap", "ilp"]
+
+BUILDERS: dict[str, Callable[..., "Problem"]] = {}
+"""Behind `Problem.from_*`. `tpa.formats` fills it in: that package depends on this one."""
 
 
 @dataclass(frozen=True)
@@ -104,9 +107,7 @@ class Problem:
         >>> Problem.from_pyomo(model)
         <Problem 'workshop': 2 objectives, 2 variables, 1 constraints>
         """
-        from tpa.formats.pyomo_import import from_pyomo  # Pyomo is slow to import
-
-        return from_pyomo(model, decimals=decimals)
+        return BUILDERS["pyomo"](model, decimals)
 
     @staticmethod
     def from_arrays(
@@ -160,11 +161,8 @@ class Problem:
         >>> sorted(point.values for point in tpa.solve(problem).points)
         [(8, 10), (12, 7)]
         """
-        from tpa.formats import arrays_import  # SciPy is slow to import
-
-        names = arrays_import.Names(name, objective_names, variable_names, constraint_names)
-        draft = arrays_import.draft_of(c, integrality, bounds, constraints, senses, names)
-        return draft.build(decimals)
+        names = name, objective_names, variable_names, constraint_names
+        return BUILDERS["arrays"]((c, integrality, bounds, constraints, senses), names, decimals)
 
     @cached_property
     def scales(self) -> tuple[Scale, ...]:

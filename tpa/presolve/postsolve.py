@@ -4,11 +4,11 @@ from collections import Counter
 
 import numpy as np
 
-from tpa.geometry.orthants import INFINITE
+from tpa.geometry.orthants import INFINITE, Floats
 from tpa.model.feasibility import FEASIBILITY_TOLERANCE
 from tpa.model.parts import Solution, Vector
 from tpa.model.problem import Problem
-from tpa.presolve.reduced import Floats, Rows, ValueMap
+from tpa.presolve.reduced import Rows, ValueMap
 from tpa.presolve.workspace import Workspace
 from tpa.system.errors import SolverError
 
@@ -79,7 +79,7 @@ class Postsolve:
         return x[self._kept]
 
     def restored(self, values: Vector) -> Vector:
-        """A point, or the corner of a proof or a box, in the user's internal values."""
+        """A point, or a proof or a bound of a box, in the user's internal values."""
         if self._same_values:
             return values
         pairs = zip(self._maps, values, strict=True)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from tpa.geometry.orthants import Floats
 from tpa.model.exact import Number
 from tpa.model.parts import Vector
 from tpa.system.errors import SolverError
@@ -17,7 +18,6 @@ from tpa.system.errors import SolverError
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
-Floats = NDArray[np.float64]
 
 LARGEST_EXACT = 2**49
 """Engines work in doubles, which must hold the sum of ten objectives as a whole number."""

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from tpa.model.exact import Number
 from tpa.presolve.workspace import InfeasibleError, Row, Workspace
 
-Bounds = Sequence[Number | None]
+VariableEnds = Sequence[Number | None]
 
 # A wider implied bound would only make the numbers harder for the engines.
 _WIDEST_IMPLIED = 10**12
@@ -27,7 +27,7 @@ class _Extreme(NamedTuple):
         return None if self.unbounded else self.finite - a * bound
 
 
-def _least(row: Row, lower: Bounds, upper: Bounds) -> _Extreme:
+def _least(row: Row, lower: VariableEnds, upper: VariableEnds) -> _Extreme:
     """With the bounds swapped, it is the greatest."""
     total: Number = 0
     unbounded = 0

@@ -5,10 +5,7 @@ from fractions import Fraction
 from tpa.model.exact import exact
 from tpa.model.problem import MAX_SCALED_COEFFICIENT
 from tpa.presolve.workspace import Definition, Row, Workspace
-
-# A definition is copied into each row that uses the variable.
-_MAX_USES = 10
-_MAX_NEW_TERMS = 2000
+from tpa.system.tuning import TUNING
 
 
 def substitute_defined(model: Workspace) -> None:
@@ -56,7 +53,10 @@ def _is_helper(model: Workspace, j: int) -> bool:
 
 def _affordable(model: Workspace, row: Row, j: int) -> bool:
     uses = [model.rows[i] for i in model.columns[j] if model.rows[i] is not row]
-    if len(uses) > _MAX_USES and len(uses) * len(row.terms) > _MAX_NEW_TERMS:
+    if (
+        len(uses) > TUNING.substitution_uses
+        and len(uses) * len(row.terms) > TUNING.substitution_terms
+    ):
         return False
     largest = max(map(abs, row.terms.values()))
     sizes = [max(map(abs, use.terms.values())) for use in uses]

@@ -10,7 +10,7 @@ from tpa.runs.records import (
     Run,
     RunStatus,
     StoreError,
-    Study,
+    StudyRecord,
     UnknownRunError,
     WriteUp,
 )
@@ -26,7 +26,7 @@ __all__ = [
     "RunStatus",
     "Store",
     "StoreError",
-    "Study",
+    "StudyRecord",
     "Supervisor",
     "UnknownRunError",
     "WriteUp",

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from tpa.metrics.curves import CurveBuilder, Trace
+from tpa.metrics.curves import CurveBuilder, JournalArrays
 from tpa.metrics.proven import Corners
 from tpa.metrics.reference import Reference
 from tpa.metrics.unproven import Cornered
@@ -148,7 +148,7 @@ class _Keeper:
     def _compute(self, store: Store, run: Run, evidence: Evidence) -> Curves:
         bounds = None if run.imported else run.bounds
         builder = self._builder or CurveBuilder(bounds and Corners(bounds.ideal, bounds.upper))
-        trace = Trace(points_of(store, run).values, *facts_of(store, run))
+        trace = JournalArrays(points_of(store, run).values, *facts_of(store, run))
         with self._scoring.working():
             basis = basis_for(store, evidence)
             curves = self._curves(builder, trace, basis)
@@ -185,7 +185,7 @@ class _Keeper:
         self._proven_epsilon = gap
         self._proven = rows.assign(hv_bound=rows["hv_bound"].cummax(), epsilon_bound=gaps)
 
-    def _curves(self, builder: CurveBuilder, trace: Trace, basis: Basis) -> Curves:
+    def _curves(self, builder: CurveBuilder, trace: JournalArrays, basis: Basis) -> Curves:
         source = basis.source
         if basis.reference.approximate:
             source += " HV is an estimate: there are too many points and objectives to be exact."

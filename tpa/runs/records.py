@@ -141,7 +141,7 @@ class WriteUp(NamedTuple):
     notes: str = ""
 
 
-class Study(NamedTuple):
+class StudyRecord(NamedTuple):
     id: str
     name: str
     folder: str

@@ -7,17 +7,15 @@ from functools import lru_cache
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
 from tpa.examples import bundled_front
 from tpa.geometry.dominance import non_dominated
+from tpa.geometry.orthants import Ints
 from tpa.metrics.claims import contradiction
 from tpa.metrics.reference import Reference, distinct
 from tpa.model.problem import Problem
 from tpa.runs import Run, Store
 from tpa.runs.watch import points_of
-
-Front = NDArray[np.int64]
 
 _lock = threading.Lock()
 
@@ -113,14 +111,14 @@ def _continuous(store: Store, problem: Problem, runs: list[Run]) -> Basis:
 
 
 @lru_cache(maxsize=64)
-def _bundled(store: Store, run_id: str) -> Front | None:
+def _bundled(store: Store, run_id: str) -> Ints | None:
     return bundled_front(store.problem(run_id))
 
 
-def _exact(problem: Problem, front: Front, origin: str) -> Basis:
+def _exact(problem: Problem, front: Ints, origin: str) -> Basis:
     reference = Reference(problem, front)
     return Basis(reference, False, f"Measured against {origin} ({len(reference.points):,} points).")
 
 
-def _non_dominated(points: Front) -> Front:
+def _non_dominated(points: Ints) -> Ints:
     return points[non_dominated(points)]

@@ -19,7 +19,7 @@ from tpa.runs.database import Database
 from tpa.runs.lifecycle import ACTIVE, Ending
 from tpa.runs.machine import library_versions
 from tpa.runs.owners import Owners
-from tpa.runs.records import Candidates, Facts, Pin, Points, Run, Study, WriteUp
+from tpa.runs.records import Candidates, Facts, Pin, Points, Run, StudyRecord, WriteUp
 from tpa.search.events import Entry, Event, Finished
 from tpa.search.options import Limits, Region, Settings
 from tpa.system.errors import InputError
@@ -271,11 +271,11 @@ class Store:
             )
             return db.execute("SELECT id FROM studies WHERE folder = ?", (str(path),)).fetchone()[0]
 
-    def studies(self) -> list[Study]:
+    def studies(self) -> list[StudyRecord]:
         """Newest first."""
         with self.database.read() as db:
             query = "SELECT id, name, folder, created FROM studies ORDER BY rowid DESC"
-            return [Study(*row) for row in db.execute(query)]
+            return [StudyRecord(*row) for row in db.execute(query)]
 
     def _select(self, condition: str, values: Sequence[Any]) -> list[Run]:
         unsaved = self.owners.end_abandoned()

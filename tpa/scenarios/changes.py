@@ -8,13 +8,13 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from tpa.decision.explain import has_total
-from tpa.decision.words import decision_name, listed, number
 from tpa.formats.numbers import shown
 from tpa.formats.tables.rules import allowed
 from tpa.model.exact import Number, exact, magnitude
 from tpa.model.names import unused_name
 from tpa.model.parts import Constraint, Objective, Terms, Variable
 from tpa.model.problem import Problem
+from tpa.model.words import decision_name, listed, number
 from tpa.system.errors import InputError
 
 _SETTING = re.compile(r"(.*[^<>])(<=|>=|=)([^<>=]+)", re.DOTALL)

@@ -5,9 +5,9 @@ from contextlib import closing
 from operator import gt
 from typing import NamedTuple
 
-from tpa.decision.words import counted
 from tpa.model.parts import Constraint, Solution
 from tpa.model.problem import Problem
+from tpa.model.words import counted
 from tpa.search import Bounds, Candidate, Control, Entry, Event, Limits, Method, Settings, Step
 from tpa.search import search as plain_search
 from tpa.search.events import Certainty
@@ -116,12 +116,12 @@ def _steps(
     for step in base.journal:
         if not isinstance(step, Step):
             continue
-        corner = tuple(map(min, step.empty_below, bounds.upper))
+        proof = tuple(map(min, step.empty_below, bounds.upper))
         if step.solution is not None and points != most_points and _meets(changed, step.solution):
             points += 1
-            yield Step(bounds.seconds, 0, corner, step.values, step.solution)
-        elif all(map(gt, corner, bounds.ideal)):
-            yield Step(bounds.seconds, 0, corner)
+            yield Step(bounds.seconds, 0, proof, step.values, step.solution)
+        elif all(map(gt, proof, bounds.ideal)):
+            yield Step(bounds.seconds, 0, proof)
 
 
 def _meets(rows: list[Constraint], solution: Solution) -> bool:

@@ -10,7 +10,7 @@ from tpa.search.options import Settings
 from tpa.solvers.contract import Answer, Query
 
 
-class Task(NamedTuple):
+class Box(NamedTuple):
     """A box to solve. Slots are reused, so `ticket` tells whether the box is still there."""
 
     slot: int
@@ -36,7 +36,7 @@ class Algorithm(ABC):
         self.epsilon = 1 / (2 * self.p * max(1, max(self.spans) - 1))
 
     @abstractmethod
-    def select(self, proofs: Orthants) -> Task | None:
+    def select(self, proofs: Orthants) -> Box | None:
         """The next box that the proofs do not show to be empty; those that they do are closed.
 
         `None` if every open box is being solved, or waits for one that is.
@@ -49,7 +49,7 @@ class Algorithm(ABC):
     def exclude(self, empty_below: Vector) -> None:  # noqa: B027 (optional)
         """Learn that no feasible point is strictly below this vector."""
 
-    def postpone(self, task: Task, answer: Answer) -> bool:
+    def postpone(self, box: Box, answer: Answer) -> bool:
         """Keep a point that a solve has found, to report it later through `release`."""
         return False
 
@@ -75,10 +75,10 @@ class Algorithm(ABC):
     def close(self, slot: int) -> None:
         """Drop an open box."""
 
-    def drop(self, task: Task) -> None:
+    def drop(self, box: Box) -> None:
         """Close a box that is empty, unless it has been split meanwhile."""
-        if task.slot >= 0 and self.is_open(task.slot, task.ticket):
-            self.close(task.slot)
+        if box.slot >= 0 and self.is_open(box.slot, box.ticket):
+            self.close(box.slot)
 
     def finite(self, upper: Vector) -> Vector:
         """The upper bound with a stand-in for infinity, to weigh objectives by."""

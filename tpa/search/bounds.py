@@ -16,8 +16,8 @@ from tpa.search.events import Bounds
 from tpa.solvers.contract import Effort, EffortSpentError, Query, single_objective
 from tpa.solvers.solver import Solver
 from tpa.solvers.traits import traits_of
-from tpa.solvers.tuning import TUNING
 from tpa.system.errors import SolverError
+from tpa.system.tuning import TUNING
 
 # A worst value this many times further off than any seen comes from a bound that means "none".
 _MEANINGLESS = 1000

@@ -6,21 +6,19 @@ from operator import sub
 from typing import NamedTuple
 
 from tpa.model.parts import Vector
-from tpa.search.algorithm import Algorithm, Task
+from tpa.search.algorithm import Algorithm, Box
 from tpa.search.events import Bounds, Steering
 from tpa.search.options import Region, Settings
 from tpa.search.registry import ALGORITHMS
 from tpa.search.shown import Shown
 from tpa.search.tpa import Tpa
 from tpa.solvers.contract import Answer, Query
-
-# A box that ran out of effort waits this many times as long as it took, if others are open.
-_WAIT = 3
+from tpa.system.tuning import TUNING
 
 
 class BoxJob(NamedTuple):
     owner: Algorithm
-    task: Task
+    box: Box
     query: Query
     attempt: int = 0
 
@@ -72,21 +70,21 @@ class BoxSearch:
         if self._waiting and (job := self._next_waiting(seconds)):
             return job
         for owner in (self._steered, self.algorithm):
-            while owner and (task := owner.select(self._shown.proofs)):
-                if job := self._job_for(owner, task):
+            while owner and (box := owner.select(self._shown.proofs)):
+                if job := self._job_for(owner, box):
                     return job
-                owner.drop(task)
+                owner.drop(box)
         return self._next_waiting(float("inf"))
 
     def wait(self, job: BoxJob, seconds: float, took: float) -> None:
         """The box stays open, and comes back with more effort."""
-        self._queue(job._replace(attempt=job.attempt + 1), seconds + _WAIT * took)
+        self._queue(job._replace(attempt=job.attempt + 1), seconds + TUNING.box_wait * took)
 
     def settle(self, job: BoxJob, answer: Answer) -> Answer:
         """What to report now: the answer, or only its proof."""
         if answer.values is None:
-            job.owner.drop(job.task)
-        elif self._is_known(answer.values) or job.owner.postpone(job.task, answer):
+            job.owner.drop(job.box)
+        elif self._is_known(answer.values) or job.owner.postpone(job.box, answer):
             return Answer(answer.empty_below)  # another worker was first, or not yet its turn
         return answer
 
@@ -100,8 +98,8 @@ class BoxSearch:
             if self._steered:
                 self._steered.update(self._reach(z))
 
-    def _job_for(self, owner: Algorithm, task: Task) -> BoxJob | None:
-        return BoxJob(owner, task, task.query)
+    def _job_for(self, owner: Algorithm, box: Box) -> BoxJob | None:
+        return BoxJob(owner, box, box.query)
 
     def _queue(self, job: BoxJob, due: float) -> None:
         heappush(self._waiting, (due, next(self._order), job))
@@ -113,7 +111,7 @@ class BoxSearch:
         return None
 
     def _is_open(self, job: BoxJob) -> bool:
-        return job.owner in (self.algorithm, self._steered) and job.owner.is_open(*job.task[:2])
+        return job.owner in (self.algorithm, self._steered) and job.owner.is_open(*job.box[:2])
 
     def _reach(self, z: Vector) -> Vector:
         """A point stands for all that cannot be told from it."""

@@ -8,7 +8,7 @@ from collections import deque
 from heapq import heappop, heappush
 
 from tpa.model.parts import Vector
-from tpa.search.algorithm import Task
+from tpa.search.algorithm import Box
 from tpa.search.events import Bounds
 from tpa.search.options import Settings
 from tpa.search.zone_algorithm import ZoneAlgorithm
@@ -25,21 +25,21 @@ class Ceyhan(ZoneAlgorithm):
         self.unanswered = {0}
         self.answers: list[tuple[float, int, int, Answer]] = []
 
-    def next_zone(self) -> Task | None:
+    def next_zone(self) -> Box | None:
         while self.unasked:
             slot, ticket = self.unasked.popleft()
             if self.is_open(slot, ticket):
                 upper = self.upper(slot)
                 query = Query(self.finite(upper), self.spans, upper, self.epsilon)
-                return Task(slot, ticket, query)
+                return Box(slot, ticket, query)
         return None
 
-    def postpone(self, task: Task, answer: Answer) -> bool:
+    def postpone(self, box: Box, answer: Answer) -> bool:
         """A zone keeps its answer until a point splits the zone."""
-        if self.is_open(task.slot, task.ticket) and answer.values is not None:
-            minus_alpha = max(task.query.ratios(answer.values))
-            heappush(self.answers, (minus_alpha, task.ticket, task.slot, answer))
-            self.unanswered.discard(task.slot)
+        if self.is_open(box.slot, box.ticket) and answer.values is not None:
+            minus_alpha = max(box.query.ratios(answer.values))
+            heappush(self.answers, (minus_alpha, box.ticket, box.slot, answer))
+            self.unanswered.discard(box.slot)
         return True
 
     def release(self) -> Answer | None:

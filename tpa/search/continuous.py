@@ -11,7 +11,7 @@ import numpy as np
 
 from tpa.geometry.orthants import INFINITE
 from tpa.model.parts import Vector
-from tpa.search.algorithm import Algorithm, Task
+from tpa.search.algorithm import Algorithm, Box
 from tpa.search.boxes import BoxJob, BoxSearch
 from tpa.search.events import Bounds
 from tpa.search.gap_watch import GapWatch
@@ -20,12 +20,8 @@ from tpa.search.registry import ALGORITHMS
 from tpa.search.shown import Shown
 from tpa.solvers.contract import Answer, Query
 from tpa.solvers.known import Known
+from tpa.system.tuning import TUNING
 
-# A sounding is this precise, for the depth that is still possible. A solution is worth a point if
-# it lies this deep, for the stage's gap. They add up to less than 1, so one or the other succeeds.
-_PRECISION, _WORTH_A_POINT = 0.4, 0.55
-# A region that the user points at is drawn this many times finer.
-_STEERED = 4
 # Any finer, and the gap would be lost in the tolerance.
 FINEST_GAP = 1e-4
 
@@ -78,7 +74,9 @@ class ContinuousSearch(BoxSearch):
     def steer(self, region: Region | None) -> None:
         if region != self._region:
             super().steer(region)
-            self._steered_stage = self._watch(self.stage.gap / _STEERED) if region else None
+            self._steered_stage = (
+                self._watch(self.stage.gap / TUNING.steered_fineness) if region else None
+            )
 
     def next_job(self, seconds: float) -> BoxJob | None:
         # The ends of the front come first: gaps are measured on the ranges between them.
@@ -86,7 +84,7 @@ class ContinuousSearch(BoxSearch):
             z = tuple(met[met[:, self._ends_wanted.pop()].argmin()].tolist())
             if not self._shown.beaten_by_points(np.add([z], self._margins))[0]:
                 query = _at_least_as_good(z)
-                return BoxJob(self.algorithm, Task(-1, -1, query), query)
+                return BoxJob(self.algorithm, Box(-1, -1, query), query)
         return super().next_job(seconds)
 
     def settle(self, job: BoxJob, answer: Answer) -> Answer:
@@ -99,11 +97,11 @@ class ContinuousSearch(BoxSearch):
         """Decide on the boxes that were sounded, now that their proofs are learnt."""
         while self._sounded:
             job, z = self._sounded.pop()
-            owner, task = job.owner, job.task
+            owner, box = job.owner, job.box
             if not self._is_open(job):
                 continue
-            if (again := self._job_for(owner, task)) is None:
-                owner.drop(task)
+            if (again := self._job_for(owner, box)) is None:
+                owner.drop(box)
             elif z and self._is_worth_a_point(job, z):
                 self._queue(again._replace(query=_at_least_as_good(z)), -math.inf)
             elif again.query.precision < 0.99 * job.query.precision:
@@ -113,7 +111,7 @@ class ContinuousSearch(BoxSearch):
                 self._queue(again._replace(query=finer), -math.inf)
             else:  # what is left open is within the tolerance
                 self._put_off |= owner is self.algorithm
-                owner.drop(task)
+                owner.drop(box)
         return None
 
     def learn(self, empty_below: Vector, z: Vector | None) -> None:
@@ -122,25 +120,25 @@ class ContinuousSearch(BoxSearch):
         for stage in filter(None, (self.stage, self._steered_stage)):
             stage.learn(empty_below, z)
 
-    def _job_for(self, owner: Algorithm, task: Task) -> BoxJob | None:
-        upper, stage = task.query.upper, self._stage_of(owner)
+    def _job_for(self, owner: Algorithm, box: Box) -> BoxJob | None:
+        upper, stage = box.query.upper, self._stage_of(owner)
         if self._is_empty(upper):
             return None
         if (depth := stage.depth_below(upper)) is None:
             self._put_off |= owner is self.algorithm
             return None
         if upper == owner.bounds.upper:
-            return BoxJob(owner, task, task.query._replace(precision=_PRECISION))
+            return BoxJob(owner, box, box.query._replace(precision=TUNING.sounding_precision))
         # A side that no point has set is no side of the hole.
         sides = zip(upper, owner.bounds.upper, strict=True)
         anchor = tuple(u if u < top else INFINITE for u, top in sides)
-        precision = _PRECISION * min(1, max(stage.gap, depth))
-        return BoxJob(owner, task, Query(anchor, stage.ranges, owner.bounds.upper, 0, precision))
+        precision = TUNING.sounding_precision * min(1, max(stage.gap, depth))
+        return BoxJob(owner, box, Query(anchor, stage.ranges, owner.bounds.upper, 0, precision))
 
     def _is_worth_a_point(self, job: BoxJob, z: Vector) -> bool:
-        if job.task.query.upper == job.owner.bounds.upper:  # nothing has been found here yet
+        if job.box.query.upper == job.owner.bounds.upper:  # nothing has been found here yet
             return True
-        return -job.query.level(z) > _WORTH_A_POINT * self._stage_of(job.owner).gap
+        return -job.query.level(z) > TUNING.worth_a_point * self._stage_of(job.owner).gap
 
     def _stage_of(self, owner: Algorithm) -> GapWatch:
         return self.stage if owner is self.algorithm else self._steered_stage or self.stage

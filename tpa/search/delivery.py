@@ -15,10 +15,7 @@ from tpa.search.spreading import proof_above, spread
 from tpa.solvers.contract import Answer
 from tpa.solvers.whole_front.contract import Front
 from tpa.system.errors import SolverError
-
-# A run that is cut short gets at most this many further proofs, to narrow its proven gap.
-_CLOSING_PROOFS = 300
-_NARROWING = 0.9
+from tpa.system.tuning import TUNING
 
 
 def deliver(
@@ -39,7 +36,7 @@ def deliver(
     if len(shown.points) < len(front.values):
         cut_by_gap = watch and not len(_beyond(front.values, shown.point_array(), watch))
         closing = _closing_proofs(front.values, shown, bounds, watch if cut_by_gap else None)
-        answers += islice(closing, None if cut_by_gap else _CLOSING_PROOFS)
+        answers += islice(closing, None if cut_by_gap else TUNING.closing_proofs)
     return answers
 
 
@@ -93,6 +90,6 @@ def _widest_places(shown: Shown, bounds: Bounds, ranges: Ints) -> Iterator[Ints]
         probe = region.probe(points, ranges.astype(float), gap, work)
         work -= probe.work
         if probe.lowest is None:
-            gap *= _NARROWING
+            gap *= TUNING.closing_narrowing
         else:
             yield probe.lowest.astype(np.int64) + bounds.ideal

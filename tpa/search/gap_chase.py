@@ -7,9 +7,7 @@ from tpa.metrics.unproven import Surveyed
 from tpa.search.events import Bounds
 from tpa.search.shown import Shown
 from tpa.solvers.contract import Query
-from tpa.solvers.tuning import TUNING
-
-_NARROWING = 0.95
+from tpa.system.tuning import TUNING
 
 
 class GapChase:
@@ -31,7 +29,7 @@ class GapChase:
         probe = region.probe(points, np.array(ranges), self._gap, TUNING.chase_work)
         self._due_at = box_seconds + probe.work * TUNING.chase_rest_seconds
         if probe.lowest is None:
-            self._gap *= _NARROWING
+            self._gap *= TUNING.chase_narrowing
             return None
         self._asked_at = box_seconds
         anchor = tuple((probe.lowest.astype(np.int64) + bounds.ideal).tolist())

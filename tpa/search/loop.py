@@ -1,6 +1,11 @@
-"""The loop that every algorithm shares (Algorithm 2 of the paper): select, solve, update."""
+"""The loop that every algorithm shares (Algorithm 2 of the paper): select, solve, update.
 
-from collections.abc import Callable, Iterator
+It knows nothing of threads, and hands its events to a function: workers.py supplies both.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from time import perf_counter
+from typing import NamedTuple, Protocol
 
 from tpa.search.events import Event, Progress, Status
 from tpa.search.options import Limits, Region
@@ -12,74 +17,108 @@ from tpa.solvers.whole_front.contract import Front
 _PROGRESS_INTERVAL = 0.2
 
 
+class Done(NamedTuple):
+    outcome: Answer | Front | None
+    """`None` if the effort ran out."""
+    seconds: float
+
+
+class Steps(Protocol):
+    @property
+    def over(self) -> bool: ...
+
+    def select(self) -> Job | None: ...
+
+    def update(self, job: Job, done: Done) -> None: ...
+
+
+def iterate(search: Steps, solver: Solver) -> Iterator[None]:
+    """Pauses wherever something may have been reported."""
+    while not search.over:
+        job = search.select()
+        yield
+        if job:
+            search.update(job, solve(job, solver))
+            yield
+
+
+def solve(job: Job, solver: Solver) -> Done:
+    """The slow part of a step, which workers do side by side."""
+    started = perf_counter()
+    if isinstance(job, Turn):
+        return Done(job.engine.turn(job.box_seconds, solver.endless.halted), 0.0)
+    return Done(solver.solve(job.query, job.attempt), perf_counter() - started)
+
+
+class Referee(NamedTuple):
+    """What the loop hears from outside."""
+
+    limits: Limits
+    clock: Callable[[], float]
+    halt: Callable[[], Status | None]
+    """A reason to stop: the user, or the time."""
+    region: Callable[[], Region | None]
+
+
 class Loop:
-    """Not thread-safe: several workers take turns at `select` and `update`."""
+    """The steps of one search, and when it ends. Not thread-safe."""
 
     def __init__(
-        self,
-        state: SearchState,
-        limits: Limits,
-        clock: Callable[[], float],
-        halt: Callable[[], Status | None],
-        region: Callable[[], Region | None],
+        self, state: SearchState, referee: Referee, report: Callable[[Iterable[Event]], None]
     ) -> None:
-        """`halt` gives a reason to stop that comes from outside: the user, or the time."""
-        self._state, self._limits = state, limits
-        self._clock, self._halt, self._region = clock, halt, region
+        self._state, self._referee, self._report = state, referee, report
         self._solving = 0
         self._next_progress = 0.0
         self.ending: Status | None = None
 
-    def run(self, solver: Solver) -> Iterator[Event]:
-        """With one worker."""
-        while True:
-            events, job = self.select()
-            yield from events
-            if self.ending:
-                return
-            if job:
-                started = self._clock()
-                yield from self.update(job, carry_out(job, solver), started)
+    @property
+    def over(self) -> bool:
+        return self.ending is not None
 
-    def select(self) -> tuple[list[Event], Job | None]:
-        """No job, and no `ending`, means that other workers hold all there is to do."""
-        state, now = self._state, self._clock()
-        events: list[Event] = []
-        state.boxes.steer(self._region())
-        if due := now >= self._next_progress:
-            events += [*state.new_candidates(now), *state.measure_picture(now)]
-        while not (state.enough_points or state.delivered) and (step := state.release(now)):
-            events.append(step)
+    def select(self) -> Job | None:
+        """No job, before it is over, means that other workers hold all there is to do."""
+        state, now = self._state, self._referee.clock()
+        progress_due = now >= self._next_progress
+        self._catch_up(now, progress_due)
         reached = state.limit_reached()
         job = state.next_job(now)
-        self.ending = "complete" if state.complete else self._halt() or reached
-        limit = self._limits.max_solves
-        if job and limit is not None and state.solves + self._solving >= limit:
+        self.ending = "complete" if state.complete else self._referee.halt() or reached
+        if job and self._out_of_solves():
             self.ending = self.ending or "solve_limit"
         if self.ending:
-            return events, None
-        if due:
-            self._next_progress = self._clock() + _PROGRESS_INTERVAL
-            boxes = state.boxes
-            counts = state.solves, boxes.open_boxes, state.settled
-            events.append(Progress(now, *counts, "search", boxes.steering))
+            return None
+        if progress_due:
+            self._report_progress(now)
         self._solving += job is not None
-        return events, job
+        return job
 
-    def update(self, job: Job, outcome: Answer | Front | None, started: float) -> list[Event]:
+    def update(self, job: Job, done: Done) -> None:
         self._solving -= 1
-        state, now = self._state, self._clock()
+        state, now, outcome = self._state, self._referee.clock(), done.outcome
         if state.enough_points or state.delivered:
-            return []
+            return
         if isinstance(job, Turn):
             assert not isinstance(outcome, Answer)
-            return [*state.end_turn(outcome, now)]
-        assert not isinstance(outcome, Front)
-        return [*state.settle(job, outcome, now, now - started)]
+            self._report(state.end_turn(outcome, now))
+        else:
+            assert not isinstance(outcome, Front)
+            self._report(state.settle(job, outcome, now, done.seconds))
 
+    def _catch_up(self, now: float, with_candidates: bool) -> None:
+        """Take in the steering, and report what has been waiting."""
+        state = self._state
+        state.boxes.steer(self._referee.region())
+        if with_candidates:
+            self._report([*state.new_candidates(now), *state.measure_picture(now)])
+        while not (state.enough_points or state.delivered) and (step := state.release(now)):
+            self._report([step])
 
-def carry_out(job: Job, solver: Solver) -> Answer | Front | None:
-    """The slow part of a step, which workers do side by side. `None` if the effort ran out."""
-    if isinstance(job, Turn):
-        return job.engine.turn(job.box_seconds, solver.endless.halted)
-    return solver.solve(job.query, job.attempt)
+    def _out_of_solves(self) -> bool:
+        limit = self._referee.limits.max_solves
+        return limit is not None and self._state.solves + self._solving >= limit
+
+    def _report_progress(self, now: float) -> None:
+        state, boxes = self._state, self._state.boxes
+        self._next_progress = self._referee.clock() + _PROGRESS_INTERVAL
+        counts = state.solves, boxes.open_boxes, state.settled
+        self._report([Progress(now, *counts, "search", boxes.steering)])

@@ -7,11 +7,16 @@ It holds the points l <= y < u.
 import numpy as np
 from numpy.typing import NDArray
 
-from tpa.geometry.orthants import INFINITE, Ints, slots_at_least, strictly_below, weakly_below
+from tpa.geometry.orthants import (
+    INFINITE,
+    Floats,
+    Ints,
+    slots_at_least,
+    strictly_below,
+    weakly_below,
+)
 from tpa.geometry.split import write_child
 from tpa.system.compiled import helper, inner
-
-Floats = NDArray[np.float64]
 
 
 @inner

@@ -17,16 +17,7 @@ from tpa.model.parts import Vector
 from tpa.search.events import Bounds
 from tpa.search.shown import Shown
 from tpa.solvers.contract import Query
-
-# Each query's precision, as a share of its gap. Below a half, every answer is progress.
-_PRECISION = 0.45
-# Gaps are shares of ranges that must be proven too. Of what the candidates span, this share may
-# stay unproven: the less, the narrower the gap has become.
-_LEAST_UNPROVEN, _MOST_UNPROVEN = 0.2, 0.75
-# Until then, corners are weighed as if this share were proven.
-_PRESUMED = 0.5
-# A corner that ran out of effort lets others go first that are this many times narrower.
-_PATIENCE = 1.3
+from tpa.system.tuning import TUNING
 
 
 class Question(NamedTuple):
@@ -67,11 +58,15 @@ class Picture:
             return self._ask(Query(bounds.ideal, spans, bounds.upper, 0, 1), (bounds.ideal, -1))
         proven, outermost = self._proven_ranges(), self._outermost(everything)
         spanned = np.maximum(1, [reach for _, reach in outermost] - everything.min(axis=0))
-        ranges = np.maximum(proven, (_PRESUMED * spanned).astype(np.int64))
+        ranges = np.maximum(proven, (TUNING.presumed_range * spanned).astype(np.int64))
         index, gap = self._widest(everything, ranges, fair=True)
         corner = tuple(self._corners[index].tolist()) if gap > self.goal else None
         effort_so_far = self._attempts[corner, -1] if corner else np.inf
-        unproven = np.clip(2 * gap, _LEAST_UNPROVEN, _MOST_UNPROVEN) if corner else 1 - _PRESUMED
+        unproven = (
+            np.clip(2 * gap, TUNING.least_unproven_range, TUNING.most_unproven_range)
+            if corner
+            else 1 - TUNING.presumed_range
+        )
         for i in np.argsort(proven / spanned).tolist():
             subject = outermost[i][0], i
             wanting = proven[i] < (1 - unproven) * spanned[i] and subject not in self._busy
@@ -81,7 +76,9 @@ class Picture:
         if corner is None:
             return None
         hole = _hole_above(self._corners[index], everything, ranges)
-        query = Query(hole, tuple(ranges.tolist()), bounds.upper, 0, _PRECISION * min(gap, 1))
+        query = Query(
+            hole, tuple(ranges.tolist()), bounds.upper, 0, TUNING.hole_precision * min(gap, 1)
+        )
         return self._ask(query, (corner, -1))
 
     def answered(self, question: Question, settled: bool, best: Vector | None) -> None:
@@ -139,7 +136,11 @@ class Picture:
         turn = np.ones(len(gaps))
         for corner, i in {*self._busy, *+self._attempts} if fair else ():
             if i < 0:
-                weight = 0 if (corner, i) in self._busy else _PATIENCE ** -self._attempts[corner, i]
+                weight = (
+                    0
+                    if (corner, i) in self._busy
+                    else TUNING.corner_patience ** -self._attempts[corner, i]
+                )
                 turn[(self._corners == corner).all(axis=1)] = weight
         while len(gaps):
             index = int((np.where(gaps > self.goal, gaps * turn, 0) if fair else gaps).argmax())

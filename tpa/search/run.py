@@ -22,19 +22,19 @@ from tpa.search.events import (
     Step,
 )
 from tpa.search.gallery import Gallery
-from tpa.search.loop import Loop
+from tpa.search.loop import Referee
 from tpa.search.options import Control, Limits, Settings
 from tpa.search.registry import check_settings
 from tpa.search.state import SearchState
 from tpa.search.translation import Translation
-from tpa.search.workers import run_in_threads
+from tpa.search.workers import run_alone, run_in_threads
 from tpa.solvers.contract import Effort, EffortSpentError
 from tpa.solvers.known import ContradictionError
 from tpa.solvers.solver import Solver
 from tpa.solvers.team import Team, import_libraries
-from tpa.solvers.tuning import TUNING
 from tpa.system import compiled
 from tpa.system.errors import SolverError
+from tpa.system.tuning import TUNING
 
 _ROUNDED = "Some of the model's numbers were rounded when it was read."
 _RESUMED = "Proofs from before the run was resumed rest on a floating-point solver."
@@ -182,19 +182,18 @@ class _Run:
                 self.recall_candidates(journal, postsolve, solver, gallery)
                 state.expect_consistent()
             self.enter("search")
-            loop = Loop(
-                state,
+            referee = Referee(
                 self.limits,
                 self.seconds,
                 self.halt,
                 lambda: self.control.region and translation.reduced_region(self.control.region),
             )
             if workers == 1:
-                yield from loop.run(solver)
+                ending = yield from run_alone(state, referee, solver)
         if workers > 1:
-            yield from run_in_threads(loop, team, workers, self.seconds, self.halted)
-        assert loop.ending is not None
-        self.ending = "complete" if state.complete else loop.ending
+            ending = yield from run_in_threads(state, referee, team, workers)
+        assert ending is not None
+        self.ending = "complete" if state.complete else ending
         if self.ending == "complete":
             state.audit()
             self.ending = "complete" if state.shown.points else "infeasible"

@@ -8,14 +8,8 @@ from tpa.geometry.dominance import non_dominated
 from tpa.geometry.orthants import Ints, Orthants
 from tpa.model.parts import Vector
 from tpa.solvers.known import Known
+from tpa.system.tuning import TUNING
 
-# A new candidate must beat what is shown by this share of some objective's range. The share
-# doubles with every so many candidates, so their number stays bounded.
-_FIRST_SPACING = 0.002
-_DOUBLING_CANDIDATES = 125
-_DOUBLING_NONZEROS = 400_000
-# Of the solutions met since the last look, only the latest are considered.
-_LATEST = 64
 MAX_CANDIDATES = 2000
 """Over the whole run, those that were later dropped included."""
 
@@ -56,7 +50,7 @@ class Shown:
 
     def add_candidate(self, z: Vector, nonzeros: int) -> None:
         self.candidates_ever += 1
-        self._doublings += max(1 / _DOUBLING_CANDIDATES, nonzeros / _DOUBLING_NONZEROS)
+        self._doublings += max(1 / TUNING.doubling_candidates, nonzeros / TUNING.doubling_nonzeros)
         if not self.covers(z):
             unbeaten = self.candidates[(self.candidates < z).any(axis=1)]
             self._candidates = np.concatenate([unbeaten, [z]])
@@ -72,7 +66,7 @@ class Shown:
 
     def worth_showing(self, known: Known) -> list[int]:
         """The numbers of the solutions met since the last call that may be new, latest first."""
-        start = max(self._considered, len(known) - _LATEST)
+        start = max(self._considered, len(known) - TUNING.latest_solutions)
         fresh = known.values(start)
         self._considered = start + len(fresh)
         numbers = np.flatnonzero(~self.beaten_by_points(fresh))
@@ -84,5 +78,5 @@ class Shown:
         """By how much, in some objective, a solution must beat each shown one to be shown too."""
         if not len(everything := self.everything()):
             return np.zeros(everything.shape[1], np.int64)
-        share = min(1.0, _FIRST_SPACING * 2 ** min(self._doublings, 20))
+        share = min(1.0, TUNING.first_spacing * 2 ** min(self._doublings, 20))
         return (share * np.ptp(everything, axis=0)).astype(np.int64)

@@ -5,13 +5,9 @@ from numpy.typing import NDArray
 
 from tpa.geometry.orthants import INFINITE, Ints
 from tpa.system.compiled import inner, kernel
+from tpa.system.tuning import TUNING
 
-Floats = NDArray[np.float32]
-
-# Choosing one point takes a pass over the front. Past this many values read, the rest are shuffled.
-_VALUES_READ = 200_000_000
-# By then, proofs that reach no further than their own points do about as well.
-_WIDENED_PROOFS = 400
+Singles = NDArray[np.float32]
 
 
 def spread(front: Ints, reported: NDArray[np.bool_]) -> tuple[Ints, Ints]:
@@ -20,13 +16,13 @@ def spread(front: Ints, reported: NDArray[np.bool_]) -> tuple[Ints, Ints]:
     low, ranges = columns.min(axis=1)[:, None], np.maximum(1, np.ptp(columns, axis=1))[:, None]
     scaled = ((columns - low) / ranges).astype(np.float32)
     start, left = np.flatnonzero(reported), np.random.default_rng(0).permutation(len(front))
-    start = start[: _VALUES_READ // front.size]
-    count = min(len(front) - int(reported.sum()), _VALUES_READ // front.size)
+    start = start[: TUNING.spreading_values // front.size]
+    count = min(len(front) - int(reported.sum()), TUNING.spreading_values // front.size)
     chosen = _worst_covered.run(scaled, start, reported, count)
     taken = reported.copy()
     taken[chosen] = True
     order = np.append(chosen, left[~taken[left]])
-    proofs, first = front.take(order, axis=0), chosen[:_WIDENED_PROOFS]
+    proofs, first = front.take(order, axis=0), chosen[: TUNING.widened_proofs]
     _widen.run(columns, proofs[: len(first)], np.argsort(-scaled.T[first]).copy("C"))
     return order, proofs
 
@@ -41,7 +37,7 @@ def proof_above(place: Ints, front: Ints, ranges: Ints) -> Ints:
 
 
 @inner
-def _cover(scaled: Floats, k: int, gaps: Floats, shortfalls: Floats) -> None:
+def _cover(scaled: Singles, k: int, gaps: Singles, shortfalls: Singles) -> None:
     for y in range(len(gaps)):
         shortfalls[y] = 0
     for line in scaled:
@@ -54,7 +50,7 @@ def _cover(scaled: Floats, k: int, gaps: Floats, shortfalls: Floats) -> None:
 
 
 @kernel("(float32[:, ::1], int64[::1], boolean[::1], int64)", release_gil=True)
-def _worst_covered(scaled: Floats, start: Ints, reported: NDArray[np.bool_], count: int) -> Ints:
+def _worst_covered(scaled: Singles, start: Ints, reported: NDArray[np.bool_], count: int) -> Ints:
     gaps, shortfalls = np.empty(len(reported), np.float32), np.empty(len(reported), np.float32)
     for y in range(len(gaps)):
         gaps[y] = -1 if reported[y] else 2

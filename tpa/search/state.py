@@ -8,7 +8,7 @@ import numpy as np
 
 from tpa.geometry.orthants import INFINITE
 from tpa.model.parts import Vector
-from tpa.search.algorithm import Task
+from tpa.search.algorithm import Box
 from tpa.search.boxes import BoxJob, BoxSearch
 from tpa.search.continuous import FINEST_GAP, ContinuousSearch
 from tpa.search.delivery import deliver
@@ -22,11 +22,11 @@ from tpa.search.shown import MAX_CANDIDATES
 from tpa.solvers.contract import Answer, Query
 from tpa.solvers.known import ContradictionError
 from tpa.solvers.team import Team
-from tpa.solvers.tuning import TUNING
 from tpa.solvers.whole_front.contract import Front
 from tpa.solvers.whole_front.engine import WholeFrontEngine
 from tpa.system import compiled
 from tpa.system.errors import SolverError
+from tpa.system.tuning import TUNING
 
 
 class Turn(NamedTuple):
@@ -37,11 +37,6 @@ class Turn(NamedTuple):
 
 
 Job = BoxJob | Question | Turn
-
-# When no point has come for this long, the picture gets a share of the time that boxes take
-# in vain, until it is this good.
-_BARREN_SECONDS = 1.5
-_PICTURE_GOAL = 0.01
 
 
 class SearchState:
@@ -68,7 +63,7 @@ class SearchState:
         else:
             self.boxes = BoxSearch(bounds, settings, self.shown)
         self._watch = GapWatch(bounds, limits.gap) if limits.gap else None
-        goal = max(limits.within or _PICTURE_GOAL, FINEST_GAP if bounds.resolution else 0)
+        goal = max(limits.within or TUNING.barren_goal, FINEST_GAP if bounds.resolution else 0)
         self._picture = Picture(bounds, self.shown, goal)
         self._picture_gap = np.inf
         self.picture_seconds = 0.0
@@ -140,11 +135,11 @@ class SearchState:
         """`answer` is `None` if the effort ran out."""
         if isinstance(job, Question):
             return self._settle_question(job, answer, seconds, took)
-        if self._chase and job.task.slot < 0:
+        if self._chase and job.box.slot < 0:
             self._chase.answered(self._box_seconds())
         if answer is None:
             self.boxes.wait(job, seconds, took)
-            if seconds - self._last_point_at > _BARREN_SECONDS:
+            if seconds - self._last_point_at > TUNING.barren_seconds:
                 self.picture_seconds += took * (0.3 if self.shown.points else 2)
             return [*self.new_candidates(seconds), *self._best_proof(job.query, seconds)]
         self.solves += answer.solved
@@ -167,7 +162,7 @@ class SearchState:
     def new_candidates(self, seconds: float, last: bool = False) -> list[Candidate]:
         # Once a continuous front has its ends, what the soundings meet would only clutter it.
         drawing = self.bounds.continuous and len(self.shown.points) > 1 and not self._limits.within
-        if drawing and seconds - self._last_point_at < _BARREN_SECONDS:
+        if drawing and seconds - self._last_point_at < TUNING.barren_seconds:
             return []
         return (self.gallery.last_candidates if last else self.gallery.new_candidates)(seconds)
 
@@ -228,7 +223,7 @@ class SearchState:
         if self.boxes.steering == "searching" or not (algorithm := self.boxes.algorithm).open_boxes:
             return None
         query = self._chase.next_query(self._box_seconds(), algorithm.epsilon)
-        return query and BoxJob(algorithm, Task(-1, -1, query), query)
+        return query and BoxJob(algorithm, Box(-1, -1, query), query)
 
     def _box_seconds(self) -> float:
         return self._team.box_trials.total_seconds + self._bookkeeping_seconds

@@ -11,7 +11,7 @@ import numpy as np
 
 from tpa.geometry.orthants import Orthants
 from tpa.model.parts import Vector
-from tpa.search.algorithm import Algorithm, Task
+from tpa.search.algorithm import Algorithm, Box
 from tpa.search.events import Bounds
 from tpa.search.options import Settings
 from tpa.search.queues import BoxQueues
@@ -30,11 +30,11 @@ class Tpa(Algorithm):
         first_box = (*bounds.upper, *bounds.ideal, 0)
         self.boxes = BoxQueues(first_box, self.p if settings.alternation else 1)
 
-    def select(self, proofs: Orthants) -> Task | None:
+    def select(self, proofs: Orthants) -> Box | None:
         """Algorithm 3: the box of highest priority in the next direction that has one."""
         if (slot := self.boxes.pop(proofs)) < 0:
             return None
-        return Task(slot, self.boxes.table.item(-1, slot), self.programme(self.upper(slot)))
+        return Box(slot, self.boxes.table.item(-1, slot), self.programme(self.upper(slot)))
 
     def programme(self, upper: Vector) -> Query:
         """Algorithm 2, lines 7 and 10: P(u, ω), with ω = 1 / (u - ideal)."""

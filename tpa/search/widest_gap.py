@@ -13,20 +13,13 @@ import numpy as np
 from tpa.geometry.orthants import INFINITE
 from tpa.metrics.proven import OpenCorners
 from tpa.model.parts import Vector
-from tpa.search.algorithm import Task
+from tpa.search.algorithm import Box
 from tpa.search.events import Bounds
 from tpa.search.options import Settings
 from tpa.search.pairs import THICKNESS, VOLUME, widest_pairs
 from tpa.search.zone_algorithm import ZoneAlgorithm
 from tpa.solvers.contract import Query
-
-# Every so many solves go to the pair behind the proven ε+, which would otherwise stall.
-_THICKNESS_TURN = 5
-# Zones are measured up to this share of the range beyond the worst values seen.
-_MARGIN = 0.02
-# Corners stop paying for their upkeep once few solves find a point, or when they multiply.
-_ENDGAME_YIELD = 0.6
-_MAX_CORNERS = 20_000
+from tpa.system.tuning import TUNING
 
 
 class WidestGap(ZoneAlgorithm):
@@ -47,11 +40,11 @@ class WidestGap(ZoneAlgorithm):
         self.recent_yield = 1.0
         self.enqueue([0])
 
-    def next_zone(self) -> Task | None:
-        if self.extremes_wanted and self.worst != self.bounds.ideal and (task := self.extreme()):
-            return task
+    def next_zone(self) -> Box | None:
+        if self.extremes_wanted and self.worst != self.bounds.ideal and (box := self.extreme()):
+            return box
         self.turn += 1
-        score = THICKNESS if self.turn % _THICKNESS_TURN == 0 and self.corners else VOLUME
+        score = THICKNESS if self.turn % TUNING.thickness_turn == 0 and self.corners else VOLUME
         heap = self.heaps[score]
         while heap:
             _, ticket, slot = heappop(heap)
@@ -70,7 +63,7 @@ class WidestGap(ZoneAlgorithm):
             return self.take(slot, anchor, self.widths(anchor, self.upper(slot)))
         return None
 
-    def extreme(self) -> Task | None:
+    def extreme(self) -> Box | None:
         """After the first point, the best in each objective: they show how far the front runs."""
         while self.extremes_wanted:
             i = self.extremes_wanted.pop()
@@ -81,9 +74,9 @@ class WidestGap(ZoneAlgorithm):
                     return self.take(slot, self.bounds.ideal, widths)
         return None
 
-    def take(self, slot: int, anchor: Vector, widths: Vector) -> Task:
+    def take(self, slot: int, anchor: Vector, widths: Vector) -> Box:
         self.taken.add(self.tickets[slot])
-        return Task(slot, self.tickets[slot], Query(anchor, widths, self.upper(slot), self.epsilon))
+        return Box(slot, self.tickets[slot], Query(anchor, widths, self.upper(slot), self.epsilon))
 
     def widths(self, anchor: Vector, upper: Vector) -> Vector:
         limits = zip(anchor, upper, self.clip.tolist(), self.margin.tolist(), strict=True)
@@ -94,7 +87,7 @@ class WidestGap(ZoneAlgorithm):
             return
         self.corners.exclude_one(empty_below)
         self.recent_yield *= 0.98
-        if self.recent_yield < _ENDGAME_YIELD or len(self.corners) > _MAX_CORNERS:
+        if self.recent_yield < TUNING.endgame_yield or len(self.corners) > TUNING.endgame_corners:
             self.corners = None
 
     def update(self, z: Vector) -> None:
@@ -111,7 +104,7 @@ class WidestGap(ZoneAlgorithm):
         held_back = (self.boxes.vectors() > self.clip).any(axis=1)
         self.worst = tuple(map(max, z, self.worst))
         self.ranges = np.maximum(1, np.array(self.worst) - self.ideal)
-        self.margin = np.ceil(_MARGIN * self.ranges).astype(np.int64)
+        self.margin = np.ceil(TUNING.zone_margin * self.ranges).astype(np.int64)
         self.clip = np.array(self.worst) + self.margin
         return sorted({*children, *self.boxes.slots()[held_back].tolist()})
 

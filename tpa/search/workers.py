@@ -1,74 +1,63 @@
-"""The loop on several threads. Engines release the GIL; the rest happens under one lock."""
+"""Turn the loop into a stream of events: in the caller's thread, or from several threads."""
 
 import threading
-from collections.abc import Callable, Iterator
+from collections import deque
+from collections.abc import Generator, Iterable
 from contextlib import closing
 from queue import SimpleQueue
 
-from tpa.search.events import Event
-from tpa.search.loop import Loop, carry_out
+from tpa.search.events import Event, Status
+from tpa.search.loop import Loop, Referee, iterate
+from tpa.search.shared_loop import SharedLoop
+from tpa.search.state import SearchState
 from tpa.solvers.solver import Solver
 from tpa.solvers.team import Team
 
-_IDLE_SECONDS = 0.05
+Events = Generator[Event, None, Status | None]
+"""They end with the reason why the search did."""
 
 
-def run_in_threads(
-    loop: Loop, team: Team, workers: int, clock: Callable[[], float], halted: Callable[[], bool]
-) -> Iterator[Event]:
-    """Events come in the order in which they changed the search."""
-    outbox: SimpleQueue[list[Event] | Exception | None] = SimpleQueue()
-    turn = threading.Condition(threading.Lock())
-    over = threading.Event()
+def run_alone(state: SearchState, referee: Referee, solver: Solver) -> Events:
+    outbox: deque[Event] = deque()
+    loop = Loop(state, referee, outbox.extend)
+    for _ in iterate(loop, solver):
+        while outbox:
+            yield outbox.popleft()
+    return loop.ending
 
-    def work(solver: Solver) -> None:
-        while not over.is_set():
-            with turn:
-                events, job = ([], None) if loop.ending else loop.select()
-                outbox.put(events)
-                if loop.ending:
-                    # At the solve limit, solves under way are within it and may finish.
-                    if loop.ending != "solve_limit":
-                        over.set()
-                    return
-                if job is None:
-                    turn.wait(_IDLE_SECONDS)
-                    continue
-            started = clock()
-            outcome = carry_out(job, solver)
-            with turn:
-                if not over.is_set():
-                    outbox.put(loop.update(job, outcome, started))
-                turn.notify_all()
 
-    def guarded(first: bool) -> None:
+def run_in_threads(state: SearchState, referee: Referee, team: Team, workers: int) -> Events:
+    """Engines release the GIL, so threads solve side by side."""
+    outbox: SimpleQueue[Iterable[Event] | None] = SimpleQueue()
+    loop = Loop(state, referee, outbox.put)
+    shared = SharedLoop(loop)
+    errors: list[Exception] = []
+
+    def halted() -> bool:
+        return shared.abandoned or referee.halt() is not None
+
+    def work(first: bool) -> None:
         try:
-            with closing(Solver(team, lambda: over.is_set() or halted(), first)) as solver:
-                work(solver)
+            with closing(Solver(team, halted, first)) as solver:
+                for _ in iterate(shared, solver):
+                    pass
         except Exception as error:
-            over.set()
-            outbox.put(error)
+            shared.abandoned = True
+            errors.append(error)
         finally:
             outbox.put(None)
 
-    threads = [
-        threading.Thread(target=guarded, args=(k == 0,), daemon=True) for k in range(workers)
-    ]
-    errors: list[Exception] = []
+    threads = [threading.Thread(target=work, args=(k == 0,), daemon=True) for k in range(workers)]
     try:
         for thread in threads:
             thread.start()
-        while workers:
-            message = outbox.get()
-            if isinstance(message, list):
-                yield from message
-            elif message is None:
-                workers -= 1
-            else:
-                errors.append(message)
+        for _ in threads:
+            while (events := outbox.get()) is not None:
+                yield from events
     finally:
-        over.set()
+        shared.abandoned = True
         for thread in threads:
             thread.join()
     if errors:
         raise errors[0]
+    return loop.ending

@@ -7,7 +7,7 @@ import numpy as np
 
 from tpa.geometry.orthants import Orthants, Zones
 from tpa.model.parts import Vector
-from tpa.search.algorithm import Algorithm, Task
+from tpa.search.algorithm import Algorithm, Box
 from tpa.search.events import Bounds
 from tpa.search.options import Settings
 
@@ -20,13 +20,13 @@ class ZoneAlgorithm(Algorithm):
         self._next_ticket = count(1)
 
     @abstractmethod
-    def next_zone(self) -> Task | None:
+    def next_zone(self) -> Box | None:
         """As `select`, but it may be empty."""
 
-    def select(self, proofs: Orthants) -> Task | None:
-        while (task := self.next_zone()) and len(proofs.at_least(task.query.upper)):
-            self.close(task.slot)
-        return task
+    def select(self, proofs: Orthants) -> Box | None:
+        while (box := self.next_zone()) and len(proofs.at_least(box.query.upper)):
+            self.close(box.slot)
+        return box
 
     def split(self, z: Vector) -> list[int]:
         """Returns the slots of the new zones."""

@@ -13,22 +13,15 @@ from time import perf_counter
 
 import numpy as np
 
-from tpa.geometry.orthants import INFINITE
+from tpa.geometry.orthants import INFINITE, Floats
 from tpa.model.parts import Vector
-from tpa.presolve.reduced import Floats, Rows
+from tpa.presolve.reduced import Rows
 from tpa.solvers.checking import Checker
 from tpa.solvers.contract import Answer, Effort, EffortSpentError, Query
 from tpa.solvers.diving import Diver
 from tpa.solvers.relaxation import Plane, Relaxation
 from tpa.solvers.team import Team
-
-_MEMORY = 0.9
-# Weighted sums tried for one query, and the known solutions that choose each one's weights.
-_SUMS = 3
-_NEAREST = 40
-_GIVE = 0.05
-# On a smaller model, choosing the weights costs more than the relaxation that they save.
-_NONZEROS_FOR_SUMS = 2000
+from tpa.system.tuning import TUNING
 
 
 @dataclass
@@ -63,7 +56,7 @@ class CheapAnswers:
             return answer._replace(solved=False)
         if min(query.anchor) == INFINITE:
             return by_engine()
-        if fresh and self._team.model.nonzeros >= _NONZEROS_FOR_SUMS:
+        if fresh and self._team.model.nonzeros >= TUNING.nonzeros_for_sums:
             rival = self._rest.cost or math.inf
             if answer := self._gamble(self._sums, rival, lambda: self._by_sums(query, effort)):
                 return answer
@@ -136,11 +129,11 @@ class CheapAnswers:
         # A ceiling becomes a side of the ray that hardly moves.
         capped = free & (upper < self._known.upper)
         anchor = np.where(capped, upper - 1, query.anchor)
-        widths, counted = np.where(capped, _GIVE, 1) * query.widths, capped | ~free
-        for _ in range(_SUMS):
+        widths, counted = np.where(capped, TUNING.ceiling_give, 1) * query.widths, capped | ~free
+        for _ in range(TUNING.sums_a_query):
             if not len(ratios := ((self._known.values() - anchor) / widths)[:, counted]):
                 return
-            ratios = ratios[np.argsort(ratios.max(axis=1))[:_NEAREST]]
+            ratios = ratios[np.argsort(ratios.max(axis=1))[: TUNING.solutions_for_weights]]
             count, p = ratios.shape
             mixing = Rows(
                 csr_array(np.block([[ratios.T, -np.ones((p, 1))], [np.ones(count), 0]])),
@@ -168,5 +161,5 @@ def _is_under(weights: Floats, height: float, z: Vector) -> bool:
 
 
 def _note(record: _Record, started: float, answer: Answer | None) -> None:
-    record.seconds = _MEMORY * record.seconds + perf_counter() - started
-    record.successes = _MEMORY * record.successes + (answer is not None)
+    record.seconds = TUNING.memory * record.seconds + perf_counter() - started
+    record.successes = TUNING.memory * record.successes + (answer is not None)

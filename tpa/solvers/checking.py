@@ -3,14 +3,13 @@
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tpa.geometry.orthants import INFINITE
-from tpa.model.parts import Vector
-from tpa.presolve.reduced import Floats, ReducedModel, Rows
-from tpa.solvers.contract import Effort, Query
+from tpa.geometry.orthants import INFINITE, Floats
+from tpa.presolve.reduced import ReducedModel, Rows
+from tpa.solvers.contract import Effort, Found, Query
 from tpa.solvers.known import Known
 from tpa.solvers.libraries.programme import LinearSolver
 from tpa.solvers.relaxation import Relaxation
@@ -20,11 +19,6 @@ if TYPE_CHECKING:
 
 # Tighter than the stated tolerance, which must still hold once presolve is undone.
 _TOLERANCE = 1e-9
-
-
-class Found(NamedTuple):
-    values: Vector
-    x: Floats
 
 
 class Checker:

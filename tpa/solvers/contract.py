@@ -6,9 +6,8 @@ from fractions import Fraction
 from time import perf_counter
 from typing import NamedTuple, Protocol
 
-from tpa.geometry.orthants import INFINITE
+from tpa.geometry.orthants import INFINITE, Floats
 from tpa.model.parts import Vector
-from tpa.presolve.reduced import Floats
 
 
 class DoubtError(Exception):
@@ -63,7 +62,7 @@ class Query(NamedTuple):
     def level(self, z: Vector) -> float:
         return max(self.ratios(z), default=0.0)
 
-    def corner(self, level: float | Fraction) -> Vector:
+    def upper_at(self, level: float | Fraction) -> Vector:
         """Every point strictly below this is in the box, with all its ratios under `level`."""
         if level == math.inf:
             return self.upper
@@ -77,6 +76,13 @@ def single_objective(i: int, anchor: int, upper: Vector, precision: float = 0.0)
     """The query for the lowest value of one objective: its level is that value less the anchor."""
     anchors = tuple(anchor if k == i else INFINITE for k in range(len(upper)))
     return Query(anchors, (1,) * len(upper), upper, 0, precision)
+
+
+class Found(NamedTuple):
+    """A checked solution."""
+
+    values: Vector
+    x: Floats
 
 
 class Answer(NamedTuple):

@@ -4,15 +4,12 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from tpa.presolve.reduced import Floats
+from tpa.geometry.orthants import Floats
 from tpa.solvers.contract import Effort
 from tpa.solvers.relaxation import Relaxation
+from tpa.system.tuning import TUNING
 
 _WHOLE = 1e-6
-# A step rounds this share of the fractional variables, until that has once proved too bold.
-_BOLD_SHARE = 0.2
-# Rounding against a variable's rows counts as this much further.
-_AGAINST_THE_GRAIN = 0.4
 
 
 class Diver:
@@ -34,7 +31,7 @@ class Diver:
         rows, solver = self._rows, self.relaxation.solver
         rounded = np.where(self._upwards, np.ceil(x - _WHOLE), np.floor(x + _WHOLE))
         yield np.where(rows.integer, rounded, x)
-        lower, upper, share = rows.lower.copy(), rows.upper.copy(), _BOLD_SHARE
+        lower, upper, share = rows.lower.copy(), rows.upper.copy(), TUNING.dive_share
         try:
             while len(fractional := np.flatnonzero(rows.integer & (abs(x - x.round()) > _WHOLE))):
                 columns, upwards = self._easiest(x, fractional, share)
@@ -61,8 +58,8 @@ class Diver:
     def _easiest(self, x: Floats, fractional: np.ndarray, share: float) -> tuple[np.ndarray, ...]:
         """The variables that are nearest a whole value, the easiest first, and their directions."""
         above = x[fractional] % 1
-        up = 1 - above + _AGAINST_THE_GRAIN * ~self._upwards[fractional]
-        down = above + _AGAINST_THE_GRAIN * self._upwards[fractional]
+        up = 1 - above + TUNING.against_the_grain * ~self._upwards[fractional]
+        down = above + TUNING.against_the_grain * self._upwards[fractional]
         order = np.argsort(np.minimum(up, down), kind="stable")
         order = order[: max(1, int(share * len(fractional)))]
         return fractional[order], (up <= down)[order]

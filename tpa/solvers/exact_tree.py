@@ -14,20 +14,19 @@ from time import perf_counter
 import numpy as np
 import swiglpk as glp
 
-from tpa.geometry.orthants import INFINITE
+from tpa.geometry.orthants import INFINITE, Floats
 from tpa.model.parts import Vector
 from tpa.presolve import InfeasibleError
-from tpa.presolve.reduced import LARGEST_EXACT, Floats, ReducedModel
-from tpa.solvers.checking import Found
-from tpa.solvers.contract import Answer, Effort, Query
+from tpa.presolve.reduced import LARGEST_EXACT, ReducedModel
+from tpa.solvers.contract import Answer, Effort, Found, Query
 from tpa.solvers.known import Known
 from tpa.solvers.libraries.glpk import GlpkModel
 from tpa.solvers.libraries.glpk_library import LOCK, relax
 from tpa.solvers.libraries.programme import Programme
 from tpa.system.errors import SolverError
 
-Range = tuple[int | None, int | None]
-Node = dict[int, Range]
+Domain = tuple[int | None, int | None]
+Node = dict[int, Domain]
 """Narrowed ranges by column: the n decisions, then the p objectives."""
 
 _CLEARLY_FRACTIONAL = 1e-6
@@ -42,7 +41,7 @@ class ExactTree:
         rows = source.rows
         self._integers: list[int] = np.flatnonzero(rows.integer).tolist()
         self._p, self._n = source.objectives.shape
-        self._bounds: list[Range] = [
+        self._bounds: list[Domain] = [
             (None if low == -math.inf else int(low), None if high == math.inf else int(high))
             for low, high in zip(rows.lower.tolist(), rows.upper.tolist(), strict=True)
         ]
@@ -71,14 +70,14 @@ class ExactTree:
             steps = max(query.widths)
             guide = guide._replace(level_cost=1, anchor=anchor, widths=query.widths, steps=steps)
 
-        def corner(z: Vector) -> Vector:
+        def better_than(z: Vector) -> Vector:
             ratios = (
                 Fraction(v - a, d) for v, (a, d) in zip(z, sides, strict=True) if a < INFINITE
             )
-            return query.corner(max(ratios) - Fraction(query.precision))
+            return query.upper_at(max(ratios) - Fraction(query.precision))
 
         def lower_level(z: Vector) -> Programme:
-            return guide._replace(ceilings=_ceilings(corner(z)))
+            return guide._replace(ceilings=_ceilings(better_than(z)))
 
         def dominating(z: Vector) -> Programme:
             return Programme([1] * self._p, z, total=sum(z) - 1)
@@ -93,7 +92,7 @@ class ExactTree:
                 found = self._descend(first, lower_level if counted else None, effort) or found
             if found and not counted:
                 return Answer((-INFINITE,) * self._p)
-            proof = corner(found.values) if found else query.upper
+            proof = better_than(found.values) if found else query.upper
             self._known.add_proof(proof)
             if found is None or query.precision:
                 return Answer(proof)
@@ -224,13 +223,13 @@ class ExactTree:
         children = [{**node, j: (lower, cut)}, {**node, j: (cut + 1, upper)}]
         return children if x[j] - cut > 0.5 else children[::-1]
 
-    def _own_range(self, j: int) -> Range:
+    def _own_range(self, j: int) -> Domain:
         if j < self._n:
             return self._bounds[j]
         ceiling = self._ceilings[j - self._n]
         return None, int(ceiling) if ceiling < math.inf else None
 
-    def _range(self, node: Node, j: int) -> Range:
+    def _range(self, node: Node, j: int) -> Domain:
         lower, upper = node.get(j) or self._own_range(j)
         if j >= self._n and (ceiling := self._own_range(j)[1]) is not None:
             upper = ceiling if upper is None else min(upper, ceiling)

@@ -9,14 +9,14 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from tpa.geometry.orthants import INFINITE, Ints, Orthants
+from tpa.geometry.orthants import INFINITE, Floats, Ints, Orthants
 from tpa.model.parts import Vector
-from tpa.presolve.reduced import Floats, ReducedModel
+from tpa.presolve.reduced import ReducedModel
 from tpa.solvers.contract import DoubtError, Query
 from tpa.solvers.lookups import best_proof, best_solution, plane_level
 from tpa.system.errors import SolverError
 
-Result = TypeVar("Result")
+Returned = TypeVar("Returned")
 
 
 class ContradictionError(SolverError):
@@ -162,9 +162,9 @@ class Known:
             slot, reached = best_proof.run(self._proofs.table, self._proofs.used, numbers)
             if reached > level:
                 return Floor(reached, tuple(self._proofs.table[:, slot].tolist()))
-        return Floor(level, query.corner(level)) if level > -np.inf else None
+        return Floor(level, query.upper_at(level)) if level > -np.inf else None
 
-    def scan(self, kernel: Callable[..., Result], *arguments: object) -> Result:
+    def scan(self, kernel: Callable[..., Returned], *arguments: object) -> Returned:
         """Call a kernel with the tables of negated points and of proofs, and their sizes."""
         points, proofs = self._negated, self._proofs
         with self._lock:

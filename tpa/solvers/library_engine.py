@@ -9,12 +9,13 @@ from time import perf_counter
 from tpa.geometry.orthants import INFINITE
 from tpa.model.parts import Vector
 from tpa.presolve.reduced import ReducedModel
-from tpa.solvers.checking import Checker, Found
+from tpa.solvers.checking import Checker
 from tpa.solvers.contract import (
     Answer,
     DoubtError,
     Effort,
     EffortSpentError,
+    Found,
     Query,
     single_objective,
 )
@@ -22,6 +23,7 @@ from tpa.solvers.known import Known
 from tpa.solvers.libraries.programme import IntegerSolver, Outcome, Programme
 from tpa.solvers.slices import Slicer
 from tpa.solvers.traits import Traits
+from tpa.system.tuning import TUNING
 
 # How far a floating-point bound may be from the true one, as a share of a box's width.
 _LEVEL_ERROR = 1e-6
@@ -31,8 +33,6 @@ _LEVEL_NOISE = 1e-4
 _STEEP = 10_000
 # An exact solver adds in 64 bits, and wants room to spare.
 _LARGEST_SUM = 2**60
-# Earlier solutions of a solve seldom matter, and checking one can take a linear programme.
-_KEPT_SOLUTIONS = 5
 
 
 class LibraryEngine:
@@ -143,9 +143,9 @@ class LibraryEngine:
             if (bound := self._lowered(outcome.bound)) > -math.inf:
                 rest = sum(upper[i] - 1 for i in others) if at_once else 0
                 least = -((rest - math.ceil(bound)) // int(costs[minimised]))
-                self._proved(query.corner(least - ideal[minimised]))
+                self._proved(query.upper_at(least - ideal[minimised]))
             return None
-        proof = self._proved(query.corner(found.values[minimised] - ideal[minimised]))
+        proof = self._proved(query.upper_at(found.values[minimised] - ideal[minimised]))
         found = found if at_once else self._undominated(found, effort.renewed())
         return found and self._point(proof.empty_below, found)
 
@@ -178,7 +178,7 @@ class LibraryEngine:
             level = (Fraction(outcome.bound) - Fraction(offset)) / Fraction(span)
             if len(counted) == 1 and self._model.whole[i]:
                 least = math.ceil(self._lowered(outcome.bound))
-                proof = self._proved(query.corner(Fraction(least - query.anchor[i], int(span))))
+                proof = self._proved(query.upper_at(Fraction(least - query.anchor[i], int(span))))
             else:
                 proof = self._proved_level(query, level)
         if outcome.status == "unfinished":
@@ -198,8 +198,8 @@ class LibraryEngine:
             )
             if floor and highest <= lowest + query.precision:
                 return Answer(floor.proof)
-            corner = query.corner(max((lowest + highest) / 2, highest - 2 * query.precision))
-            upper = tuple(query.upper[i] if i == minimised else e for i, e in enumerate(corner))
+            reach = query.upper_at(max((lowest + highest) / 2, highest - 2 * query.precision))
+            upper = tuple(query.upper[i] if i == minimised else e for i, e in enumerate(reach))
             rough = single_objective(
                 minimised, anchor, upper, max(0.5, query.precision * width / 2)
             )
@@ -259,7 +259,7 @@ class LibraryEngine:
         upper = query.upper
         if (best := self._known.best_in(query)) is not None:
             level = query.level(self._known.point(best))
-            above = query.corner(level + allowance + 1e-12 * abs(level))
+            above = query.upper_at(level + allowance + 1e-12 * abs(level))
             steps_above = zip(upper, above, self._known.resolution, strict=True)
             upper = tuple(min(u, e + r) for u, e, r in steps_above)
         if self._traits.exact:
@@ -300,7 +300,7 @@ class LibraryEngine:
         found = None
         # What was found is worth checking, even if the time for finding it has run out.
         checking = Effort(max(1.0, effort.seconds), effort.halted)
-        for position, x in enumerate(kept := outcome.solutions[-_KEPT_SOLUTIONS:], 1):
+        for position, x in enumerate(kept := outcome.solutions[-TUNING.kept_solutions :], 1):
             found = self._checker.offer(x, checking, repair=position == len(kept))
         if outcome.status == "optimal":
             margins = zip(query.upper, self._known.resolution, strict=True)
@@ -342,9 +342,9 @@ class LibraryEngine:
         if level == -math.inf:
             return None
         if self._traits.exact:
-            return self._proved(query.corner(level))
-        corner = query.corner(level - _LEVEL_ERROR * (1 + math.fabs(level)))
-        sides = zip(corner, query.upper, self._known.resolution, strict=True)
+            return self._proved(query.upper_at(level))
+        reach = query.upper_at(level - _LEVEL_ERROR * (1 + math.fabs(level)))
+        sides = zip(reach, query.upper, self._known.resolution, strict=True)
         return self._proved(
             tuple(e if e == u or r == 1 else e - max(r // 4, abs(e) // 10**8) for e, u, r in sides)
         )

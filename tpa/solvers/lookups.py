@@ -1,12 +1,9 @@
 """What known solutions, proofs and hyperplanes say about one query. Kernels for known.py."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from tpa.geometry.orthants import INFINITE, Ints, slots_at_least
+from tpa.geometry.orthants import INFINITE, Floats, Ints, slots_at_least
 from tpa.system.compiled import kernel
-
-Floats = NDArray[np.float64]
 
 # Several times the rounding error of a sum of ten products.
 _ROUNDING = 1e-13

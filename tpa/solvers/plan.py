@@ -7,12 +7,10 @@ import numpy as np
 
 from tpa.presolve.reduced import ReducedModel
 from tpa.solvers.traits import traits_of
-from tpa.solvers.tuning import TUNING
+from tpa.system.tuning import TUNING
 
 # The compiled solver adds whole numbers in doubles, and CP-SAT in 64 bits.
 _LARGEST_ACTIVITY = {"native": 2**50, "cpsat": 2**52}
-# With more integer variables than this, the rational tree may take hours.
-_RATIONAL_TREE_INTEGERS = 25
 _AUTO = ("native", "cpsat", "highs")
 WHOLE_FRONT_TITLES = {"programme": "dynamic programming", "tree": "one search tree"}
 _CHANGES = {
@@ -56,7 +54,7 @@ def make_plan(model: ReducedModel, solver: str, presolved: Counter[str], shortcu
     if solver != "auto" and not obstacles[solver]:
         engines = [solver]
         reasons.append(_sentence(f"{title} does the work, as you chose"))
-    elif stretched and not able and model.rows.integer.sum() > _RATIONAL_TREE_INTEGERS:
+    elif stretched and not able and model.rows.integer.sum() > TUNING.rational_tree_integers:
         engines, believed = [floating], floating
         twice = ", so it solves everything twice" * (floating == "highs")
         if solver not in ("auto", floating):

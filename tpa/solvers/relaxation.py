@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from tpa.geometry.orthants import INFINITE
-from tpa.presolve.reduced import Floats, ReducedModel, Rows
+from tpa.geometry.orthants import INFINITE, Floats
+from tpa.presolve.reduced import ReducedModel, Rows
 from tpa.solvers.contract import Effort, Query
 from tpa.solvers.libraries.programme import LinearSolver, Relaxed
 

@@ -15,20 +15,14 @@ from tpa.solvers.contract import Effort, Query
 from tpa.solvers.known import Known, packed
 from tpa.solvers.lookups import plane_level
 from tpa.solvers.relaxation import Relaxation
-
-_FIRST_SHARE = 0.3
-_SHARE_STEP = 0.08
-# Boxes shrink as the search goes on. Once this share of recent slices is empty, boxes hold a
-# point or two, and where in them a point lies no longer matters.
-_MOSTLY_EMPTY = 0.3
-_MEMORY = 0.8
+from tpa.system.tuning import TUNING
 
 
 class Slicer:
     def __init__(self, known: Known, relaxation: Callable[[], Relaxation]) -> None:
         self._known, self._relaxation = known, relaxation
         # Where the front is thought to lie, from the relaxation (0) to the known solutions (1).
-        self._share = _FIRST_SHARE
+        self._share = TUNING.first_slice_share
         self._empty_share = 0.0
         self._level = 0.0
 
@@ -36,9 +30,9 @@ class Slicer:
         """The objective to minimise, and upper bounds. The last covers what is left of the box."""
         minimised = max(range(len(query.widths)), key=query.widths.__getitem__)
         endless = any(u == INFINITE for i, u in enumerate(query.upper) if i != minimised)
-        if self._empty_share < _MOSTLY_EMPTY or endless:
+        if self._empty_share < TUNING.mostly_empty or endless:
             self._level = self._expected_level(query, effort)
-            sides = enumerate(zip(query.corner(self._level), query.upper, strict=True))
+            sides = enumerate(zip(query.upper_at(self._level), query.upper, strict=True))
             upper = tuple(u if i == minimised else min(u, e + 1) for i, (e, u) in sides)
             if upper != query.upper and not self._known.is_empty(upper):
                 yield minimised, upper
@@ -50,9 +44,11 @@ class Slicer:
     def learn(self, query: Query, minimised: int, upper: Vector, found: Vector | None) -> None:
         if upper == query.upper:
             return
-        self._empty_share += (1 - _MEMORY) * ((found is None) - self._empty_share)
+        self._empty_share += (1 - TUNING.slice_memory) * ((found is None) - self._empty_share)
         too_tight = found is None or query.ratios(found)[minimised] > self._level
-        self._share = min(1.0, max(0.0, self._share + (1 if too_tight else -1) * _SHARE_STEP))
+        self._share = min(
+            1.0, max(0.0, self._share + (1 if too_tight else -1) * TUNING.slice_share_step)
+        )
 
     def _expected_level(self, query: Query, effort: Effort) -> float:
         _, plane = self._relaxation().lowest_level(query, effort)

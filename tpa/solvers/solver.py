@@ -17,8 +17,8 @@ from tpa.solvers.slices import Slicer
 from tpa.solvers.team import Team
 from tpa.solvers.traits import traits_of
 from tpa.solvers.trials import Trials
-from tpa.solvers.tuning import TUNING
 from tpa.system.errors import SolverError
+from tpa.system.tuning import TUNING
 
 if TYPE_CHECKING:
     from tpa.solvers.exact_tree import ExactTree

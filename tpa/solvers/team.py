@@ -19,11 +19,10 @@ from tpa.solvers.trials import Trials
 from tpa.solvers.variable_bounds import with_implied_bounds
 from tpa.solvers.whole_front.engine import WholeFrontEngine
 from tpa.system import compiled
+from tpa.system.tuning import TUNING
 
 if TYPE_CHECKING:
     from tpa.solvers.native.layout import Model
-
-_BOUNDING_SECONDS = 2.0
 
 
 def import_libraries(solver: str) -> None:
@@ -50,7 +49,7 @@ class Team:
         halted: Callable[[], bool],
     ) -> None:
         self.solver, self.shortcuts = solver, shortcuts
-        self.model = self._bounded(model, Effort(_BOUNDING_SECONDS, halted))
+        self.model = self._bounded(model, Effort(TUNING.bounding_seconds, halted))
         self.plan = make_plan(self.model, solver, presolved, shortcuts)
         self.known = Known(self.model)
         self.known.exact = self.exact_by_plan = traits_of(self.plan.engines[0]).exact

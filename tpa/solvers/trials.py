@@ -4,18 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from tpa.solvers.traits import traits_of
-from tpa.solvers.tuning import TUNING
-
-# Queries change as the search goes on, so each record forgets.
-_MEMORY = 0.9
-# An engine that has settled nothing is taken to be this far through its first query.
-_PRESUMED_PROGRESS = 0.4
-# A challenger leads only once a few easy queries cannot explain its record.
-_CONVINCING = 1.5
-# On hard queries, an engine that is at most this many times slower on average may well be faster.
-_CLOSE = 10
-# One that would cost the run its exactness must have saved this much on the leader's own queries.
-_SECONDS_WORTH_EXACTNESS = 2.0
+from tpa.system.tuning import TUNING
 
 
 @dataclass
@@ -28,7 +17,7 @@ class _Record:
 
     @property
     def cost(self) -> float:
-        return self.seconds / max(self.settled, _PRESUMED_PROGRESS)
+        return self.seconds / max(self.settled, TUNING.presumed_progress)
 
 
 class Trials:
@@ -55,7 +44,7 @@ class Trials:
     @property
     def stuck(self) -> bool:
         """Whether even the leader has settled next to nothing of late."""
-        return self._records[self.leader].settled < _PRESUMED_PROGRESS
+        return self._records[self.leader].settled < TUNING.presumed_progress
 
     def _seconds(self, attempt: int) -> float:
         """The effort for a query that an engine has failed on this many times."""
@@ -76,7 +65,9 @@ class Trials:
             return self.leader, TUNING.trial_seconds if len(self._records) > 1 else self._seconds(0)
         rivals = [name for name in self._records if name != self.leader and traits_of(name).exact]
         rivals = [
-            name for name in rivals if self._ready(name) and self._score(name) <= _CLOSE * self.cost
+            name
+            for name in rivals
+            if self._ready(name) and self._score(name) <= TUNING.close_rival * self.cost
         ]
         if not rivals:
             return self.leader, self._seconds(attempt)
@@ -113,11 +104,11 @@ class Trials:
     def record(self, name: str, seconds: float, settled: bool) -> None:
         if (record := self._records.get(name)) is None:
             return
-        record.seconds = _MEMORY * record.seconds + seconds + 1e-9
-        record.settled = _MEMORY * record.settled + settled
+        record.seconds = TUNING.memory * record.seconds + seconds + 1e-9
+        record.settled = TUNING.memory * record.settled + settled
         record.total_seconds += seconds + 1e-9
         self.total_seconds += seconds + 1e-9
-        record.last_cost = seconds if settled else seconds / _PRESUMED_PROGRESS
+        record.last_cost = seconds if settled else seconds / TUNING.presumed_progress
         if name != self.leader or not self.uncontested:
             self.leader = min(
                 filter(self._convinces, self._records), key=self._score, default=self.leader
@@ -131,8 +122,10 @@ class Trials:
 
     def _convinces(self, name: str) -> bool:
         record, leading = self._records[name], self._records[self.leader]
-        proven = traits_of(name).exact or record.saved_seconds >= _SECONDS_WORTH_EXACTNESS
-        enough = record.seconds > 0 and record.settled >= min(_CONVINCING, leading.settled)
+        proven = traits_of(name).exact or record.saved_seconds >= TUNING.seconds_worth_exactness
+        enough = record.seconds > 0 and record.settled >= min(
+            TUNING.convincing_queries, leading.settled
+        )
         return name == self.leader or (proven and enough)
 
     def _score(self, name: str) -> float:

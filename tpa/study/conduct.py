@@ -20,7 +20,7 @@ Executor = Callable[[Sequence[Task]], Generator[tuple[Task, Trace], None, None]]
 
 
 @dataclass(frozen=True)
-class Plan:
+class Design:
     instances: Sequence[Instance]
     contenders: Sequence[Settings]
     repetitions: int
@@ -45,9 +45,9 @@ class Plan:
 class Study:
     """A failed run is not saved, so the next attempt at the study tries it again."""
 
-    def __init__(self, plan: Plan, folder: StudyFolder) -> None:
-        self.plan, self.folder = plan, folder
-        self.pending = [task for task in plan.tasks() if folder.load(task.key) is None]
+    def __init__(self, design: Design, folder: StudyFolder) -> None:
+        self.design, self.folder = design, folder
+        self.pending = [task for task in design.tasks() if folder.load(task.key) is None]
         self._failed: dict[str, Trace] = {}
 
     def run(self, executor: Executor) -> Generator[str, None, None]:
@@ -64,31 +64,31 @@ class Study:
 
     def score(self, cut_times: CutTimes, threads: int) -> Generator[Scored, None, None]:
         """Yield each instance's scores, in order."""
-        plan = self.plan
+        design = self.design
 
         def score_one(instance: Instance) -> Scored:
             traces = {
                 contender_of(settings): [
-                    self._trace(plan.task(instance, settings, repetition).key)
-                    for repetition in range(1, plan.repetitions + 1)
+                    self._trace(design.task(instance, settings, repetition).key)
+                    for repetition in range(1, design.repetitions + 1)
                 ]
-                for settings in plan.contenders
+                for settings in design.contenders
             }
             return score_instance(instance, traces, cut_times.all)
 
         pool = ThreadPoolExecutor(threads)
         try:
-            yield from pool.map(score_one, plan.instances)
+            yield from pool.map(score_one, design.instances)
         finally:
             pool.shutdown(cancel_futures=True)
 
     def write(self, cut_times: CutTimes, scored: Sequence[Scored], notes: Iterable[str]) -> Results:
         """Write the tables and charts. At least one instance must have scores."""
-        plan = self.plan
-        shortcuts = "with" if plan.contenders[0].shortcuts else "without"
+        design = self.design
+        shortcuts = "with" if design.contenders[0].shortcuts else "without"
         method = (
-            f"Repetitions: {plan.repetitions}. Time limit: {plan.time_limit:g} s. "
-            f"Solver: {plan.contenders[0].solver}, {shortcuts} shortcuts."
+            f"Repetitions: {design.repetitions}. Time limit: {design.time_limit:g} s. "
+            f"Solver: {design.contenders[0].solver}, {shortcuts} shortcuts."
         )
         results = Results.of(method, cut_times, scored, notes)
         files = {

@@ -13,7 +13,7 @@ from tpa.system.errors import InputError
 
 FORMAT = "tpa-study"
 VERSION = 2
-PLAN_FILE = "study.json"
+DESIGN_FILE = "study.json"
 RESULTS_FILE = "results.json"
 
 
@@ -43,7 +43,7 @@ def open_folder(
 
     One that began with shortcuts keeps them.
     """
-    plan = {
+    design = {
         "format": FORMAT,
         "version": VERSION,
         "time_limit": time_limit,
@@ -53,7 +53,7 @@ def open_folder(
     try:
         path.mkdir(parents=True, exist_ok=True)
         has_files = any(not file.name.startswith(".") for file in path.iterdir())
-        if has_files and not (path / PLAN_FILE).exists():
+        if has_files and not (path / DESIGN_FILE).exists():
             raise InputError(f"{path} is not empty and is not a study; choose a new folder")
         lock = FileLock(path / ".lock")
         lock.acquire(blocking=False)
@@ -62,10 +62,10 @@ def open_folder(
     except OSError as error:
         raise InputError(f"cannot use {path} as a folder: {error.strerror or error}") from None
     try:
-        if (path / PLAN_FILE).exists():
-            shortcuts = _check_plan(path, time_limit, solver, shortcuts)
+        if (path / DESIGN_FILE).exists():
+            shortcuts = _check_design(path, time_limit, solver, shortcuts)
         else:
-            write_whole(path / PLAN_FILE, json.dumps(plan, indent=2).encode())
+            write_whole(path / DESIGN_FILE, json.dumps(design, indent=2).encode())
         (path / "runs").mkdir(exist_ok=True)
         yield StudyFolder(path, shortcuts)
     finally:
@@ -85,15 +85,17 @@ def parse_document(data: bytes, name: str, expected_format: str, latest: int) ->
     return document
 
 
-def _check_plan(path: Path, time_limit: float, solver: str, shortcuts: bool) -> bool:
+def _check_design(path: Path, time_limit: float, solver: str, shortcuts: bool) -> bool:
     """Returns whether the study has shortcuts."""
-    plan = parse_document((path / PLAN_FILE).read_bytes(), str(path / PLAN_FILE), FORMAT, VERSION)
-    if (plan.get("time_limit"), plan.get("solver")) != (time_limit, solver):
+    design = parse_document(
+        (path / DESIGN_FILE).read_bytes(), str(path / DESIGN_FILE), FORMAT, VERSION
+    )
+    if (design.get("time_limit"), design.get("solver")) != (time_limit, solver):
         raise InputError(
-            f"the runs in {path} were made with --time-limit {plan.get('time_limit')} "
-            f"--solver {plan.get('solver')}; use those to continue, or choose a new folder"
+            f"the runs in {path} were made with --time-limit {design.get('time_limit')} "
+            f"--solver {design.get('solver')}; use those to continue, or choose a new folder"
         )
-    began_with = bool(plan.get("shortcuts", True))  # version 1 had no way to turn them off
+    began_with = bool(design.get("shortcuts", True))  # version 1 had no way to turn them off
     if shortcuts and not began_with:
         raise InputError(
             f"the runs in {path} were made without --shortcuts; leave it out to continue, or "

@@ -14,7 +14,7 @@ from tpa.formats.front import read_front
 from tpa.formats.source import Source
 from tpa.model.names import unused_name
 from tpa.model.problem import Problem
-from tpa.study.folder import PLAN_FILE
+from tpa.study.folder import DESIGN_FILE
 from tpa.system.errors import InputError
 
 # What lies beside models: fronts, the objectives of an LP file, and notes.
@@ -55,7 +55,7 @@ def _files(path: Path) -> Iterator[Path]:
     if not path.is_dir():
         if not _COMPANION.search(path.name):
             yield path
-    elif not (path / PLAN_FILE).exists():
+    elif not (path / DESIGN_FILE).exists():
         for child in sorted(path.iterdir()):
             if not child.name.startswith(".") and not (child.is_symlink() and child.is_dir()):
                 yield from _files(child)

@@ -9,7 +9,7 @@ from tpa.export.front_csv import inert
 from tpa.metrics.indicators import INDICATORS
 from tpa.study.results import Results
 from tpa.study.tables import (
-    Table,
+    ReportTable,
     counts_table,
     escape_markdown,
     ranks_table,
@@ -23,7 +23,7 @@ class Part(NamedTuple):
 
     title: str
     numbers: pd.DataFrame
-    tables: list[Table]
+    tables: list[ReportTable]
 
     def csv(self) -> bytes:
         return csv_bytes(self.numbers)

@@ -25,7 +25,7 @@ from tpa.system.errors import InputError
 MILESTONES = (0.9, 0.99)
 
 
-class Entry(NamedTuple):
+class NamedRun(NamedTuple):
     """A run, named by what tells it apart from the others in its comparison."""
 
     run: Run
@@ -33,7 +33,7 @@ class Entry(NamedTuple):
     contender: str
 
 
-def entries_of(runs: Sequence[Run]) -> list[Entry]:
+def entries_of(runs: Sequence[Run]) -> list[NamedRun]:
     """Runs of one model share an instance name, and runs with the same settings a contender."""
     names: dict[str, str] = {}
     for run in runs:
@@ -49,18 +49,18 @@ def entries_of(runs: Sequence[Run]) -> list[Entry]:
         parts += [f"× {run.settings.workers}"] if run.settings.workers > 1 else []
         return " ".join([*parts, "(imported)"] if run.imported else parts)
 
-    return [Entry(run, names[run.fingerprint], contender(run)) for run in runs]
+    return [NamedRun(run, names[run.fingerprint], contender(run)) for run in runs]
 
 
-def by_instance(entries: Sequence[Entry]) -> dict[str, list[Entry]]:
-    groups: dict[str, list[Entry]] = {}
+def by_instance(entries: Sequence[NamedRun]) -> dict[str, list[NamedRun]]:
+    groups: dict[str, list[NamedRun]] = {}
     for entry in entries:
         groups.setdefault(entry.instance, []).append(entry)
     return groups
 
 
 def milestones(
-    store: Store, entries: Sequence[Entry], curves: Mapping[str, Curves | None]
+    store: Store, entries: Sequence[NamedRun], curves: Mapping[str, Curves | None]
 ) -> pd.DataFrame:
     """A row a run: its size, points and times. A time is NaN if the run has not got there."""
     live = any(entry.run.active for entry in entries)
@@ -88,7 +88,7 @@ def milestones(
     return pd.DataFrame(rows)
 
 
-def analyse(store: Store, entries: Sequence[Entry]) -> Results:
+def analyse(store: Store, entries: Sequence[NamedRun]) -> Results:
     """The paper's analysis of ended runs, over the time for which all of them have searched."""
     notes = [f"Left out: run {e.run.id} is imported" for e in entries if e.run.imported]
     notes += [f"Left out: run {e.run.id} never started" for e in entries if not e.run.seconds]
@@ -119,7 +119,7 @@ def _horizon(runs: Sequence[Run]) -> float:
 
 
 def _score(
-    store: Store, group: Sequence[Entry], contenders: Sequence[str], cut_times: CutTimes
+    store: Store, group: Sequence[NamedRun], contenders: Sequence[str], cut_times: CutTimes
 ) -> Scored:
     traces: dict[str, list[Trace]] = {contender: [] for contender in contenders}
     for run, _, contender in group:

@@ -34,18 +34,18 @@ _LATEX = {
 _LATEX_SPECIAL = re.compile("|".join(map(re.escape, _LATEX)))
 
 
-class Cell(NamedTuple):
+class ReportCell(NamedTuple):
     text: str
     bold: bool = False
 
 
 @dataclass(frozen=True)
-class Table:
+class ReportTable:
     """Plain text in cells. Rows with the same first cell are together."""
 
     caption: str
     header: list[str]
-    rows: list[list[Cell]]
+    rows: list[list[ReportCell]]
 
     def markdown(self) -> str:
         lines = [[escape_markdown(title) for title in self.header], ["---"] * len(self.header)]
@@ -68,13 +68,13 @@ class Table:
         return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", caption, r"\end{table*}", ""])
 
 
-def counts_table(counts: pd.DataFrame, metric: str) -> Table:
+def counts_table(counts: pd.DataFrame, metric: str) -> ReportTable:
     """One indicator's part of the paper's Tables 1 and 2."""
     counts = counts[counts["metric"] == metric]
     return _counts(f"{_LABELS[metric]}: instances {_COUNTED}", counts, "Class", counts["class"])
 
 
-def totals_table(counts: pd.DataFrame) -> Table:
+def totals_table(counts: pd.DataFrame) -> ReportTable:
     """The last rows of the paper's Tables 1 and 2."""
     totals = pd.concat(
         counts[(counts["class"] == TOTAL) & (counts["metric"] == k)] for k in _LABELS
@@ -82,13 +82,17 @@ def totals_table(counts: pd.DataFrame) -> Table:
     return _counts(f"Instances {_COUNTED}", totals, "Metric", totals["metric"].map(_LABELS))
 
 
-def ranks_table(ranks: pd.DataFrame, metric: str) -> Table:
+def ranks_table(ranks: pd.DataFrame, metric: str) -> ReportTable:
     """The numbers behind one indicator's rank charts."""
     ranks = ranks[ranks["metric"] == metric]
     best = ranks.groupby(["class", "seconds"])["rank"].transform("min")
 
-    def cell(row: Any) -> Cell:
-        return Cell(f"{row.rank:.2f}", row.rank == row.best) if row.instances else Cell(NOTHING)
+    def cell(row: Any) -> ReportCell:
+        return (
+            ReportCell(f"{row.rank:.2f}", row.rank == row.best)
+            if row.instances
+            else ReportCell(NOTHING)
+        )
 
     return _over_time(
         f"{_LABELS[metric]}: average rank, 1 being best. An algorithm that has finished ranks "
@@ -99,13 +103,13 @@ def ranks_table(ranks: pd.DataFrame, metric: str) -> Table:
     )
 
 
-def significance_table(tests: pd.DataFrame) -> Table:
+def significance_table(tests: pd.DataFrame) -> ReportTable:
     """The paper's Table 3."""
 
-    def cell(row: Any) -> Cell:
+    def cell(row: Any) -> ReportCell:
         if row.too_few:
-            return Cell(TOO_FEW)
-        return Cell(row.winner or NOTHING, bold=row.alpha == STRICT_ALPHA)
+            return ReportCell(TOO_FEW)
+        return ReportCell(row.winner or NOTHING, bold=row.alpha == STRICT_ALPHA)
 
     return _over_time(
         f"The algorithm that is significantly better than every other at α = {ALPHA}; in bold, "
@@ -125,29 +129,35 @@ def escape_markdown(text: str) -> str:
     return re.sub(r"([\\`*_\[\]<>|$&~#])", r"\\\1", " ".join(text.split()))
 
 
-def _counts(caption: str, counts: pd.DataFrame, title: str, groups: pd.Series) -> Table:
+def _counts(caption: str, counts: pd.DataFrame, title: str, groups: pd.Series) -> ReportTable:
     rows = []
     for (name, seconds), cut in counts.groupby([groups, "seconds"], sort=False):
         most, fewest = cut["best"].max(), cut["best"].min()
         rows.append(
-            [Cell(name), Cell(seconds_text(seconds)), Cell(str(cut["instances"].iloc[0]))]
+            [
+                ReportCell(name),
+                ReportCell(seconds_text(seconds)),
+                ReportCell(str(cut["instances"].iloc[0])),
+            ]
             + [
-                Cell(f"{best} ({exclusive})", bold=bool(best == most > fewest))
+                ReportCell(f"{best} ({exclusive})", bold=bool(best == most > fewest))
                 for best, exclusive in zip(cut["best"], cut["exclusive"], strict=True)
             ]
         )
-    return Table(caption, [title, "Time", "Instances", *counts["algorithm"].unique()], rows)
+    return ReportTable(caption, [title, "Time", "Instances", *counts["algorithm"].unique()], rows)
 
 
-def _over_time(caption: str, frame: pd.DataFrame, by: str, cell: Callable[[Any], Cell]) -> Table:
+def _over_time(
+    caption: str, frame: pd.DataFrame, by: str, cell: Callable[[Any], ReportCell]
+) -> ReportTable:
     rows = [
-        [Cell(name), Cell(label), *map(cell, series.itertuples())]
+        [ReportCell(name), ReportCell(label), *map(cell, series.itertuples())]
         for (name, label), series in frame.groupby(["class", by], sort=False)
     ]
-    return Table(caption, ["Class", by, *map(seconds_text, frame["seconds"].unique())], rows)
+    return ReportTable(caption, ["Class", by, *map(seconds_text, frame["seconds"].unique())], rows)
 
 
-def _texts(row: Iterable[Cell], escape: Callable[[str], str], bold: str) -> list[str]:
+def _texts(row: Iterable[ReportCell], escape: Callable[[str], str], bold: str) -> list[str]:
     return [(bold if cell.bold else "{}").format(escape(cell.text)) for cell in row]
 
 

@@ -1,6 +1,6 @@
 """A run's state and settings in a few words."""
 
-from tpa.decision.words import counted
+from tpa.model.words import counted
 from tpa.runs import Run
 from tpa.runs.watch import standing
 from tpa.runs.wording import STATUS_LABELS

@@ -24,7 +24,7 @@ _FORMULA = re.compile(r"=.*(?:[A-Z]\$?[0-9]|[A-Za-z][(\[]|[0-9][-+*/^][0-9]).*|=
 _ESCAPED_SPACE = re.compile("_x000[9A-Da-d]_")
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff]")
 
-Rows = dict[int, list[Cell]]
+SheetRows = dict[int, list[Cell]]
 """By the number that a spreadsheet gives each row, from 1. Columns count from 0."""
 
 
@@ -44,7 +44,7 @@ class Area(NamedTuple):
 class Sheet:
     name: str
     """Empty for a text file."""
-    rows: Rows
+    rows: SheetRows
     """The rows that are not blank. A formula with no saved value stands there as its text."""
     delimiter: str = ""
     widths: tuple[int, ...] = ()
@@ -62,7 +62,7 @@ class Sheet:
     def turned(self) -> "Sheet":
         if max(self.rows) * max(map(len, self.rows.values())) > MAX_CELLS:
             raise InputError(TOO_MANY_CELLS)
-        rows: Rows = {}
+        rows: SheetRows = {}
         for position, row in self.rows.items():
             for j, cell in enumerate(row):
                 if cell != "":
@@ -93,13 +93,13 @@ class Sheet:
         return "column" if self.is_turned else "row"
 
 
-def put(rows: Rows, position: int, column: int, cell: Cell) -> None:
+def put(rows: SheetRows, position: int, column: int, cell: Cell) -> None:
     row = rows.setdefault(position, [])
     row.extend([""] * (column + 1 - len(row)))
     row[column] = cell
 
 
-def collect(rows: Iterable[tuple[int, list[Cell]]], room: int = MAX_CELLS) -> Rows:
+def collect(rows: Iterable[tuple[int, list[Cell]]], room: int = MAX_CELLS) -> SheetRows:
     """The rows that hold anything, without the empty cells at their ends."""
     kept = {}
     for position, row in rows:

@@ -10,8 +10,8 @@ from tpa.formats.tables.amounts import Cell, amount
 from tpa.formats.tables.cells import (
     MAX_CELLS,
     TOO_MANY_CELLS,
-    Rows,
     Sheet,
+    SheetRows,
     filled,
     is_error,
     is_figure,
@@ -62,7 +62,7 @@ def has_header(table: Table) -> bool:
     return not titles or not all(map(amount, titles)) or all(map(is_year, titles))
 
 
-def table_of(sheet: Sheet, header_row: int, header: list[str], body: Rows) -> Table:
+def table_of(sheet: Sheet, header_row: int, header: list[str], body: SheetRows) -> Table:
     width = max([len(header), *map(len, body.values())])
     if width * len(body) > MAX_CELLS:
         raise InputError(TOO_MANY_CELLS)
@@ -118,7 +118,7 @@ def _is_comment(row: list[Cell]) -> bool:
     return len(row) == 1 or (first[1:2] == " " and not has_figures(row))
 
 
-def _table(sheet: Sheet, rows: Rows) -> Table:
+def _table(sheet: Sheet, rows: SheetRows) -> Table:
     header = find_header(sheet, rows)
     if header is None:
         raise _no_table(sheet)
@@ -157,7 +157,7 @@ def _table(sheet: Sheet, rows: Rows) -> Table:
 def _merged_down(table: Table) -> Iterator[tuple[int, list[Cell]]]:
     """Text merged down a column holds for each of its rows. A number there might be shared."""
     yield from table.rows.items()
-    changed: Rows = {}
+    changed: SheetRows = {}
     for top, left, bottom, _ in table.sheet.merged:
         cells = table.rows.get(top, [])[left : left + 1]
         if cells and (
@@ -170,7 +170,7 @@ def _merged_down(table: Table) -> Iterator[tuple[int, list[Cell]]]:
 
 
 def _with_surroundings(
-    table: Table, rows: Rows, skipped: Collection[int], notes: tuple[str, ...]
+    table: Table, rows: SheetRows, skipped: Collection[int], notes: tuple[str, ...]
 ) -> Table:
     """With every other row of its part of the sheet set aside, so that none goes unexplained."""
     aside = dict(table.aside)

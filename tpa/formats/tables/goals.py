@@ -6,13 +6,14 @@ from dataclasses import dataclass, field
 from statistics import median_low
 from typing import NamedTuple, Self
 
-from tpa.decision.words import number
 from tpa.formats.draft import Draft
 from tpa.formats.numbers import shown
+from tpa.formats.ranges import Range
 from tpa.formats.tables.amounts import in_millions
 from tpa.formats.tables.figures import Column, Notation, ambiguity
 from tpa.model.exact import Number, magnitude
 from tpa.model.parts import Constraint, Objective, Sense, Terms
+from tpa.model.words import number
 from tpa.system.errors import InputError
 
 COUNT = "count"
@@ -23,8 +24,6 @@ SECTION = "section"
 _LIMIT = re.compile(r"(.*[^<>=])(<=|>=|==|=|≤|≥)([^<>=]+)", re.DOTALL)
 _PER = re.compile(r"\s(?:per|in each|for each)\s", re.IGNORECASE)
 _SENSE_IN_TITLE = re.compile(r"(.*\S) ?[(\[（](max|min)(?:imi[sz]e)?[)\]）]", re.IGNORECASE)
-
-Range = tuple[Number | None, Number | None]
 
 
 class Limit(NamedTuple):

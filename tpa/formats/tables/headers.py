@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from tpa.formats.tables import vocabulary
 from tpa.formats.tables.amounts import Cell
-from tpa.formats.tables.cells import Rows, Sheet, filled, is_figure, label
+from tpa.formats.tables.cells import Sheet, SheetRows, filled, is_figure, label
 from tpa.formats.tables.vocabulary import is_unit, is_word_for_a_value, says
 
 _SAMPLE = 500
@@ -24,7 +24,7 @@ class Header(NamedTuple):
     """The header's other rows, each with what it is."""
 
 
-def find_header(sheet: Sheet, rows: Rows) -> Header | None:
+def find_header(sheet: Sheet, rows: SheetRows) -> Header | None:
     top = dict(islice(rows.items(), _SAMPLE))
     position = _main_row(top, has_figures) or _main_row(top, _has_ratings)
     if position is None:
@@ -87,8 +87,8 @@ def _is_titles(row: list[Cell]) -> bool:
     return len(years) > 1 and years[-1] - years[0] == len(years) - 1
 
 
-def _main_row(rows: Rows, has_values: Callable[[Sequence[Cell]], bool]) -> int | None:
-    """The first row as full as a typical row of data, allowing for an empty corner."""
+def _main_row(rows: SheetRows, has_values: Callable[[Sequence[Cell]], bool]) -> int | None:
+    """The first row as full as a typical row of data, allowing for an empty first cell."""
     top = list(rows.items())
     counts = Counter(filled(row) for _, row in top if filled(row) > 1 and has_values(row))
     if not counts:
@@ -149,7 +149,7 @@ def _titleness(row: list[Cell]) -> int:
     return sum(says(label(cell), _TITLE_WORDS) for cell in row)
 
 
-def _combined(sheet: Sheet, stack: Rows, position: int) -> Header:
+def _combined(sheet: Sheet, stack: SheetRows, position: int) -> Header:
     width = max(map(len, stack.values()))
     texts = {r: [label(c) for c in row] + [""] * (width - len(row)) for r, row in stack.items()}
     if len(stack) == 1:

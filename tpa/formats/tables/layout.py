@@ -52,7 +52,7 @@ def table_label(table: Table, among: Sequence[Table]) -> str:
     name = table.sheet.name
     if sum(other.sheet.name == name for other in among) < 2:
         return name
-    return f"{name}!{table.corner}" if name else table.corner
+    return f"{name}!{table.top_left}" if name else table.top_left
 
 
 def alike(tables: Sequence[Table]) -> list[Table]:

@@ -17,7 +17,7 @@ _ONES = "a margin of ones"
 
 
 def is_bare(table: Table) -> bool:
-    """Numbers in the corner too: the matrix has no names."""
+    """Numbers in the top left cell too: the matrix has no names."""
     return bool(table.rows) and all(amount(table.header[j]) for j in table.filled_columns)
 
 
@@ -53,11 +53,11 @@ def _ends_in_ones(table: Table) -> tuple[bool, bool]:
     *columns, right = table.filled_columns
     bottom = [last[j] for j in columns[1:]]
     side = [row[right] for row in rows]
-    corner = label(last[right])
+    bottom_right = label(last[right])
     both = len(bottom) > 1 and len(side) > 1 and _ones(bottom + side)
-    if both and corner in ("", str(len(rows))):
+    if both and bottom_right in ("", str(len(rows))):
         return True, True
-    alone = corner == "1" and not both
+    alone = bottom_right == "1" and not both
     return alone and len(bottom) > 1 and _ones(bottom), alone and len(side) > 1 and _ones(side)
 
 

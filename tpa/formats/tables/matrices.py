@@ -35,10 +35,10 @@ class _Matrix:
 
 
 def titles_of(tables: Sequence[Table]) -> list[str]:
-    """A matrix is called after its sheet or, where they share one, its heading or corner."""
+    """A matrix is called after its sheet or, where they share one, its heading or place."""
     if len({table.sheet.name for table in tables}) == len(tables):
         return [table.sheet.name for table in tables]
-    return [t.heading or t.header[t.filled_columns[0]] or t.corner for t in tables]
+    return [t.heading or t.header[t.filled_columns[0]] or t.top_left for t in tables]
 
 
 def from_matrices(tables: Sequence[Table], goals: Goals) -> Draft:

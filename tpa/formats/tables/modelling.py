@@ -3,7 +3,6 @@
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
-from tpa.decision.words import counted, number
 from tpa.formats.draft import Draft, located
 from tpa.formats.numbers import shown
 from tpa.formats.tables import rule_columns
@@ -11,10 +10,11 @@ from tpa.formats.tables.figures import Column, read_columns
 from tpa.formats.tables.finding import has_header, refuse_shifted_cells
 from tpa.formats.tables.goals import COUNT, SECTION, Goals, Limit, add_goals, check_scale, is_count
 from tpa.formats.tables.naming import is_id
-from tpa.formats.tables.rules import Names, Rulebook
+from tpa.formats.tables.rules import NameIndex, Rulebook
 from tpa.formats.tables.sentences import Stated, understand
 from tpa.formats.tables.table import Table, matching, some
 from tpa.model.parts import Sense, Variable
+from tpa.model.words import counted, number
 from tpa.system.errors import InputError
 
 _COUNT = -1
@@ -32,7 +32,7 @@ class Modeller:
         self.table, self.goals, self.draft = table, goals, draft
         self.used: set[int] = set()
         self.columns: dict[int, Column] = {}
-        self.names = Names([])
+        self.names = NameIndex([])
         self.stated: dict[str, Stated] = {}
 
     def find(self, name: str) -> int:

@@ -4,8 +4,8 @@ from itertools import groupby, islice
 
 from tpa.formats.tables.amounts import Cell
 from tpa.formats.tables.cells import (
-    Rows,
     Sheet,
+    SheetRows,
     filled,
     is_figure,
     label,
@@ -18,7 +18,7 @@ _MOST_TABLES = 50
 _SAMPLE = 500
 
 
-def bands_of(sheet: Sheet) -> list[tuple[range, Rows]]:
+def bands_of(sheet: Sheet) -> list[tuple[range, SheetRows]]:
     """An empty column parts two tables, unless it only spaces out the columns of one."""
     top = dict(islice(sheet.rows.items(), _SAMPLE))
     used = sorted({j for row in top.values() for j, cell in enumerate(row) if cell != ""})
@@ -40,7 +40,7 @@ def bands_of(sheet: Sheet) -> list[tuple[range, Rows]]:
     return parts
 
 
-def _stands_alone(rows: Rows, left: range, right: range) -> bool:
+def _stands_alone(rows: SheetRows, left: range, right: range) -> bool:
     """Has the right part names and figures of its own, on other rows or under the same titles?"""
     ours, theirs = ({r: row[b.start : b.stop] for r, row in rows.items()} for b in (left, right))
     our_rows, their_rows = ({r for r, row in p.items() if has_figures(row)} for p in (ours, theirs))
@@ -68,7 +68,7 @@ def _stands_alone(rows: Rows, left: range, right: range) -> bool:
     return fewer and unbroken and len(named) == len(their_rows) > 1
 
 
-def chunks_of(rows: Rows) -> list[Rows]:
+def chunks_of(rows: SheetRows) -> list[SheetRows]:
     """A header after a blank row or a heading starts another table."""
     positions = list(rows)
     cuts = [0]

@@ -13,15 +13,15 @@ from tpa.formats.tables.amounts import Cell, amount
 from tpa.formats.tables.cells import is_error, is_unsaved, label
 from tpa.formats.tables.figures import is_marked, rating_words
 from tpa.formats.tables.naming import filled_down, is_id
-from tpa.formats.tables.rules import Names, Rulebook
+from tpa.formats.tables.rules import NameIndex, Rulebook
 from tpa.formats.tables.sorter import HEADING
 from tpa.formats.tables.table import Table, first_text
 from tpa.formats.tables.vocabulary import DASHES, NO, YES, key, same_name, says
 from tpa.system.errors import InputError
 
-Kind = Literal["must", "requires", "excludes", "quantity"]
+RuleKind = Literal["must", "requires", "excludes", "quantity"]
 
-_TITLES: dict[Kind, str] = {
+_TITLES: dict[RuleKind, str] = {
     "excludes": r"exclu|conflict|incompatib|not with|instead of|clash|schließt|ausschl",
     "requires": r"requir|\bneeds?\b|depend|prereq|pre-req|predecess|benötigt|voraussetz|requiert",
     "must": r"\bmust|mandat|compuls|required|obligat|commit|essential|forced|pflicht|muss",
@@ -34,7 +34,7 @@ _NOBODY = DASHES | {"", "none", "no", "n/a", "na", "nil", "nothing", "keine", "a
 
 class Proposal(NamedTuple):
     column: int
-    kind: Kind
+    kind: RuleKind
 
 
 def proposals(table: Table, used: Collection[int] = ()) -> list[Proposal]:
@@ -72,7 +72,7 @@ def group_columns(table: Table) -> list[int]:
     ]
 
 
-def names_of(table: Table, names: list[str], named_by: Collection[int]) -> Names:
+def names_of(table: Table, names: list[str], named_by: Collection[int]) -> NameIndex:
     """An item also goes by its id, and by its name as typed, without a row number."""
     columns = [j for j in table.filled_columns if j in named_by or is_id(table, j)]
     columns += [
@@ -80,7 +80,7 @@ def names_of(table: Table, names: list[str], named_by: Collection[int]) -> Names
         for j in table.filled_columns
         if j not in columns and same_name(table.header[j]) in vocabulary.NAME_TITLES
     ]
-    return Names(names, [[label(cell) for cell in table.cells(j)] for j in columns])
+    return NameIndex(names, [[label(cell) for cell in table.cells(j)] for j in columns])
 
 
 def quantities(table: Table, column: int) -> list[int]:
@@ -110,11 +110,11 @@ def add_musts(table: Table, column: int, book: Rulebook, notes: list[str]) -> No
         notes.append(f"Marked as a must, but left out: {table.named(gone)}.")
 
 
-def add_links(table: Table, column: int, kind: Kind, names: Names, book: Rulebook) -> None:
+def add_links(table: Table, column: int, kind: RuleKind, names: NameIndex, book: Rulebook) -> None:
     """The rules of a column whose cells name other items."""
     rows = [(r, row.cells) for r, row in table.aside.items() if r > table.header_row]
     places = [j for j in table.filled_columns if is_id(table, j) or _holds_names(table, j, names)]
-    absent = Names(
+    absent = NameIndex(
         [first_text(cells) for _, cells in rows],
         [[label(cells[j]) for _, cells in rows] for j in places if j != column],
     )
@@ -172,7 +172,7 @@ def groups(table: Table, column: int, notes: list[str]) -> Iterator[tuple[str, l
     yield from members.items()
 
 
-def _holds_names(table: Table, column: int, names: Names) -> bool:
+def _holds_names(table: Table, column: int, names: NameIndex) -> bool:
     return 0 in names.matches(label(next(iter(table.rows.values()))[column]))
 
 

@@ -8,13 +8,13 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 
-from tpa.decision.words import listed, number
 from tpa.formats.numbers import shown
 from tpa.formats.tables.goals import Range
 from tpa.formats.tables.table import loose
 from tpa.model.exact import Number
 from tpa.model.names import unused_name
 from tpa.model.parts import Constraint, Terms, Variable
+from tpa.model.words import listed, number
 from tpa.system.errors import InputError
 
 _AND = re.compile(r"\s*(?:[,+&|、]|\band\b)\s*", re.IGNORECASE)
@@ -22,7 +22,7 @@ _OR = re.compile(r"\s+or\s+", re.IGNORECASE)
 _MOST_PARTS = 60
 
 
-class Names:
+class NameIndex:
     """Finds items by their names or their ids, in any letter case and spacing."""
 
     def __init__(self, names: Sequence[str], others: Iterable[Sequence[str]] = ()) -> None:

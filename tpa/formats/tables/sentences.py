@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from tpa.formats.tables.goals import COUNT, Limit, Range, typed_number
-from tpa.formats.tables.rules import Names, Rulebook
+from tpa.formats.tables.rules import NameIndex, Rulebook
 from tpa.model.exact import Number
 from tpa.system.errors import InputError
 
@@ -50,7 +50,7 @@ class Stated(NamedTuple):
 
 
 def understand(
-    sentence: str, names: Names, is_column: Callable[[str], bool], decimal_mark: str = ""
+    sentence: str, names: NameIndex, is_column: Callable[[str], bool], decimal_mark: str = ""
 ) -> Stated:
     text = " ".join(sentence.split())[:2_000].rstrip(".")
     if re.search("[<>=≤≥]", text) and not _NEEDS.search(text) and not _EXCLUDES.search(text):
@@ -91,11 +91,11 @@ def _ends(found: re.Match[str], text: str, decimal_mark: str) -> Range:
     return None if relation == "<=" else value, None if relation == ">=" else value
 
 
-def _items(text: str, names: Names) -> list[int]:
+def _items(text: str, names: NameIndex) -> list[int]:
     return list(dict.fromkeys(map(names.one, names.parts(text))))
 
 
-def _of_items(text: str, names: Names, ends: Range) -> Stated:
+def _of_items(text: str, names: NameIndex, ends: Range) -> Stated:
     lower, upper = ends
     each = re.fullmatch(r"(?i)(?:each|every)(?: \w+)?", text) and not names.matches(text)
     if each and lower is None and upper is not None:
@@ -107,7 +107,7 @@ def _of_items(text: str, names: Names, ends: Range) -> Stated:
     return Stated(most=several, apply=lambda book: book.count_of(items, ends))
 
 
-def _between(text: str, names: Names) -> Stated | None:
+def _between(text: str, names: NameIndex) -> Stated | None:
     errors = []
     for verb in (*_NEEDS.finditer(text), *_EXCLUDES.finditer(text)):
         try:
@@ -135,7 +135,7 @@ def _linking(items: list[int], others: list[list[int]], needs: bool) -> Callable
     return apply
 
 
-def _alone(text: str, names: Names) -> Stated | None:
+def _alone(text: str, names: NameIndex) -> Stated | None:
     for pattern, rule in _ALONE:
         if found := re.fullmatch(pattern, text, re.IGNORECASE):
             return Stated(apply=_for_each(rule, _items(found[1], names)))
@@ -152,7 +152,7 @@ def _for_each(
     return apply
 
 
-def _jointly(text: str, names: Names) -> Stated | None:
+def _jointly(text: str, names: NameIndex) -> Stated | None:
     apart = _NOT_BOTH.fullmatch(text)
     if not (found := apart or _TOGETHER.fullmatch(text)):
         return None

@@ -46,14 +46,14 @@ def leading(tables: list[Table]) -> list[Table]:
 def yields_to(table: Table, main: Table) -> bool:
     if not table.rows or not main.rows:
         return bool(main.rows)
-    corner, main_corner = (t.header[t.filled_columns[0]] for t in (table, main))
-    dismissed = sets_aside(f"{table.heading} {corner}")
-    if dismissed != sets_aside(f"{main.heading} {main_corner}"):
+    first_title, main_first_title = (t.header[t.filled_columns[0]] for t in (table, main))
+    dismissed = sets_aside(f"{table.heading} {first_title}")
+    if dismissed != sets_aside(f"{main.heading} {main_first_title}"):
         return dismissed
     if len(table.rows) >= len(main.rows):
         return False
-    of_groups = says(corner, vocabulary.GROUP_TITLES) or says(table.heading, _SUMMARY_HEADINGS)
-    if (of_groups and loose(corner) != loose(main_corner)) or _sums_up(table, main):
+    of_groups = says(first_title, vocabulary.GROUP_TITLES) or says(table.heading, _SUMMARY_HEADINGS)
+    if (of_groups and loose(first_title) != loose(main_first_title)) or _sums_up(table, main):
         return True
     # A heading of its own sets it apart, unless the first part has one in the same place.
     has_sections = any(r.reason == HEADING and p < max(main.rows) for p, r in main.aside.items())

@@ -10,7 +10,7 @@ from typing import NamedTuple, NoReturn
 from tpa.formats.numbers import shown
 from tpa.formats.tables import vocabulary
 from tpa.formats.tables.amounts import Cell
-from tpa.formats.tables.cells import Rows, Sheet, is_figure, label, tidy
+from tpa.formats.tables.cells import Sheet, SheetRows, is_figure, label, tidy
 from tpa.formats.tables.vocabulary import same_name
 from tpa.system.errors import InputError
 
@@ -39,7 +39,7 @@ class Table:
     sheet: Sheet
     header_row: int
     header: list[str]
-    rows: Rows
+    rows: SheetRows
     """Each as long as the header."""
     aside: dict[int, Aside] = field(default_factory=dict)
     aliases: dict[int, list[str]] = field(default_factory=dict)
@@ -90,7 +90,7 @@ class Table:
         return list(filter(is_numeric, self.filled_columns))
 
     @property
-    def corner(self) -> str:
+    def top_left(self) -> str:
         """The address of the first title, which tells a sheet's tables apart."""
         return self.sheet.address(self.header_row, next(iter(self.filled_columns), 0))
 

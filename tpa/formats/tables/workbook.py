@@ -102,7 +102,7 @@ class Workbook:
         if not name:
             return list(tables)
         sheets = [table.sheet.name for table in tables]
-        places = [f"{table.sheet.name}!{table.corner}".lstrip("!") for table in tables]
+        places = [f"{table.sheet.name}!{table.top_left}".lstrip("!") for table in tables]
         if found := matching(name, sheets):
             return [tables[i] for i in found]
         if found := matching(name, places):

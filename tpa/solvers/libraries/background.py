@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from tpa.solvers.contract import Effort, EffortSpentError
 
-Result = TypeVar("Result")
+Returned = TypeVar("Returned")
 
 _POLL_SECONDS = 0.02
 # When the search is to end, a library that has not stopped by then is left to finish alone.
@@ -19,7 +19,9 @@ class Background:
     def __init__(self) -> None:
         self._thread = ThreadPoolExecutor(1, "tpa-solver")
 
-    def run(self, call: Callable[[], Result], stop: Callable[[], None], effort: Effort) -> Result:
+    def run(
+        self, call: Callable[[], Returned], stop: Callable[[], None], effort: Effort
+    ) -> Returned:
         """After `EffortSpentError`, the library may still be at work: leave it alone."""
         future, halted_at = self._thread.submit(call), None
         try:

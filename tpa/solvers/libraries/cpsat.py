@@ -9,10 +9,12 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model_helper
 
-from tpa.presolve.reduced import Floats, ReducedModel
+from tpa.geometry.orthants import Floats
+from tpa.presolve.reduced import ReducedModel
 from tpa.solvers.contract import Effort
 from tpa.solvers.libraries.background import Background
 from tpa.solvers.libraries.programme import Outcome, Programme
+from tpa.system.tuning import TUNING
 
 # The lower layer of its Python package: the upper one imports pandas.
 sat: Any = cp_model_helper
@@ -32,7 +34,6 @@ _PARAMETERS = {
     "solution_pool_size": 5,
     "fill_additional_solutions_in_response": True,
 }
-_SECONDS_FOR_CUTS = 2.5
 _UNLIMITED = 2**63 - 1
 
 
@@ -67,7 +68,7 @@ class CpSatSolver:
         for name, value in _PARAMETERS.items():
             setattr(parameters, name, value)
         # Cuts slow short solves down, but may be what a long one lacks.
-        parameters.cut_level = int(effort.seconds > _SECONDS_FOR_CUTS)
+        parameters.cut_level = int(effort.seconds > TUNING.seconds_for_cuts)
         # Its gap limits are compared in doubles, so even zero would end a large solve too soon.
         parameters.absolute_gap_limit = programme.tolerance if programme.tolerance >= 1 else 0
         parameters.max_time_in_seconds = effort.left()

@@ -9,7 +9,8 @@ from pyomo.core import Constraint, Var, value
 from pyomo.core.expr import is_constant
 from pyomo.repn.standard_repn import generate_standard_repn
 
-from tpa.presolve.reduced import Floats, ReducedModel
+from tpa.geometry.orthants import Floats
+from tpa.presolve.reduced import ReducedModel
 from tpa.solvers.contract import Effort, EffortSpentError
 from tpa.solvers.libraries.glpk_library import LOCK, branch_and_bound, relax
 from tpa.solvers.libraries.glpk_linear import bound_arguments, vector_arguments

@@ -8,7 +8,8 @@ import numpy as np
 import swiglpk as glp
 from numpy.typing import NDArray
 
-from tpa.presolve.reduced import Floats, Rows
+from tpa.geometry.orthants import Floats
+from tpa.presolve.reduced import Rows
 from tpa.solvers.contract import Effort
 from tpa.solvers.libraries.glpk_library import LOCK, relax
 from tpa.solvers.libraries.programme import Relaxed

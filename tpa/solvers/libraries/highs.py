@@ -10,7 +10,8 @@ from highspy import HighsModelStatus as Status
 from numpy.typing import NDArray
 from scipy.sparse import csr_array, diags_array, hstack, vstack
 
-from tpa.presolve.reduced import Floats, ReducedModel, Rows
+from tpa.geometry.orthants import Floats
+from tpa.presolve.reduced import ReducedModel, Rows
 from tpa.solvers.contract import Effort
 from tpa.solvers.libraries.background import Background
 from tpa.solvers.libraries.programme import Outcome, Programme, Relaxed

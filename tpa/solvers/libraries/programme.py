@@ -13,7 +13,7 @@ from typing import Literal, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from tpa.presolve.reduced import Floats
+from tpa.geometry.orthants import Floats
 from tpa.solvers.contract import Effort
 
 

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from tpa.presolve.reduced import Floats, ReducedModel
+from tpa.geometry.orthants import Floats
+from tpa.presolve.reduced import ReducedModel
 from tpa.solvers.contract import Effort
 from tpa.solvers.libraries.programme import Outcome, Programme
 from tpa.solvers.libraries.pyomo_interfaces import find_solver, interface_of

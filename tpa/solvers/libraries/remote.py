@@ -7,7 +7,8 @@ work side by side, and be stopped by ending it.
 import math
 from typing import Any
 
-from tpa.presolve.reduced import Floats, ReducedModel
+from tpa.geometry.orthants import Floats
+from tpa.presolve.reduced import ReducedModel
 from tpa.solvers.contract import Effort, EffortSpentError
 from tpa.solvers.libraries.programme import IntegerSolver, Outcome, Programme
 from tpa.system.children import Child, ChildGoneError, Owner

@@ -1,6 +1,6 @@
 """Solve everything twice, with different settings, where one verdict is not enough."""
 
-from tpa.presolve.reduced import Floats
+from tpa.geometry.orthants import Floats
 from tpa.solvers.contract import Effort
 from tpa.solvers.libraries.programme import IntegerSolver, Outcome, Programme
 

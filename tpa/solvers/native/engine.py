@@ -15,14 +15,12 @@ from tpa.solvers.native.layout import (
     NODES,
     PRECISION,
     ROOT_PIVOTS,
-    SPARE,
     TOP,
-    WEIGHTS,
     WORK,
     Capacity,
     Model,
 )
-from tpa.solvers.tuning import TUNING
+from tpa.system.tuning import TUNING
 
 _OVERFLOW = "a tree outgrew its arrays"
 _BLIND_BRANCH_LIMIT = 2000
@@ -44,24 +42,25 @@ class NativeEngine:
         self._highest = np.maximum(*ends).sum(axis=0).astype(np.int64).tolist()
         self._gap = _Average(1e-3)
         self._box_work = _Average(0)
+        self._weights = np.zeros(model.objectives)
         self._sweep_depth = TUNING.sweep_depth
         self._swept_work = self._ordinary_boxes = 0
 
     def answer(self, query: Query, effort: Effort) -> Answer | None:
         self._aim(query)
-        best, unsettled = self._recall(np.inf, True)
+        best, unsettled, _ = self._recall(np.inf, True)
         if solved := unsettled:
             swept = not query.precision and self._may_sweep() and self._sweep(effort)
             if not swept and not self._deepen(effort, typical=not query.precision):
                 return None
-            best, unsettled = self._recall(np.inf, True)
+            best, unsettled, _ = self._recall(np.inf, True)
         if unsettled:
             raise DoubtError(_OVERFLOW)
         if best < 0:
             return Answer(query.upper, solved=solved)
         z = self._known.point(best)
         level = query.level(z)
-        proof = query.corner(level - query.precision - 1e-14 * (abs(level) + query.precision))
+        proof = query.upper_at(level - query.precision - 1e-14 * (abs(level) + query.precision))
         if query.precision:
             self._known.add_proof(proof)
             return Answer(proof, solved=solved)
@@ -71,7 +70,7 @@ class NativeEngine:
         """Add every missing point to what is known. Yields each slice's work; `None` on failure."""
         known = self._known
         self._aim(Query(known.ideal, known.spans, known.upper, 0))
-        kernels.relax.run(self._model, self._stack, self._targets, 1)
+        self._relax(1)
         self._recall(np.inf, False)
         before, status = 0.0, tree.GAVE_UP
         for status in self._slices():  # noqa: B007 (the last one is wanted)
@@ -92,8 +91,13 @@ class NativeEngine:
         self._targets.query[: TOP + 1] = query.anchor, query.widths, top
         self._targets.query[PRECISION, 0] = query.precision
 
-    def _recall(self, height: float, narrowing: bool) -> tuple[int, bool]:
-        return self._known.scan(kernels.recall.run, self._targets, height, narrowing)
+    def _relax(self, rounds: int) -> float:
+        """β of a hyperplane under the box. Heights are measured by its weights from now on."""
+        self._weights, bound = kernels.relax.run(self._model, self._stack, self._targets, rounds)
+        return bound
+
+    def _recall(self, height: float, narrowing: bool) -> tuple[int, bool, float]:
+        return self._known.scan(kernels.recall.run, self._targets, self._weights, height, narrowing)
 
     def _may_sweep(self) -> bool:
         ordinary_work = self._work() - self._swept_work
@@ -103,8 +107,8 @@ class NativeEngine:
 
     def _sweep(self, effort: Effort) -> bool:
         """If the box is shallow, find all its points in one tree, settling its sub-boxes too."""
-        bound = kernels.relax.run(self._model, self._stack, self._targets, 1)
-        depth = (self._height(TOP) - bound) / self._gap.value
+        bound = self._relax(1)
+        depth = (self._weights @ self._targets.query[TOP] - bound) / self._gap.value
         if not depth <= self._sweep_depth:
             return False
         self._recall(np.inf, False)
@@ -128,23 +132,23 @@ class NativeEngine:
         the rounds which find nothing cost little. Only a `typical` query is learnt from.
         """
         started, depth = self._work(), TUNING.first_depth * self._gap.value
-        bound = kernels.relax.run(self._model, self._stack, self._targets, TUNING.newton_rounds)
+        bound = self._relax(TUNING.newton_rounds)
         for rounds in count():
-            _, unsettled = self._recall(bound + depth, True)
+            _, unsettled, _ = self._recall(bound + depth, True)
             budget = effort.seconds * TUNING.work_per_second - (self._work() - started)
             ending = self._grow(effort, budget) if unsettled else tree.DONE
             if ending == tree.GAVE_UP:
                 raise DoubtError(_OVERFLOW)
             if ending == tree.PAUSED:
                 return False
-            best, unsettled = self._recall(np.inf, True)
+            best, unsettled, height = self._recall(np.inf, True)
             if not unsettled:
                 break
             # Until some box has shown how deep points lie, the first depth is only a guess.
             depth *= TUNING.deepening if self._ordinary_boxes or rounds < 3 else TUNING.deepening**2
         self._ordinary_boxes += typical
         if best >= 0 and typical:
-            self._gap.add(max(1e-6, self._height(SPARE) - bound))
+            self._gap.add(max(1e-6, height - bound))
             self._box_work.add(self._work() - started)
         return True
 
@@ -175,12 +179,9 @@ class NativeEngine:
         if stack.counters[BLIND_BRANCHES]:
             stack.counters[ROOT_PIVOTS] = kernels.REBUILD_AFTER
         found = targets.counters[FOUND]
-        empty = targets.corner[targets.live[: targets.counters[LIVE] * proofs]] + 1
+        empty = targets.vector[targets.live[: targets.counters[LIVE] * proofs]] + 1
         if found or len(empty):
             self._known.add_tree(targets.found[:found], targets.found_x[:found], empty)
-
-    def _height(self, corner: int) -> float:
-        return float(self._targets.query[WEIGHTS] @ self._targets.query[corner])
 
     def _work(self) -> int:
         return int(self._stack.counters[WORK])

@@ -8,21 +8,18 @@ amount by which the objectives may exceed the target: the relaxation minimises �
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from tpa.geometry.orthants import Floats, Ints
 from tpa.solvers.native.simd import BLOCK, padded
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
-
-# Levels are touched only as deep as a tree goes, so most of this stays virtual.
+# Frames are touched only as deep as a tree goes, so most of this stays virtual.
 _STACK_BYTES = 2**29
 
 
 class Capacity(NamedTuple):
     """Of one tree."""
 
-    levels: int = 1000
+    frames: int = 1000
     targets: int = 40_000
     live_targets: int = 4_000
     points: int = 1_000
@@ -48,29 +45,29 @@ class Model(NamedTuple):
 
 
 class Stack(NamedTuple):
-    """One condensed tableau for each open node of the depth-first search, by level.
+    """One condensed tableau for each open node of the depth-first search, by frame.
 
     Position i < rows is the basic variable of tableau row i; position rows + j is the non-basic
     variable of column j. Row 0 is τ, so it holds the reduced costs.
     """
 
     tableau: Floats
-    """[level, i, j]: how basic variable i moves with non-basic variable j."""
+    """[frame, i, j]: how basic variable i moves with non-basic variable j."""
     width: Ints
     variable: Ints
     value: Floats
     lower: Floats
     upper: Floats
     side: Floats
-    """[level, j]: 1 at its lower bound, -1 at its upper bound, 0 if fixed."""
+    """[frame, j]: 1 at its lower bound, -1 at its upper bound, 0 if fixed."""
     dropped: Floats
-    """[level, row]: the activity of the variables whose columns were dropped."""
+    """[frame, row]: the activity of the variables whose columns were dropped."""
     x: Floats
     """The values of those variables."""
     branch: Ints
-    """[level]: 2 × variable (+ 1 if upwards) of the branch not yet solved, else -1."""
+    """[frame]: 2 × variable (+ 1 if upwards) of the branch not yet solved, else -1."""
     branch_start: Floats
-    """[level]: τ before that branch, and how far the variable has to move."""
+    """[frame]: τ before that branch, and how far the variable has to move."""
     pseudo_cost: Floats
     """[branch]: the summed rise in τ for each unit moved, and how often it was measured."""
     multipliers: Floats
@@ -80,39 +77,41 @@ class Stack(NamedTuple):
     counters: Ints
 
 
-LEVEL, NODES, BLIND_BRANCHES, ROOT_PIVOTS, PIVOTS, WORK = range(6)
+FRAME, NODES, BLIND_BRANCHES, ROOT_PIVOTS, PIVOTS, WORK = range(6)
 # WORK counts tableau entries touched, plus this for each pivot and node: a clock that repeats.
 FIXED_WORK = 400
 
 
 class Targets(NamedTuple):
-    """The corners c for which the tree looks for a feasible point <= c, and what it has found.
+    """The vectors c for which the tree looks for a feasible point <= c, and what it has found.
 
-    A corner is never edited. It is replaced by children, and each level's list of the corners
+    A target is never edited. It is replaced by children, and each frame's list of the targets
     still within its reach catches up when it is next read.
     """
 
-    corner: Floats
+    vector: Floats
     first_child: Ints
     children: Ints
-    """-1 for a corner that has not been replaced."""
+    """-1 for a target that has not been replaced."""
     live: Ints
-    """The corners that have not been replaced."""
+    """The targets that have not been replaced."""
     reachable: Ints
-    """[level, k]"""
+    """[frame, k]"""
     reachable_count: Ints
     aim: Ints
-    """[level]: the corner that the tableau is set up for."""
+    """[frame]: the target that the tableau is set up for."""
     found: Floats
     found_x: Floats
     query: Floats
-    """The anchor, the widths, the highest corner, the last hyperplane's weights, the precision."""
+    """Rows: the anchor, the widths, the highest target, and the precision."""
+    ceiling: Floats
     scratch: Ints
+    """Working space, as is `ceiling`: a tree allocates nothing."""
     counters: Ints
 
 
-CORNERS, LIVE, FOUND, NARROWING, OVERFLOWED = range(5)
-ANCHOR, WIDTHS, TOP, WEIGHTS, SPARE, PRECISION = range(6)
+MADE, LIVE, FOUND, NARROWING, OVERFLOWED = range(5)
+ANCHOR, WIDTHS, TOP, PRECISION = range(4)
 
 
 def aligned(*shape: int) -> Floats:
@@ -126,19 +125,19 @@ def aligned(*shape: int) -> Floats:
 def allocate(model: Model, capacity: Capacity) -> tuple[Stack, Targets]:
     n, rows, p = len(model.lower), len(model.row_lower), model.objectives
     width = padded(n + 1) | BLOCK  # an odd number of blocks, or rows would share cache sets
-    levels = max(8, min(4 * n + 200, capacity.levels, _STACK_BYTES // (8 * (rows + 5) * width)))
+    frames = max(8, min(4 * n + 200, capacity.frames, _STACK_BYTES // (8 * (rows + 5) * width)))
     stack = Stack(
-        tableau=aligned(levels, rows, width),
-        width=np.zeros(levels, np.int64),
-        variable=np.zeros((levels, rows + width), np.int64),
-        value=aligned(levels, padded(rows + width)),
-        lower=aligned(levels, padded(rows + width)),
-        upper=aligned(levels, padded(rows + width)),
-        side=aligned(levels, width),
-        dropped=aligned(levels, padded(rows)),
+        tableau=aligned(frames, rows, width),
+        width=np.zeros(frames, np.int64),
+        variable=np.zeros((frames, rows + width), np.int64),
+        value=aligned(frames, padded(rows + width)),
+        lower=aligned(frames, padded(rows + width)),
+        upper=aligned(frames, padded(rows + width)),
+        side=aligned(frames, width),
+        dropped=aligned(frames, padded(rows)),
         x=np.zeros(n),
-        branch=np.zeros(levels, np.int64),
-        branch_start=np.zeros((levels, 2)),
+        branch=np.zeros(frames, np.int64),
+        branch_start=np.zeros((frames, 2)),
         pseudo_cost=np.zeros((2 * n + 1, 2)),
         multipliers=aligned(padded(rows)),
         reduced=np.zeros(rows + width),
@@ -147,16 +146,17 @@ def allocate(model: Model, capacity: Capacity) -> tuple[Stack, Targets]:
         counters=np.zeros(6, np.int64),
     )
     targets = Targets(
-        corner=np.zeros((capacity.targets, p)),
+        vector=np.zeros((capacity.targets, p)),
         first_child=np.zeros(capacity.targets, np.int64),
         children=np.zeros(capacity.targets, np.int64),
         live=np.zeros(capacity.live_targets, np.int64),
-        reachable=np.zeros((levels, capacity.targets), np.int64),
-        reachable_count=np.zeros(levels, np.int64),
-        aim=np.zeros(levels, np.int64),
+        reachable=np.zeros((frames, capacity.targets), np.int64),
+        reachable_count=np.zeros(frames, np.int64),
+        aim=np.zeros(frames, np.int64),
         found=np.zeros((capacity.points, p)),
         found_x=np.zeros((capacity.points, n)),
-        query=np.zeros((6, p)),
+        query=np.zeros((4, p)),
+        ceiling=np.zeros(p),
         scratch=np.zeros(capacity.targets, np.int64),
         counters=np.zeros(5, np.int64),
     )

@@ -15,11 +15,11 @@ def lay_out(source: ReducedModel) -> Model:
     matrix[:, :p], matrix[:, p:] = source.objectives.T, rows.matrix.toarray().T
     size = source.reach @ abs(matrix)
     row_lower = np.append(np.full(p, -np.inf), rows.row_lower)
-    # The corner stands in for an objective's right-hand side.
+    # The target stands in for an objective's right-hand side.
     row_upper = np.append(np.zeros(p), rows.row_upper)
     sides = np.nan_to_num(np.array([row_lower, row_upper]), posinf=0, neginf=0)
     # A sum of k products errs by at most k × 2**-53 of the sum of their sizes, in any order.
-    # This is several times that, which also covers the corners and reduced-cost fixing.
+    # This is several times that, which also covers the targets and reduced-cost fixing.
     error = (n + 2 * height + 8) * 2.0**-50 * (1 + size + abs(sides).max(axis=0))
     scales = 1 / np.maximum(np.linalg.norm(matrix, axis=0), 1)
     return Model(columns, rows.lower, rows.upper, row_lower, row_upper, error, scales, p)

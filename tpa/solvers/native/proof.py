@@ -2,35 +2,36 @@
 
 For any multipliers y on the rows, those on the objectives (λ) not negative, every feasible x in
 a node has λ·f(x) >= β, where β follows from the node's bounds alone. Poor multipliers make β
-weak, never wrong. So a corner c with λ·c < β is out of the node's reach.
+weak, never wrong. So a target c with λ·c < β is out of the node's reach.
 """
 
 import numpy as np
 
-from tpa.solvers.native.layout import Floats, Model, Stack
+from tpa.geometry.orthants import Floats
+from tpa.solvers.native.layout import Model, Stack
 from tpa.solvers.native.simd import add_scaled, dot
 from tpa.system.compiled import inner
 
 
 @inner
 def read_multipliers(
-    model: Model, stack: Stack, level: int, cost_weight: float, row: int, step: float
+    model: Model, stack: Stack, frame: int, cost_weight: float, row: int, step: float
 ) -> None:
     """Take them from the cost row, moved by a dual step along another row."""
-    n, table, y = len(model.lower), stack.tableau[level], stack.multipliers
+    n, table, y = len(model.lower), stack.tableau[frame], stack.multipliers
     rows = len(table)
     for i in range(rows):
         y[i] = 0.0
-    for j in range(stack.width[level]):
-        i = stack.variable[level, rows + j] - n
+    for j in range(stack.width[frame]):
+        i = stack.variable[frame, rows + j] - n
         if i >= 0:
             y[i] = step * table[row, j] - cost_weight * table[0, j]
-    if row > 0 and stack.variable[level, row] >= n:
-        y[stack.variable[level, row] - n] = -step
+    if row > 0 and stack.variable[frame, row] >= n:
+        y[stack.variable[frame, row] - n] = -step
 
 
 @inner
-def dual_bound(model: Model, stack: Stack, level: int) -> float:
+def dual_bound(model: Model, stack: Stack, frame: int) -> float:
     """β, less the most that rounding can have added. Leaves each position's cost in `reduced`."""
     n, rows, y = len(model.lower), len(model.row_lower), stack.multipliers
     bound = 0.0
@@ -39,9 +40,9 @@ def dual_bound(model: Model, stack: Stack, level: int) -> float:
         usable = abs(side) < np.inf and abs(y[i]) < 1e100
         y[i] = y[i] * model.row_scale[i] if usable else 0.0
         bound -= y[i] * (side if usable else 0.0) + abs(y[i]) * model.row_error[i]
-    bound += dot(y, stack.dropped[level], rows)
-    variable, lower, upper = stack.variable[level], stack.lower[level], stack.upper[level]
-    for at in range(1, rows + stack.width[level]):
+    bound += dot(y, stack.dropped[frame], rows)
+    variable, lower, upper = stack.variable[frame], stack.lower[frame], stack.upper[frame]
+    for at in range(1, rows + stack.width[frame]):
         if variable[at] < n:
             cost = stack.reduced[at] = dot(y, model.columns[variable[at]], rows)
             bound += min(cost * lower[at], cost * upper[at])
@@ -49,11 +50,11 @@ def dual_bound(model: Model, stack: Stack, level: int) -> float:
 
 
 @inner
-def fix_by_reduced_cost(model: Model, stack: Stack, level: int, slack: float) -> None:
-    """No reachable corner is more than `slack` above β, which limits how far a column can move."""
-    rows, side = len(model.row_lower), stack.side[level]
-    variable, lower, upper = stack.variable[level], stack.lower[level], stack.upper[level]
-    for j in range(stack.width[level]):
+def fix_by_reduced_cost(model: Model, stack: Stack, frame: int, slack: float) -> None:
+    """No reachable target is more than `slack` above β, which limits how far a column can move."""
+    rows, side = len(model.row_lower), stack.side[frame]
+    variable, lower, upper = stack.variable[frame], stack.lower[frame], stack.upper[frame]
+    for j in range(stack.width[frame]):
         at = rows + j
         cost = stack.reduced[at] * side[j]
         if variable[at] < len(model.lower) and cost * (upper[at] - lower[at]) > slack:
@@ -67,21 +68,21 @@ def fix_by_reduced_cost(model: Model, stack: Stack, level: int, slack: float) ->
 
 
 @inner
-def round_and_check(model: Model, stack: Stack, level: int, values: Floats) -> bool:
+def round_and_check(model: Model, stack: Stack, frame: int, values: Floats) -> bool:
     """Round the node's solution into `x`. If that is feasible, give its objective values.
 
     Every product and sum here is a whole number below 2**53, so the arithmetic is exact.
     """
     n, rows, activity = len(model.lower), len(model.row_lower), stack.multipliers
-    for at in range(1, rows + stack.width[level]):
-        if stack.variable[level, at] < n:
+    for at in range(1, rows + stack.width[frame]):
+        if stack.variable[frame, at] < n:
             lower, upper, value = (
-                stack.lower[level, at],
-                stack.upper[level, at],
-                stack.value[level, at],
+                stack.lower[frame, at],
+                stack.upper[frame, at],
+                stack.value[frame, at],
             )
             inside = min(np.rint(value), upper) if value > lower else lower
-            stack.x[stack.variable[level, at]] = inside
+            stack.x[stack.variable[frame, at]] = inside
     activity[:] = 0.0
     for j in range(n):
         if stack.x[j] != 0:

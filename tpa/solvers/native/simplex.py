@@ -6,7 +6,8 @@ check against the original data. A tableau that drifts costs time, never a point
 
 import numpy as np
 
-from tpa.solvers.native.layout import FIXED_WORK, PIVOTS, WORK, Floats, Model, Stack
+from tpa.geometry.orthants import Floats
+from tpa.solvers.native.layout import FIXED_WORK, PIVOTS, WORK, Model, Stack
 from tpa.solvers.native.simd import add_scaled, copy_scaled, dot
 from tpa.system.compiled import inner
 
@@ -19,7 +20,7 @@ _TIE_BREAK = 1e-11
 
 @inner
 def reset(model: Model, stack: Stack) -> None:
-    """Set level 0 to a dual feasible start: τ and every row but the first objective are basic."""
+    """Set frame 0 to a dual feasible start: τ and every row but the first objective are basic."""
     n, rows, p = len(model.lower), len(model.row_lower), model.objectives
     table, value = stack.tableau[0], stack.value[0]
     table[:] = 0.0
@@ -48,16 +49,16 @@ def reset(model: Model, stack: Stack) -> None:
 
 
 @inner
-def place(stack: Stack, level: int, at: int, variable: int, lower: float, upper: float) -> None:
-    stack.variable[level, at] = variable
-    stack.lower[level, at] = lower
-    stack.upper[level, at] = upper
+def place(stack: Stack, frame: int, at: int, variable: int, lower: float, upper: float) -> None:
+    stack.variable[frame, at] = variable
+    stack.lower[frame, at] = lower
+    stack.upper[frame, at] = upper
 
 
 @inner
-def move(stack: Stack, level: int, column: int, step: float) -> None:
+def move(stack: Stack, frame: int, column: int, step: float) -> None:
     """Move a non-basic variable, and the basic ones with it."""
-    table, value = stack.tableau[level], stack.value[level]
+    table, value = stack.tableau[frame], stack.value[frame]
     rows = len(table)
     value[rows + column] += step
     for i in range(rows):
@@ -65,37 +66,37 @@ def move(stack: Stack, level: int, column: int, step: float) -> None:
 
 
 @inner
-def set_bounds(stack: Stack, level: int, at: int, lower: float, upper: float) -> None:
-    stack.lower[level, at], stack.upper[level, at] = lower, upper
+def set_bounds(stack: Stack, frame: int, at: int, lower: float, upper: float) -> None:
+    stack.lower[frame, at], stack.upper[frame, at] = lower, upper
     column = at - stack.tableau.shape[1]
     if column >= 0:
-        bound = lower if stack.side[level, column] > 0 else upper
-        move(stack, level, column, bound - stack.value[level, at])
-        stack.value[level, at] = bound
+        bound = lower if stack.side[frame, column] > 0 else upper
+        move(stack, frame, column, bound - stack.value[frame, at])
+        stack.value[frame, at] = bound
         if lower == upper:
-            stack.side[level, column] = 0.0
+            stack.side[frame, column] = 0.0
 
 
 @inner
-def aim_at(model: Model, stack: Stack, level: int, corner: Floats) -> None:
-    """Make τ measure the distance to another corner. The basis stays dual feasible."""
+def aim_at(model: Model, stack: Stack, frame: int, target: Floats) -> None:
+    """Make τ measure the distance to another target. The basis stays dual feasible."""
     n = len(model.lower)
-    for at in range(stack.tableau.shape[1] + stack.width[level]):
-        i = stack.variable[level, at] - n
+    for at in range(stack.tableau.shape[1] + stack.width[frame]):
+        i = stack.variable[frame, at] - n
         if 0 <= i < model.objectives:
-            set_bounds(stack, level, at, -np.inf, corner[i] * model.row_scale[i])
+            set_bounds(stack, frame, at, -np.inf, target[i] * model.row_scale[i])
 
 
 @inner
-def leaving_row(stack: Stack, level: int) -> int:
+def leaving_row(stack: Stack, frame: int) -> int:
     """The basic variable furthest outside its bounds for the length of its row; 0 if none is."""
-    value, lower, upper = stack.value[level], stack.lower[level], stack.upper[level]
+    value, lower, upper = stack.value[frame], stack.lower[frame], stack.upper[frame]
     row, steepest = 0, 0.0
     for i in range(1, stack.tableau.shape[1]):
         excess = max(lower[i] - value[i], value[i] - upper[i])
         if excess > _TOLERANCE:
-            entries = stack.tableau[level, i]
-            steepness = excess * excess / (1e-6 + dot(entries, entries, stack.width[level]))
+            entries = stack.tableau[frame, i]
+            steepness = excess * excess / (1e-6 + dot(entries, entries, stack.width[frame]))
             row = i if steepness > steepest else row
             steepest = max(steepest, steepness)
     return row
@@ -103,15 +104,15 @@ def leaving_row(stack: Stack, level: int) -> int:
 
 @inner
 def ratio_test(
-    stack: Stack, level: int, row: int, direction: float, excess: float
+    stack: Stack, frame: int, row: int, direction: float, excess: float
 ) -> tuple[int, int, float, float]:
     """The bound-flipping ratio test: pass every column that can flip without curing the row.
 
     Returns the entering column (-1 if none), how many columns in `picked` flip, the dual step,
     and the rise in τ.
     """
-    costs, entries, side = stack.tableau[level, 0], stack.tableau[level, row], stack.side[level]
-    ratios, width, rows = stack.ratios, stack.width[level], stack.tableau.shape[1]
+    costs, entries, side = stack.tableau[frame, 0], stack.tableau[frame, row], stack.side[frame]
+    ratios, width, rows = stack.ratios, stack.width[frame], stack.tableau.shape[1]
     for j in range(width):
         slope = direction * entries[j] * side[j]
         ratio = (max(costs[j] * side[j], 0.0) + _TIE_BREAK) / slope
@@ -126,7 +127,7 @@ def ratio_test(
             return -1, flips, step, rise
         rise += (least - step) * excess
         step = least
-        room = stack.upper[level, rows + column] - stack.lower[level, rows + column]
+        room = stack.upper[frame, rows + column] - stack.lower[frame, rows + column]
         excess -= abs(entries[column]) * room
         if excess <= _TOLERANCE:
             return column, flips, step, rise
@@ -136,11 +137,11 @@ def ratio_test(
 
 
 @inner
-def pivot(stack: Stack, level: int, row: int, column: int, direction: float) -> None:
+def pivot(stack: Stack, frame: int, row: int, column: int, direction: float) -> None:
     """Exchange the row's variable, which stops at the bound it had passed, with the column's."""
-    table, width = stack.tableau[level], stack.width[level]
-    variable, value = stack.variable[level], stack.value[level]
-    lower, upper = stack.lower[level], stack.upper[level]
+    table, width = stack.tableau[frame], stack.width[frame]
+    variable, value = stack.variable[frame], stack.value[frame]
+    lower, upper = stack.lower[frame], stack.upper[frame]
     rows, entries = len(table), table[row]
     bound = lower[row] if direction > 0 else upper[row]
     inverse = 1.0 / entries[column]
@@ -160,81 +161,81 @@ def pivot(stack: Stack, level: int, row: int, column: int, direction: float) -> 
     variable[row], variable[at] = variable[at], variable[row]
     lower[row], lower[at] = lower[at], lower[row]
     upper[row], upper[at] = upper[at], upper[row]
-    stack.side[level, column] = direction if lower[at] < upper[at] else 0.0
+    stack.side[frame, column] = direction if lower[at] < upper[at] else 0.0
     stack.counters[PIVOTS] += 1
     stack.counters[WORK] += FIXED_WORK + rows * width
 
 
 @inner
-def dual_simplex(stack: Stack, level: int, cutoff: float) -> tuple[int, int, float, float]:
+def dual_simplex(stack: Stack, frame: int, cutoff: float) -> tuple[int, int, float, float]:
     """Minimise τ, stopping short of the pivot that would take it above `cutoff`.
 
     Returns the status; the row and signed dual step that show it (row 0 if the cost row alone
     does); and the τ reached.
     """
-    value, rows = stack.value[level], stack.tableau.shape[1]
+    value, rows = stack.value[frame], stack.tableau.shape[1]
     for _ in range(100 + 20 * rows):  # the limit guards against cycling
         if value[0] > cutoff:
             return CUT_OFF, 0, 0.0, value[0]
-        row = leaving_row(stack, level)
+        row = leaving_row(stack, frame)
         if row == 0:
             return OPTIMAL, 0, 0.0, value[0]
-        shortfall = stack.lower[level, row] - value[row]
+        shortfall = stack.lower[frame, row] - value[row]
         direction = 1.0 if shortfall > 0 else -1.0
-        excess = shortfall if shortfall > 0 else value[row] - stack.upper[level, row]
-        column, flips, step, rise = ratio_test(stack, level, row, direction, excess)
+        excess = shortfall if shortfall > 0 else value[row] - stack.upper[frame, row]
+        column, flips, step, rise = ratio_test(stack, frame, row, direction, excess)
         if column < 0:
             return INFEASIBLE, row, direction, max(value[0] + rise, 0.0)
         if value[0] + rise > cutoff:
             return CUT_OFF, row, direction * step, value[0] + rise
         for k in range(flips):
-            flip(stack, level, stack.picked[k])
-        pivot(stack, level, row, column, direction)
+            flip(stack, frame, stack.picked[k])
+        pivot(stack, frame, row, column, direction)
     return STALLED, 0, 0.0, value[0]
 
 
 @inner
-def flip(stack: Stack, level: int, column: int) -> None:
-    at, side = stack.tableau.shape[1] + column, stack.side[level, column]
-    move(stack, level, column, side * (stack.upper[level, at] - stack.lower[level, at]))
-    stack.side[level, column] = -side
+def flip(stack: Stack, frame: int, column: int) -> None:
+    at, side = stack.tableau.shape[1] + column, stack.side[frame, column]
+    move(stack, frame, column, side * (stack.upper[frame, at] - stack.lower[frame, at]))
+    stack.side[frame, column] = -side
 
 
 @inner
-def drop_fixed_columns(model: Model, stack: Stack, level: int) -> None:
+def drop_fixed_columns(model: Model, stack: Stack, frame: int) -> None:
     """Move the last column into the place of each fixed decision."""
-    table, side = stack.tableau[level], stack.side[level]
-    rows, width = len(table), stack.width[level]
+    table, side = stack.tableau[frame], stack.side[frame]
+    rows, width = len(table), stack.width[frame]
     for j in range(width - 1, -1, -1):
         at = rows + j
-        variable = stack.variable[level, at]
+        variable = stack.variable[frame, at]
         if side[j] == 0 and variable < len(model.lower):
-            stack.x[variable] = stack.lower[level, at]
+            stack.x[variable] = stack.lower[frame, at]
             if stack.x[variable] != 0:
-                add_scaled(stack.dropped[level], model.columns[variable], stack.x[variable], rows)
+                add_scaled(stack.dropped[frame], model.columns[variable], stack.x[variable], rows)
             width -= 1
             last = rows + width
-            lower, upper = stack.lower[level, last], stack.upper[level, last]
-            place(stack, level, at, stack.variable[level, last], lower, upper)
-            stack.value[level, at] = stack.value[level, last]
+            lower, upper = stack.lower[frame, last], stack.upper[frame, last]
+            place(stack, frame, at, stack.variable[frame, last], lower, upper)
+            stack.value[frame, at] = stack.value[frame, last]
             side[j] = side[width]
             for i in range(rows):
                 table[i, j] = table[i, width]
                 table[i, width] = 0.0
-    stack.width[level] = width
+    stack.width[frame] = width
 
 
 @inner
-def copy_level(stack: Stack, level: int) -> None:
-    """Copy a level onto the next."""
-    rows, width, child = stack.tableau.shape[1], stack.width[level], level + 1
+def copy_frame(stack: Stack, frame: int) -> None:
+    """Copy a frame onto the next."""
+    rows, width, child = stack.tableau.shape[1], stack.width[frame], frame + 1
     stack.width[child] = width
     for i in range(rows):
-        copy_scaled(stack.tableau[child, i], stack.tableau[level, i], 1.0, width)
-    copy_scaled(stack.side[child], stack.side[level], 1.0, width)
-    copy_scaled(stack.dropped[child], stack.dropped[level], 1.0, rows)
-    copy_scaled(stack.value[child], stack.value[level], 1.0, rows + width)
-    copy_scaled(stack.lower[child], stack.lower[level], 1.0, rows + width)
-    copy_scaled(stack.upper[child], stack.upper[level], 1.0, rows + width)
+        copy_scaled(stack.tableau[child, i], stack.tableau[frame, i], 1.0, width)
+    copy_scaled(stack.side[child], stack.side[frame], 1.0, width)
+    copy_scaled(stack.dropped[child], stack.dropped[frame], 1.0, rows)
+    copy_scaled(stack.value[child], stack.value[frame], 1.0, rows + width)
+    copy_scaled(stack.lower[child], stack.lower[frame], 1.0, rows + width)
+    copy_scaled(stack.upper[child], stack.upper[frame], 1.0, rows + width)
     for at in range(rows + width):
-        stack.variable[child, at] = stack.variable[level, at]
+        stack.variable[child, at] = stack.variable[frame, at]

@@ -1,6 +1,6 @@
-"""Depth-first branch and bound: find every non-dominated point under a set of corners.
+"""Depth-first branch and bound: find every non-dominated point under a set of targets.
 
-A node is closed only when dual bounds have put every corner out of its reach, or when all its
+A node is closed only when dual bounds have put every target out of its reach, or when all its
 variables are fixed and its one solution has been checked.
 """
 
@@ -10,7 +10,7 @@ from tpa.solvers.native.layout import (
     BLIND_BRANCHES,
     FIXED_WORK,
     FOUND,
-    LEVEL,
+    FRAME,
     LIVE,
     NODES,
     OVERFLOWED,
@@ -29,7 +29,7 @@ from tpa.solvers.native.simplex import (
     INFEASIBLE,
     OPTIMAL,
     aim_at,
-    copy_level,
+    copy_frame,
     drop_fixed_columns,
     dual_simplex,
     set_bounds,
@@ -48,9 +48,9 @@ _CLOSED, _AGAIN, _OPEN, _LOST = range(4)
 
 @inner
 def plant(stack: Stack, targets: Targets) -> None:
-    """Start a tree at level 1, leaving level 0 as the warm start of the next one."""
-    copy_level(stack, 0)
-    stack.counters[LEVEL] = 1
+    """Start a tree at frame 1, leaving frame 0 as the warm start of the next one."""
+    copy_frame(stack, 0)
+    stack.counters[FRAME] = 1
     stack.counters[BLIND_BRANCHES] = 0
     stack.branch[1] = targets.aim[1] = -1
     targets.reachable_count[1] = targets.counters[LIVE]
@@ -61,80 +61,80 @@ def plant(stack: Stack, targets: Targets) -> None:
 @inner
 def grow(model: Model, stack: Stack, targets: Targets, work: int) -> int:
     """Do about so much work. The tree can be carried on after PAUSED."""
-    level, pause = stack.counters[LEVEL], stack.counters[WORK] + work
+    frame, pause = stack.counters[FRAME], stack.counters[WORK] + work
     while stack.counters[WORK] < pause:
-        if targets.counters[OVERFLOWED] or level == len(stack.width) - 1:
+        if targets.counters[OVERFLOWED] or frame == len(stack.width) - 1:
             return GAVE_UP
-        verdict = bound_node(model, stack, targets, level)
+        verdict = bound_node(model, stack, targets, frame)
         if verdict == _CLOSED:
-            level -= 1
+            frame -= 1
         elif verdict != _AGAIN:
-            level = divide(model, stack, targets, level, verdict == _OPEN)
-        if level == 0:
+            frame = divide(model, stack, targets, frame, verdict == _OPEN)
+        if frame == 0:
             return DONE
-    stack.counters[LEVEL] = level
+    stack.counters[FRAME] = frame
     return PAUSED
 
 
 @inner
-def bound_node(model: Model, stack: Stack, targets: Targets, level: int) -> int:
-    """Solve the relaxation for the corner aimed at, and test every corner against its bound."""
+def bound_node(model: Model, stack: Stack, targets: Targets, frame: int) -> int:
+    """Solve the relaxation for the target aimed at, and test every target against its bound."""
     stack.counters[NODES] += 1
-    stack.counters[WORK] += FIXED_WORK + len(model.row_lower) * stack.width[level]
-    catch_up(targets, level)
-    stack.counters[WORK] += _TARGET_WORK * targets.reachable_count[level]
-    if targets.reachable_count[level] == 0:
+    stack.counters[WORK] += FIXED_WORK + len(model.row_lower) * stack.width[frame]
+    catch_up(targets, frame)
+    stack.counters[WORK] += _TARGET_WORK * targets.reachable_count[frame]
+    if targets.reachable_count[frame] == 0:
         return _CLOSED
-    if targets.aim[level] < 0 or targets.children[targets.aim[level]] >= 0:
-        stack.branch[level] = -1
-        take_aim(model, stack, targets, level, targets.reachable[level, 0])
-    status, row, step, tau = dual_simplex(stack, level, _CUTOFF)
-    learn_pseudo_cost(stack, level, tau)
-    read_multipliers(model, stack, level, 0.0 if status == INFEASIBLE else 1.0, row, step)
-    bound = dual_bound(model, stack, level)
-    deepest, slack, aim_survives = keep_reachable(targets, level, stack.multipliers, bound)
+    if targets.aim[frame] < 0 or targets.children[targets.aim[frame]] >= 0:
+        stack.branch[frame] = -1
+        take_aim(model, stack, targets, frame, targets.reachable[frame, 0])
+    status, row, step, tau = dual_simplex(stack, frame, _CUTOFF)
+    learn_pseudo_cost(stack, frame, tau)
+    read_multipliers(model, stack, frame, 0.0 if status == INFEASIBLE else 1.0, row, step)
+    bound = dual_bound(model, stack, frame)
+    deepest, slack, aim_survives = keep_reachable(targets, frame, stack.multipliers, bound)
     if deepest < 0:
         return _CLOSED
-    fix_by_reduced_cost(model, stack, level, slack)
+    fix_by_reduced_cost(model, stack, frame, slack)
     if not aim_survives:
-        take_aim(model, stack, targets, level, deepest)
+        take_aim(model, stack, targets, frame, deepest)
         return _AGAIN
     return _OPEN if status == OPTIMAL else _LOST
 
 
 @inner
-def take_aim(model: Model, stack: Stack, targets: Targets, level: int, corner: int) -> None:
-    targets.aim[level] = corner
-    aim_at(model, stack, level, targets.corner[corner])
+def take_aim(model: Model, stack: Stack, targets: Targets, frame: int, target: int) -> None:
+    targets.aim[frame] = target
+    aim_at(model, stack, frame, targets.vector[target])
 
 
 @inner
-def divide(model: Model, stack: Stack, targets: Targets, level: int, trusted: bool) -> int:
-    """Branch, or take the node's solution. Returns the level to work on next."""
-    drop_fixed_columns(model, stack, level)
-    at = most_promising_fraction(model, stack, level) if trusted else 0
+def divide(model: Model, stack: Stack, targets: Targets, frame: int, trusted: bool) -> int:
+    """Branch, or take the node's solution. Returns the frame to work on next."""
+    drop_fixed_columns(model, stack, frame)
+    at = most_promising_fraction(model, stack, frame) if trusted else 0
     if at == 0:
         values = targets.found[targets.counters[FOUND]]
-        if round_and_check(model, stack, level, values) and record(targets, stack.x):
+        if round_and_check(model, stack, frame, values) and record(targets, stack.x):
             stack.counters[WORK] += _CUT_WORK * targets.counters[LIVE]
-            return level
+            return frame
         # The tableau and the original data disagree. Any branch is still a valid one.
-        at = any_free_variable(model, stack, level)
+        at = any_free_variable(model, stack, frame)
         if at == 0:
-            return level - 1
+            return frame - 1
         stack.counters[BLIND_BRANCHES] += 1
-    branch(stack, targets, level, at)
-    return level + 1
+    branch(stack, targets, frame, at)
+    return frame + 1
 
 
 @inner
-def most_promising_fraction(model: Model, stack: Stack, level: int) -> int:
+def most_promising_fraction(model: Model, stack: Stack, frame: int) -> int:
     """The fractional variable whose two branches are expected to raise τ most; 0 if none."""
     costs = stack.pseudo_cost
     average = (costs[-1, 0] + 1e-9) / (costs[-1, 1] + 1)
     best, best_score = 0, 0.0
     for at in range(1, len(model.row_lower)):
-        variable, value = stack.variable[level, at], stack.value[level, at]
+        variable, value = stack.variable[frame, at], stack.value[frame, at]
         down = value - np.floor(value)
         if variable < len(model.lower) and _WHOLE < down < 1 - _WHOLE:
             down_cost = (costs[2 * variable, 0] + average) / (costs[2 * variable, 1] + 1)
@@ -146,43 +146,43 @@ def most_promising_fraction(model: Model, stack: Stack, level: int) -> int:
 
 
 @inner
-def any_free_variable(model: Model, stack: Stack, level: int) -> int:
-    for at in range(1, len(model.row_lower) + stack.width[level]):
-        is_decision = stack.variable[level, at] < len(model.lower)
-        if is_decision and stack.lower[level, at] < stack.upper[level, at]:
+def any_free_variable(model: Model, stack: Stack, frame: int) -> int:
+    for at in range(1, len(model.row_lower) + stack.width[frame]):
+        is_decision = stack.variable[frame, at] < len(model.lower)
+        if is_decision and stack.lower[frame, at] < stack.upper[frame, at]:
             return at
     return 0
 
 
 @inner
-def branch(stack: Stack, targets: Targets, level: int, at: int) -> None:
-    """The nearer side becomes the next level. The other side takes this level's place."""
-    lower, upper, value = stack.lower[level, at], stack.upper[level, at], stack.value[level, at]
+def branch(stack: Stack, targets: Targets, frame: int, at: int) -> None:
+    """The nearer side becomes the next frame. The other side takes this frame's place."""
+    lower, upper, value = stack.lower[frame, at], stack.upper[frame, at], stack.value[frame, at]
     cut = min(np.floor(value), upper - 1) if value > lower else lower
-    copy_level(stack, level)
-    targets.aim[level + 1] = targets.aim[level]
-    targets.reachable_count[level + 1] = targets.reachable_count[level]
-    for k in range(targets.reachable_count[level]):
-        targets.reachable[level + 1, k] = targets.reachable[level, k]
-    up, down = (level + 1, level) if value - cut > 0.5 else (level, level + 1)
-    note_branch(stack, up, 2 * stack.variable[level, at] + 1, cut + 1 - value)
-    note_branch(stack, down, 2 * stack.variable[level, at], value - cut)
+    copy_frame(stack, frame)
+    targets.aim[frame + 1] = targets.aim[frame]
+    targets.reachable_count[frame + 1] = targets.reachable_count[frame]
+    for k in range(targets.reachable_count[frame]):
+        targets.reachable[frame + 1, k] = targets.reachable[frame, k]
+    up, down = (frame + 1, frame) if value - cut > 0.5 else (frame, frame + 1)
+    note_branch(stack, up, 2 * stack.variable[frame, at] + 1, cut + 1 - value)
+    note_branch(stack, down, 2 * stack.variable[frame, at], value - cut)
     set_bounds(stack, up, at, cut + 1, upper)
     set_bounds(stack, down, at, lower, cut)
 
 
 @inner
-def note_branch(stack: Stack, level: int, which: int, distance: float) -> None:
-    stack.branch[level] = which if distance > 1e-3 else -1
-    stack.branch_start[level, 0] = stack.value[level, 0]
-    stack.branch_start[level, 1] = distance
+def note_branch(stack: Stack, frame: int, which: int, distance: float) -> None:
+    stack.branch[frame] = which if distance > 1e-3 else -1
+    stack.branch_start[frame, 0] = stack.value[frame, 0]
+    stack.branch_start[frame, 1] = distance
 
 
 @inner
-def learn_pseudo_cost(stack: Stack, level: int, tau: float) -> None:
-    which = stack.branch[level]
-    stack.branch[level] = -1
-    rise = (tau - stack.branch_start[level, 0]) / stack.branch_start[level, 1]
+def learn_pseudo_cost(stack: Stack, frame: int, tau: float) -> None:
+    which = stack.branch[frame]
+    stack.branch[frame] = -1
+    rise = (tau - stack.branch_start[frame, 0]) / stack.branch_start[frame, 1]
     if which >= 0 and 0 <= rise < 1e9:
         stack.pseudo_cost[which, 0] += rise
         stack.pseudo_cost[which, 1] += 1

@@ -2,8 +2,7 @@
 
 from typing import NamedTuple
 
-from tpa.geometry.orthants import Ints
-from tpa.presolve.reduced import Floats
+from tpa.geometry.orthants import Floats, Ints
 
 
 class TooLargeError(Exception):

@@ -5,9 +5,9 @@ from collections.abc import Callable, Generator
 import numpy as np
 
 from tpa.presolve import ReducedModel
-from tpa.solvers.tuning import TUNING
 from tpa.solvers.whole_front.contract import Front, Pause, TooLargeError
 from tpa.system.errors import SolverError
+from tpa.system.tuning import TUNING
 
 
 class WholeFrontEngine:

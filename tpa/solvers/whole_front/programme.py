@@ -11,22 +11,21 @@ import numpy as np
 from tpa.geometry.orthants import Ints
 from tpa.presolve import ReducedModel
 from tpa.solvers.known import Known
-from tpa.solvers.tuning import TUNING
 from tpa.solvers.whole_front import kernels
 from tpa.solvers.whole_front.contract import Front, Pause, TooLargeError
 from tpa.solvers.whole_front.outlook import Outlook, outlooks_after
 from tpa.solvers.whole_front.stages import Stage, stages_of
+from tpa.system.tuning import TUNING
 
-# Counted work, in seconds: for a stage, an option of a stage, a value of a state, and one state
-# against one block of others.
-_STAGE, _OPTION, _VALUE, _COMPARISON = 60e-6, 20e-6, 8e-9, 25e-9
 _COMPARISONS_A_PAUSE = 500_000
-_FEW_STATES = 64
 
 
 def dynamic_programme(model: ReducedModel, known: Known) -> Generator[Pause, None, Front]:
     rows, p = model.rows, len(model.whole)
-    layout = len(rows.lower) * _STAGE + (rows.upper - rows.lower + 1).sum() * _OPTION
+    layout = (
+        len(rows.lower) * TUNING.stage_seconds
+        + (rows.upper - rows.lower + 1).sum() * TUNING.option_seconds
+    )
     yield Pause(0, 3 * layout)
     stages = list(stages_of(model))
     outlooks = outlooks_after(stages, p)
@@ -53,9 +52,14 @@ def _pass(
         most, width = len(states) * len(stage.options), len(stage.sources)
         if most * width + stored > TUNING.state_values:
             raise TooLargeError
-        work = _STAGE + most * width * _VALUE
+        work = TUNING.stage_seconds + most * width * TUNING.value_seconds
         # States multiply until near the end, so each later stage costs about this much or more.
-        crowding = len(states) ** 2 / kernels.BLOCK * _COMPARISON * (stage.ranked == stage.carried)
+        crowding = (
+            len(states) ** 2
+            / kernels.BLOCK
+            * TUNING.comparison_seconds
+            * (stage.ranked == stage.carried)
+        )
         yield Pause(0, (work + crowding) * (len(stages) - k))
         children, origins = np.empty((most, width), np.int64), np.empty(most, np.int64)
         count = kernels.extend.run(states, *stage[1:4], children, origins)
@@ -65,10 +69,10 @@ def _pass(
         if beam and count > beam and stage is not stages[-1]:
             promise = kernels.best_cases.run(states, rivals, *outlook)[:, p]
             kept, whole = promise.argpartition(beam)[:beam], False
-        elif len(rivals) and count > _FEW_STATES:
+        elif len(rivals) and count > TUNING.few_states:
             cases = kernels.best_cases.run(states, rivals, *outlook)
             kept = kernels.unbeaten.run(cases, kernels.graded.run(cases, p + 1), len(rivals))
-            work += count * (1 + len(rivals) // kernels.BLOCK) * _COMPARISON
+            work += count * (1 + len(rivals) // kernels.BLOCK) * TUNING.comparison_seconds
         if kept is not None:
             states, origins = states.take(kept, axis=0), origins[kept]
         yield Pause(work, 0)
@@ -90,5 +94,5 @@ def _undominated(states: Ints, ranked: int) -> Generator[Pause, None, Ints]:
         start, done = kernels.drop_dominated.run(
             states, grades, groups, alive, start, _COMPARISONS_A_PAUSE
         )
-        yield Pause(done * _COMPARISON, 0)
+        yield Pause(done * TUNING.comparison_seconds, 0)
     return order[alive]

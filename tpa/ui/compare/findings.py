@@ -10,7 +10,7 @@ from tpa.metrics.indicators import INDICATORS
 from tpa.study import report
 from tpa.study.analysis import TOTAL
 from tpa.study.results import Results
-from tpa.study.tables import Table
+from tpa.study.tables import ReportTable
 from tpa.ui.compare.cards import show_indicators, show_legend
 from tpa.ui.text import escape, file_name
 
@@ -93,7 +93,7 @@ def _show_counts(part: report.Part, group: str) -> None:
             _show_table(table, group)
 
 
-def _show_table(table: Table, group: str) -> None:
+def _show_table(table: ReportTable, group: str) -> None:
     rows = [
         [f"**{escape(cell.text)}**" if cell.bold else escape(cell.text) for cell in row[1:]]
         for row in table.rows

@@ -8,11 +8,11 @@ import streamlit as st
 
 from tpa.charts import style
 from tpa.charts.compare import Finds, first_finders_figure, instances_figure
-from tpa.charts.curves import Progress
+from tpa.charts.curves import ProgressMeasure
 from tpa.model.names import told_apart
 from tpa.runs import Run
 from tpa.runs.watch import points_of
-from tpa.study.stored import Entry, by_instance
+from tpa.study.stored import NamedRun, by_instance
 from tpa.ui import session
 from tpa.ui.compare.cards import show_legend
 from tpa.ui.shell import draw
@@ -35,10 +35,10 @@ def ask_axes(run: Run, name: str) -> tuple[int, int]:
 
 
 def show_first_finders(
-    group: Sequence[Entry],
+    group: Sequence[NamedRun],
     contenders: Sequence[str],
     axes: tuple[int, int],
-    progress: Progress,
+    progress: ProgressMeasure,
     height: int,
 ) -> None:
     store, run = session.store(), group[0].run
@@ -58,7 +58,7 @@ def show_first_finders(
             st.caption("Waiting for the first point…", text_alignment="center")
 
 
-def show_overlaid_instances(entries: Sequence[Entry]) -> None:
+def show_overlaid_instances(entries: Sequence[NamedRun]) -> None:
     """One picture for each set of instances whose objectives have equal names, senses and units."""
     store, groups = session.store(), by_instance(entries)
     alike: dict[object, list[str]] = {}

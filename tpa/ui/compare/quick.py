@@ -10,13 +10,13 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from tpa.charts.compare import overlay_figure
-from tpa.charts.curves import Progress
-from tpa.decision.words import counted
+from tpa.charts.curves import ProgressMeasure
 from tpa.metrics.indicators import INDICATORS
+from tpa.model.words import counted
 from tpa.runs import Run, UnknownRunError
 from tpa.runs.curves import Curves, run_curves
 from tpa.runs.wording import STATUS_LABELS
-from tpa.study.stored import Entry, by_instance, entries_of, milestones
+from tpa.study.stored import NamedRun, by_instance, entries_of, milestones
 from tpa.ui import session
 from tpa.ui.compare import selection
 from tpa.ui.compare.cards import show_indicators, show_legend
@@ -37,7 +37,7 @@ CurvesByRun = Mapping[str, Curves | None]
 
 
 class _Look(NamedTuple):
-    progress: Progress
+    progress: ProgressMeasure
     log: bool
     together: bool
 
@@ -71,7 +71,7 @@ def _start_over() -> None:
     forget_race()
 
 
-def _ask_look(entries: Sequence[Entry]) -> _Look:
+def _ask_look(entries: Sequence[NamedRun]) -> _Look:
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         axis = ask_axis("compare")
         if len(by_instance(entries)) == 1:
@@ -117,7 +117,7 @@ def _coverage(curves: Curves | None) -> float:
     return float(curves.frame["hv"].iloc[-1]) if curves else 0.0
 
 
-def _verdict(entries: Sequence[Entry], curves: CurvesByRun) -> list[str]:
+def _verdict(entries: Sequence[NamedRun], curves: CurvesByRun) -> list[str]:
     """Of the runs whose times and points can be trusted, on instances that have a front."""
     with_points = {entry.instance for entry in entries if entry.run.points}
     rows = [
@@ -129,7 +129,7 @@ def _verdict(entries: Sequence[Entry], curves: CurvesByRun) -> list[str]:
     return verdict(pd.DataFrame(rows, columns=columns)) if rows else []
 
 
-def _show_state(entries: Sequence[Entry], curves: CurvesByRun, settled: bool) -> None:
+def _show_state(entries: Sequence[NamedRun], curves: CurvesByRun, settled: bool) -> None:
     states = Counter(STATUS_LABELS[entry.run.status].lower() for entry in entries)
     tally = ", ".join(f"{state}: {number}" for state, number in states.items())
     ended = sum(not entry.run.active for entry in entries)
@@ -151,7 +151,7 @@ def _show_state(entries: Sequence[Entry], curves: CurvesByRun, settled: bool) ->
         st.warning("\n".join(dict.fromkeys(troubles)), title="Some runs did not go to plan")
 
 
-def _show_together(entries: Sequence[Entry], curves: CurvesByRun, look: _Look) -> None:
+def _show_together(entries: Sequence[NamedRun], curves: CurvesByRun, look: _Look) -> None:
     instances, contenders = list(by_instance(entries)), _contenders(entries)
     styles = [(instances.index(e.instance), contenders.index(e.contender)) for e in entries]
     if len(contenders) == 1:
@@ -177,7 +177,7 @@ def _show_together(entries: Sequence[Entry], curves: CurvesByRun, look: _Look) -
     show_overlaid_instances(entries)
 
 
-def _show_apart(entries: Sequence[Entry], curves: CurvesByRun, look: _Look) -> None:
+def _show_apart(entries: Sequence[NamedRun], curves: CurvesByRun, look: _Look) -> None:
     groups, contenders = list(by_instance(entries).values()), _contenders(entries)
     pages = -(-len(groups) // _INSTANCES_A_PAGE)
     page = st.pagination(pages, key=f"compare_page_{pages}") if pages > 1 else 1
@@ -188,7 +188,7 @@ def _show_apart(entries: Sequence[Entry], curves: CurvesByRun, look: _Look) -> N
 
 
 def _show_instance(
-    group: Sequence[Entry],
+    group: Sequence[NamedRun],
     contenders: Sequence[str],
     curves: CurvesByRun,
     look: _Look,
@@ -221,7 +221,7 @@ def _show_instance(
     st.caption(f"{_source(group, curves)} A grey dot is a tie.")
 
 
-def _source(group: Sequence[Entry], curves: CurvesByRun) -> str:
+def _source(group: Sequence[NamedRun], curves: CurvesByRun) -> str:
     known = [c for entry in group if (c := curves[entry.run.id])]
     if not known:
         return "The curves follow the first point."
@@ -229,12 +229,12 @@ def _source(group: Sequence[Entry], curves: CurvesByRun) -> str:
     return f":orange[{escape(latest.source)}]" if latest.provisional else escape(latest.source)
 
 
-def _contenders(entries: Sequence[Entry]) -> list[str]:
+def _contenders(entries: Sequence[NamedRun]) -> list[str]:
     return list(dict.fromkeys(entry.contender for entry in entries))
 
 
 def _lines(
-    entries: Sequence[Entry], curves: CurvesByRun, styles: Sequence[tuple[int, int]]
+    entries: Sequence[NamedRun], curves: CurvesByRun, styles: Sequence[tuple[int, int]]
 ) -> pd.DataFrame:
     columns = ["seconds", "solves", *_KEYS]
     frames = [

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from tpa.decision.words import counted
+from tpa.model.words import counted
 from tpa.runs import Run
 from tpa.ui import session
 

@@ -9,8 +9,8 @@ from itertools import product
 import streamlit as st
 
 from tpa.charts.style import shorten
-from tpa.decision.words import counted
 from tpa.model.problem import Problem
+from tpa.model.words import counted
 from tpa.runs import shared_supervisor
 from tpa.runs.races import past_races, record_race
 from tpa.search import ALGORITHMS, Limits, Settings

@@ -7,8 +7,8 @@ from pathlib import Path
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from tpa.decision.words import counted
-from tpa.runs import Run, Study
+from tpa.model.words import counted
+from tpa.runs import Run, StudyRecord
 from tpa.study.folder import RESULTS_FILE
 from tpa.study.results import Results
 from tpa.study.stored import analyse, entries_of
@@ -55,7 +55,7 @@ def show_study(runs: Sequence[Run], toolbar: DeltaGenerator) -> None:
         _show_folder(studies[wanted])
 
 
-def _describe(study: Study) -> str:
+def _describe(study: StudyRecord) -> str:
     return f"{study.name} · {datetime.fromtimestamp(study.created):%d %b %Y, %H:%M:%S}"
 
 
@@ -83,7 +83,7 @@ def _analysed(run_ids: tuple[str, ...], evidence: Hashable) -> Results:
     return analyse(session.store(), entries_of(selection.existing(run_ids)))
 
 
-def _show_folder(study: Study) -> None:
+def _show_folder(study: StudyRecord) -> None:
     file = Path(study.folder) / RESULTS_FILE
     if file.exists():
         show_findings(_opened(file.read_bytes(), RESULTS_FILE), study.name)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import streamlit as st
 
 from tpa.charts.explore import OVERLAY_LOOKS
-from tpa.export.answers import Answer, answer
+from tpa.export.answers import ScenarioAnswer, answer
 from tpa.runs import Run
 from tpa.ui.explore.state import (
     View,
@@ -18,7 +18,7 @@ from tpa.ui.session import store
 from tpa.ui.text import escape
 
 
-def answers_of(view: View, scenarios: Sequence[Run]) -> list[Answer]:
+def answers_of(view: View, scenarios: Sequence[Run]) -> list[ScenarioAnswer]:
     """For those of the run's scenarios that the address asks for."""
     name = "" if view.selected is None else view.name(view.selected)
     by_id = {run.id: run for run in scenarios}
@@ -28,7 +28,7 @@ def answers_of(view: View, scenarios: Sequence[Run]) -> list[Answer]:
     ]
 
 
-def show_answers(answers: Sequence[Answer], scenarios: Sequence[Run]) -> None:
+def show_answers(answers: Sequence[ScenarioAnswer], scenarios: Sequence[Run]) -> None:
     for shown, look in zip(answers, OVERLAY_LOOKS, strict=False):
         run = shown.run
         with st.container(
@@ -77,7 +77,7 @@ def show_answers(answers: Sequence[Answer], scenarios: Sequence[Run]) -> None:
         )
 
 
-def _open(shown: Answer) -> None:
+def _open(shown: ScenarioAnswer) -> None:
     address = {"run": shown.run.id}
     if shown.options and shown.row is not None:
         address["option"] = shown.options.label(shown.row)

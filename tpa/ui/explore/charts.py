@@ -11,7 +11,7 @@ from tpa.charts.explore import MAX_DOTS, spread, views_data, views_script, views
 from tpa.charts.explore_vega import vega_script
 from tpa.charts.space import space_figure
 from tpa.decision.options import Options
-from tpa.export.answers import Answer
+from tpa.export.answers import ScenarioAnswer
 from tpa.runs.wording import CANDIDATES
 from tpa.ui.explore.state import View, select, set_limits
 from tpa.ui.shell import draw
@@ -30,7 +30,7 @@ _THEME = """
 _ANNOUNCE = "export default () => { window.dispatchEvent(new Event('tpa-vega')); };\n"
 
 
-def show_charts(view: View, answers: Sequence[Answer]) -> None:
+def show_charts(view: View, answers: Sequence[ScenarioAnswer]) -> None:
     with st.spinner("Preparing the charts, just this once…"):
         script = vega_script()
     with st.container(gap="xsmall"):
@@ -65,7 +65,7 @@ def show_space(view: View) -> None:
     )
 
 
-def _data(view: View, answers: Sequence[Answer]) -> dict[str, object]:
+def _data(view: View, answers: Sequence[ScenarioAnswer]) -> dict[str, object]:
     values, limits = view.options.values, view.limits
     marked = [*view.pins, *([] if view.selected is None else [view.selected])]
     everything = _backdrop(view.options) if len(view.rows) < view.options.standing else []

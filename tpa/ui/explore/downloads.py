@@ -4,9 +4,9 @@ from functools import partial
 
 import streamlit as st
 
-from tpa.decision.words import counted
 from tpa.export.files import FILE_KINDS, FileKind
 from tpa.export.snapshot import Snapshot
+from tpa.model.words import counted
 from tpa.runs import Store
 from tpa.runs.watch import standing
 from tpa.ui.explore.state import View

@@ -3,8 +3,8 @@
 import streamlit as st
 
 from tpa.charts.style import label
-from tpa.decision.words import decision_name, number
 from tpa.model.exact import plain
+from tpa.model.words import decision_name, number
 from tpa.ui.explore.state import MOST_LISTED, View
 from tpa.ui.text import escape
 

@@ -5,7 +5,7 @@ import html
 import numpy as np
 import streamlit as st
 
-from tpa.decision.explain import Plan, Usage, explain
+from tpa.decision.explain import Decisions, Usage, explain
 from tpa.decision.shortlist import standing_of
 from tpa.decision.suggestions import balanced
 from tpa.ui.explore.state import View, reporting_failure
@@ -59,7 +59,7 @@ def show_option(view: View) -> bool:
 
 
 @st.dialog("What to do", width="medium", on_dismiss="rerun")
-def _show_details(name: str, plan: Plan) -> None:
+def _show_details(name: str, plan: Decisions) -> None:
     st.markdown(f"**{escape(name)}.** {plan.headline}.")
     if plan.rows:
         show_rows(plan.columns, plan.rows, most=9, alt="What to do")

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from tpa.decision.words import counted
+from tpa.model.words import counted
 from tpa.runs import Run, UnknownRunError, warm_up
 from tpa.runs.curves import run_curves, run_gap
 from tpa.runs.watch import standing

@@ -7,8 +7,8 @@ import streamlit as st
 
 from tpa.decision.consequence import consequence
 from tpa.decision.explain import budget_of, has_total
-from tpa.decision.words import counted, decision_name, number
 from tpa.model.problem import Problem
+from tpa.model.words import counted, decision_name, number
 from tpa.runs import Run, shared_supervisor
 from tpa.runs.scenarios import start_scenario
 from tpa.scenarios.changes import Scenario, scenario_of

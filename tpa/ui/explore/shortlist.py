@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from tpa.decision.shortlist import Entry, compare
+from tpa.decision.shortlist import Pinned, compare
 from tpa.ui.explore.state import View, reporting_failure, select
 from tpa.ui.explore.tables import show_rows
 from tpa.ui.session import store
@@ -40,7 +40,7 @@ def show_shortlist(view: View) -> None:
         st.caption("Pin another option to see the trade between the two.")
 
 
-def _show_entry(view: View, entry: Entry) -> None:
+def _show_entry(view: View, entry: Pinned) -> None:
     st.markdown(f"**{escape(entry.name)}**")
     st.markdown(
         "  \n".join(

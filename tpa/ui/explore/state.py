@@ -11,7 +11,7 @@ import streamlit as st
 
 from tpa.charts.explore import OVERLAY_LOOKS
 from tpa.decision.filters import Filter
-from tpa.decision.options import Options, Rows
+from tpa.decision.options import Options, RowNumbers
 from tpa.decision.suggestions import balanced
 from tpa.export.snapshot import pins_by_row, stored_options
 from tpa.runs import Run
@@ -33,7 +33,7 @@ class View:
     run: Run
     options: Options
     limits: Filter
-    rows: Rows
+    rows: RowNumbers
     """The options within the limits."""
     selected: int | None
     pins: dict[int, str]
@@ -125,7 +125,7 @@ def _linked_index() -> int | None:
     return None
 
 
-def _selected(run: Run, options: Options, limits: Filter, rows: Rows) -> int | None:
+def _selected(run: Run, options: Options, limits: Filter, rows: RowNumbers) -> int | None:
     if (index := _linked_index()) is not None and (row := options.row(index)) is not None:
         return row
     if not len(rows):

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from tpa.decision.filters import Filter
-from tpa.decision.words import counted
+from tpa.model.words import counted
 from tpa.runs import Run, shared_supervisor
 from tpa.search.options import Region
 from tpa.ui.explore.state import View, reporting_failure

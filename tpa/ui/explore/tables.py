@@ -10,7 +10,7 @@ import streamlit as st
 from tpa.charts.style import axis_title, field, label
 from tpa.decision.agreement import Decision, agreement
 from tpa.decision.stretches import stretches
-from tpa.decision.words import counted, number
+from tpa.model.words import counted, number
 from tpa.ui.explore.state import View, select
 from tpa.ui.text import escape
 

@@ -13,14 +13,14 @@ from tpa.formats.tables.cells import label
 from tpa.formats.tables.figures import Notation, rating_words
 from tpa.formats.tables.goals import Goals, Limit, split_sense
 from tpa.formats.tables.items import naming_columns
-from tpa.formats.tables.rule_columns import Kind
+from tpa.formats.tables.rule_columns import RuleKind
 from tpa.formats.tables.table import Table
 from tpa.formats.tables.vocabulary import RATINGS, key
 from tpa.model.exact import Number, exact
 from tpa.model.parts import Sense
 from tpa.ui.text import escape
 
-_MEANINGS: dict[Kind, str] = {
+_MEANINGS: dict[RuleKind, str] = {
     "must": "marks what must be taken",
     "requires": "names what each one needs",
     "excludes": "names what each one excludes",
@@ -87,7 +87,7 @@ class Questions:
     def rules(self, table: Table, goals: Goals, of_items: bool) -> Goals:
         titles = {j: table.title(j) for j in table.filled_columns}
         kinds = [kind for kind in _MEANINGS if of_items or kind != "quantity"]
-        chosen: dict[Kind, list[str]] = {kind: [] for kind in _MEANINGS}
+        chosen: dict[RuleKind, list[str]] = {kind: [] for kind in _MEANINGS}
         with st.container(gap="xsmall"):
             st.markdown("**Rules** :gray[(optional)]", help=_SENTENCES)
             for j, kind in rule_columns.proposals(table):

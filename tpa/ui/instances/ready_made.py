@@ -5,10 +5,10 @@ import math
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from tpa.decision.words import counted
 from tpa.examples import examples
 from tpa.examples.generate import KINDS, MAX_SIZES, MIN_SIZE, generate, lowest_correlation
 from tpa.model.problem import MAX_OBJECTIVES, MIN_OBJECTIVES, Problem
+from tpa.model.words import counted
 from tpa.ui.instances.words import KIND_MEANINGS, variable_noun
 from tpa.ui.text import escape
 

@@ -145,7 +145,7 @@ class Spreadsheet:
         )
 
     def _grid(self, table: Table) -> Grid:
-        place = table.sheet.name, table.corner, table.sheet.is_turned
+        place = table.sheet.name, table.top_left, table.sheet.is_turned
         if place not in self._grids:
             self._grids[place] = Grid(table, f"grid_{self.key}_{len(self._grids)}")
         return self._grids[place]

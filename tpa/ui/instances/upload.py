@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from tpa.decision.words import counted, listed
 from tpa.formats.chosen_objectives import with_objectives
 from tpa.formats.draft import MAX_DECIMALS, ROUNDING_OFFER, Draft
 from tpa.formats.lp_pair import HalfOfPairError
@@ -16,6 +15,7 @@ from tpa.formats.source import Source
 from tpa.formats.tables import templates
 from tpa.formats.tables.workbook import Workbook
 from tpa.model.problem import MIN_OBJECTIVES, Problem
+from tpa.model.words import counted, listed
 from tpa.system.errors import InputError, TooManyDigitsError
 from tpa.ui.instances import objectives
 from tpa.ui.instances.drop_zone import take_files

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from tpa.charts.curves import Progress
+from tpa.charts.curves import ProgressMeasure
 
 
 class Axis(NamedTuple):
-    progress: Progress
+    progress: ProgressMeasure
     log: bool
 
 

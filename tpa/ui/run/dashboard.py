@@ -3,7 +3,7 @@
 import numpy as np
 import streamlit as st
 
-from tpa.decision.words import counted
+from tpa.model.words import counted
 from tpa.runs import Run
 from tpa.runs.curves import Curves, run_gap
 from tpa.runs.gaps import led_by_candidates

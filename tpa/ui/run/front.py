@@ -5,15 +5,15 @@ from itertools import combinations
 
 import numpy as np
 import streamlit as st
-from numpy.typing import NDArray
 
 from tpa.charts.front import Axes, scatter_figure
 from tpa.charts.parallel import parallel_figure
 from tpa.charts.space import space_figure
 from tpa.charts.style import shorten
-from tpa.decision.options import Rows
+from tpa.decision.options import RowNumbers
 from tpa.decision.stretches import joins
 from tpa.export.snapshot import stored_options
+from tpa.geometry.orthants import Ints
 from tpa.metrics.open_regions import open_strips
 from tpa.model.problem import Problem
 from tpa.runs import Run
@@ -22,14 +22,12 @@ from tpa.ui import session
 from tpa.ui.shell import draw, zoomed
 from tpa.ui.text import escape
 
-Array = NDArray[np.int64]
-
 _NEWEST = 8
 _NEWEST_LINES = 3
 
 
 def show_front(
-    run: Run, points: int, steps: int, candidates: Rows, *, growing: bool, known: Array | None
+    run: Run, points: int, steps: int, candidates: RowNumbers, *, growing: bool, known: Ints | None
 ) -> None:
     """Draw the first `points` points. `known` is the complete front, if there is one."""
     problem = session.store().problem(run.id)

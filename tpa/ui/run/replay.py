@@ -8,7 +8,7 @@ import numpy as np
 import streamlit as st
 from numpy.typing import NDArray
 
-from tpa.decision.options import Rows
+from tpa.decision.options import RowNumbers
 from tpa.runs import Run
 from tpa.runs.watch import candidates_of, facts_of, points_of, standing
 from tpa.ui import session
@@ -29,7 +29,7 @@ class Moment(NamedTuple):
     points: int
     solves: int
     past: bool
-    candidates: Rows
+    candidates: RowNumbers
 
 
 @dataclass

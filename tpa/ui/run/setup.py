@@ -5,9 +5,9 @@ from functools import cache
 import streamlit as st
 
 from tpa.charts.style import shorten
-from tpa.decision.words import counted
 from tpa.examples import examples
 from tpa.model.problem import Problem
+from tpa.model.words import counted
 from tpa.runs import available_cores, warm_up
 from tpa.search import ALGORITHMS, Settings
 from tpa.search.options import MAX_WORKERS

@@ -3,7 +3,7 @@ from fractions import Fraction
 import pytest
 
 from tests.decision.cases import projects
-from tpa.decision.words import number, trade
+from tpa.model.words import number, trade
 
 
 @pytest.mark.parametrize(
