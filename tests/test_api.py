@@ -27,6 +27,7 @@ def test_the_public_names():
         "solve",
         "stream",
         "what_if",
+        "write",
     ]
 
 
@@ -63,6 +64,8 @@ def test_stream_does_not_pass_off_an_infeasible_model_as_an_empty_front():
 def test_bad_arguments_are_named():
     with pytest.raises(tpa.InputError, match=r"tpa\.read"):
         tpa.solve("model.lp")
+    with pytest.raises(tpa.InputError, match="from_pyomo"):
+        tpa.write(object(), "model.json")
     with pytest.raises(tpa.InputError, match="algorithm 'best'"):
         tpa.stream(CAFE, algorithm="best")
 

@@ -14,7 +14,7 @@ import tpa
 
 PACKAGE = Path(tpa.__file__).parent
 SOURCES = {path: path.read_text(encoding="utf-8") for path in sorted(PACKAGE.rglob("*.py"))}
-PUBLIC = [tpa.read, tpa.solve, tpa.stream, tpa.what_if, tpa.Problem.from_pyomo]
+PUBLIC = [tpa.read, tpa.write, tpa.solve, tpa.stream, tpa.what_if, tpa.Problem.from_pyomo]
 PUBLIC += [tpa.Problem.from_arrays, tpa.Result.to_frame, tpa.Result.to_dict, tpa.Result.plot]
 
 

@@ -74,7 +74,6 @@ def test_fractions_are_recovered_unless_rounding_is_asked_for(model):
     [
         (lambda m: pyo.Constraint(expr=m.take["a"] * m.take["b"] <= 1), "'bad': it is not linear"),
         (lambda m: pyo.Objective(expr=pyo.exp(m.take["a"])), "objective 'bad': it is not linear"),
-        (lambda m: pyo.Objective(expr=m.real), "continuous variable 'real'"),
         (lambda m: pyo.Objective(expr=m.unset * m.take["a"]), "'bad': it cannot be evaluated"),
         (lambda m: pyo.SOSConstraint(var=m.take, sos=1), "'bad' is a SOSConstraint"),
         (lambda m: Disjunction(expr=[[m.real <= 1], [m.real >= 2]]), "is a Disjunct"),

@@ -5,7 +5,7 @@ The names here are the whole public interface; every submodule is internal.
 
 from tpa.api.result import Point, Proven, Result
 from tpa.api.solving import solve, stream, what_if
-from tpa.formats import read
+from tpa.formats import read, write
 from tpa.model.problem import Problem
 from tpa.system.errors import InputError, TpaError
 
@@ -20,4 +20,5 @@ __all__ = [
     "solve",
     "stream",
     "what_if",
+    "write",
 ]

@@ -194,11 +194,15 @@ def test_names_stay_text(app, store):
 
 
 @pytest.mark.parametrize(
-    ("status", "said"),
-    [("infeasible", "No choice satisfies"), ("failed", r"the \*disk\* is full.*Resume")],
+    ("status", "message", "said"),
+    [
+        ("infeasible", "", "No choice satisfies"),
+        ("infeasible", "*A* conflicts with B.", r"\*A\* conflicts with B"),
+        ("failed", "the *disk* is full", r"the \*disk\* is full.*Resume"),
+    ],
 )
-def test_a_run_without_a_front_says_why(app, store, status, said):
-    run_id = store_front(store, plain_problem(2), [], status, message="the *disk* is full")
+def test_a_run_without_a_front_says_why(app, store, status, message, said):
+    run_id = store_front(store, plain_problem(2), [], status, message=message)
     expect(app.open(f"/Run?run={run_id}").get_by_text(re.compile(said))).to_be_visible()
 
 

@@ -18,7 +18,8 @@ def test_round_trip_keeps_everything():
     problems = [replace(random_problem(seed), notes=("a note",)) for seed in range(100)]
     for problem in (*problems, *(example.problem() for example in examples())):
         text = instance_json.dumps(problem)
-        assert json.loads(text)["version"] == 1
+        continuous = any(scale.continuous for scale in problem.scales)
+        assert json.loads(text)["version"] == 1 + continuous
         assert instance_json.loads(text) == problem
 
 

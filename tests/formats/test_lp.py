@@ -137,7 +137,6 @@ def test_a_semi_continuous_variable_is_zero_or_in_its_range(tmp_path):
         (program(" c: 1 <= x >= 3"), "line 5: a range"),
         (program().removesuffix("End\n"), "cut short"),
         (program() + "Bounds\n x <= 1\n", "line 10: expected nothing after"),
-        (program(objectives="a: x\n b: z"), "continuous variable 'z' is in objective 'b'"),
     ],
 )
 def test_refusals_name_the_cause_and_the_line(tmp_path, text, message):

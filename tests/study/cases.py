@@ -1,6 +1,7 @@
 """Made-up scores, and small real studies."""
 
 import math
+import signal
 import subprocess
 import sys
 import time
@@ -63,7 +64,12 @@ def write_instances(folder, *recipes):
 
 def start_study(*arguments):
     command = [sys.executable, "-m", "tpa", "study", *map(str, arguments)]
-    return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+    # A shell's background jobs ignore Ctrl-C, and so would their children.
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+    finally:
+        signal.signal(signal.SIGINT, usual)
 
 
 def saved_runs(folder):

@@ -19,7 +19,6 @@ from tpa.examples.generate import generate
 from tpa.search import Settings
 from tpa.study import cluster
 from tpa.study.folder import StudyFolder
-from tpa.study.runner import TASK_FILE, TRACE_FILE
 from tpa.study.trace import Task, Trace
 from tpa.system.errors import InputError, TpaError
 
@@ -78,12 +77,9 @@ def test_killing_a_worker_in_mid_run_loses_nothing_and_counts_nothing_twice(
     saved, save = [], StudyFolder.save
     monkeypatch.setattr(StudyFolder, "save", lambda *call: (save(*call), saved.append(call[1])))
 
-    def searching():
-        return not {f.name for f in victim.folder.glob("tpa-study-*/*")} & {TASK_FILE, TRACE_FILE}
-
     def kill_in_mid_run():
         children.extend(wait_until(lambda: workers_of(victim.process.pid)))
-        wait_until(searching)
+        wait_until(lambda: len(saved) >= 2)
         victim.process.kill()
         return len(saved)
 

@@ -4,7 +4,7 @@ from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
 
 from tpa.api.result import Point, Result, point_of, result_of
-from tpa.model.problem import Problem
+from tpa.model.problem import Problem, as_problem
 from tpa.scenarios.changes import scenario_of
 from tpa.scenarios.conflict import explained
 from tpa.scenarios.inheritance import Base, search_scenario
@@ -63,7 +63,7 @@ def solve(
     """
     settings = Settings(algorithm, solver, workers, shortcuts=not no_shortcuts)
     limits = Limits(time_limit, max_points, max_solves, gap, within)
-    return _result(problem, search(_checked(problem), settings, limits), limits)
+    return _result(problem, search(as_problem(problem), settings, limits), limits)
 
 
 def what_if(
@@ -146,7 +146,7 @@ def stream(
     """
     settings = Settings(algorithm, solver, workers, shortcuts=not no_shortcuts)
     limits = Limits(time_limit, max_points, max_solves, gap, within)
-    events = explained(search(_checked(problem), settings, limits), problem, limits)
+    events = explained(search(as_problem(problem), settings, limits), problem, limits)
 
     def points() -> Iterator[Point]:
         with closing(events):
@@ -174,12 +174,3 @@ def _texts(given: object) -> list[str]:
     if isinstance(given, dict) or not all(isinstance(text, str) for text in texts):
         raise InputError(f"a change is a text or a list of texts, like 'Cost<=4400', not {given!r}")
     return list(map(str, texts))
-
-
-def _checked(problem: object) -> Problem:
-    if not isinstance(problem, Problem):
-        raise InputError(
-            f"expected a Problem, not a {type(problem).__name__}; "
-            "make one with tpa.read, tpa.Problem.from_pyomo or tpa.Problem.from_arrays"
-        )
-    return problem

@@ -12,7 +12,7 @@ from tpa.formats.recognise import load_files
 from tpa.formats.tables.figures import Notation
 from tpa.formats.tables.goals import Goals, Limit
 from tpa.formats.tables.workbook import Choices, Workbook
-from tpa.model.problem import BUILDERS, Problem
+from tpa.model.problem import BUILDERS, Problem, as_problem
 from tpa.system.atomic import write_output
 from tpa.system.errors import InputError
 
@@ -112,7 +112,23 @@ def _one(given: object, flag: str) -> str:
 
 
 def write(problem: Problem, path: FilePath) -> None:
-    """Save a model as .json (everything is kept) or as a multi-objective .lp."""
+    """Save a model, to open it in the app or with `tpa solve`.
+
+    Parameters
+    ----------
+    problem
+        From `read`, `Problem.from_pyomo` or `Problem.from_arrays`.
+    path
+        A name that ends in .json, which keeps everything, or in .lp.
+
+    Examples
+    --------
+    >>> import tpa
+    >>> tpa.write(tpa.Problem.from_arrays([[1, 2], [-3, -4]], bounds=(0, 1)), "model.json")
+    >>> tpa.read("model.json")
+    <Problem 'model': 2 objectives, 2 variables, 0 constraints>
+    """
+    problem = as_problem(problem)
     file = Path(path)
     if file.suffix.lower() not in WRITERS:
         raise InputError(f"cannot write {file}: the name must end in {' or '.join(WRITERS)}")

@@ -216,6 +216,15 @@ class Problem:
         return violation(self.variables, self.constraints, solution)
 
 
+def as_problem(given: object) -> Problem:
+    if not isinstance(given, Problem):
+        raise InputError(
+            f"expected a Problem, not a {type(given).__name__}; "
+            "make one with tpa.read, tpa.Problem.from_pyomo or tpa.Problem.from_arrays"
+        )
+    return given
+
+
 def fits_exactly(terms: Terms) -> bool:
     """Whether the coefficients scale to whole numbers that are small enough."""
     largest = max(map(magnitude, terms.coefficients), default=0)
