@@ -109,3 +109,12 @@ def test_agreement_matches_sets_of_items(seed):
     assert len(shared.never) == 9 - len(set.union(*chosen))
     assert all(d.taken == sum(d.name in c for c in chosen) for d in shared.contested)
     assert {line[0] for line in differences(options, rows)} == {d.name for d in shared.contested}
+
+
+def test_a_linking_row_is_not_shown_in_a_budget_s_place():
+    variables = (Variable("open", 0, 1), Variable("made", 0, 9))
+    link = Constraint("only if open", Terms.dense([-9, 1]), None, 0)
+    room = Constraint("room", Terms.dense([1, 1]), None, 5)
+    for rows, leading in (((link,), []), ((link, room), ["room"])):
+        decisions = explain(Problem("Shop", variables, objectives([0, 1], [1, 1]), rows), {})
+        assert [use.name for use in decisions.usage[: decisions.leading]] == leading

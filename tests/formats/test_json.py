@@ -19,7 +19,8 @@ def test_round_trip_keeps_everything():
     for problem in (*problems, *(example.problem() for example in examples())):
         text = instance_json.dumps(problem)
         continuous = any(scale.continuous for scale in problem.scales)
-        assert json.loads(text)["version"] == 1 + continuous
+        ruled = any(constraint.rule for constraint in problem.constraints)
+        assert json.loads(text)["version"] == 1 + (continuous or ruled)
         assert instance_json.loads(text) == problem
 
 

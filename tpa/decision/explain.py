@@ -33,6 +33,8 @@ class Decisions(NamedTuple):
     rows: list[list[str | int | float]]
     usage: list[Usage]
     """The budget, other limits, then rules; tight ones first. An assignment's own are left out."""
+    leading: int
+    """1 if the first of those is a budget or a capacity, to be shown above the decisions."""
 
 
 def explain(problem: Problem, solution: Solution) -> Decisions:
@@ -77,7 +79,8 @@ def explain(problem: Problem, solution: Solution) -> Decisions:
     uses = (_usage(c, solution) for c in constraints if (c.lower, c.upper) != (None, None))
     usage = sorted(dict.fromkeys(uses), key=lambda use: (use.is_rule, not use.tight))
     usage = [_usage(budget, solution), *usage] if budget else usage
-    return Decisions(headline, steps, columns + [name for name, _ in parts], rows, usage)
+    leading = int(bool(budget) or any(use.share is not None for use in usage[:1]))
+    return Decisions(headline, steps, columns + [name for name, _ in parts], rows, usage, leading)
 
 
 def budget_of(problem: Problem) -> Constraint | None:

@@ -37,36 +37,36 @@ def show_option(view: View) -> bool:
         ):
             text = f"{escape(objective.name)}: **{escape(value)}**"
             st.progress(float(score), text)
-    plan = explain(options.problem, options.solution(row))
-    limits = [use for use in plan.usage if not use.is_rule]
+    decisions = explain(options.problem, options.solution(row))
+    limits = [use for use in decisions.usage if not use.is_rule]
     # The budget comes first, and stays in view however long the list of decisions is.
-    _show_usage(limits[:1], bars=False)
+    _show_usage(limits[: decisions.leading], bars=False)
     _show_pin(view, row)
 
     with st.container(gap="xsmall"):
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            st.markdown(f"**{plan.headline}**", width="stretch")
+            st.markdown(f"**{decisions.headline}**", width="stretch")
             details = st.button("Details", type="tertiary", icon=":material/table:")
-        _show_steps(plan.steps)
-        _show_usage(limits[1:_CONSTRAINTS_SHOWN])
+        _show_steps(decisions.steps)
+        _show_usage(limits[decisions.leading : _CONSTRAINTS_SHOWN])
         if len(limits) > _CONSTRAINTS_SHOWN:
             tight = sum(use.tight for use in limits)
             st.caption(f"{tight:,} of {len(limits):,} constraints are at their limit; see Details.")
-        _show_rules([use for use in plan.usage if use.is_rule])
+        _show_rules([use for use in decisions.usage if use.is_rule])
     if details:
-        _show_details(view.name(row), plan)
+        _show_details(view.name(row), decisions)
     return details
 
 
 @st.dialog("What to do", width="medium", on_dismiss="rerun")
-def _show_details(name: str, plan: Decisions) -> None:
-    st.markdown(f"**{escape(name)}.** {plan.headline}.")
-    if plan.rows:
-        show_rows(plan.columns, plan.rows, most=9, alt="What to do")
-    if plan.usage:
+def _show_details(name: str, decisions: Decisions) -> None:
+    st.markdown(f"**{escape(name)}.** {decisions.headline}.")
+    if decisions.rows:
+        show_rows(decisions.columns, decisions.rows, most=9, alt="What to do")
+    if decisions.usage:
         lines = [
             [use.name, use.text or "kept", "yes" if use.tight else "no" if use.text else ""]
-            for use in plan.usage
+            for use in decisions.usage
         ]
         show_rows(["Constraint", "Value", "At its limit"], lines, most=8, alt="Constraints")
 

@@ -62,7 +62,7 @@ def ask_example() -> Problem:
         return f"{escape(offered[key].title)} :gray[· {sizes}]"
 
     key = st.radio(
-        "Three stories, then random instances of each kind. All are synthetic.",
+        "Stories first, then random instances of each kind. All are synthetic.",
         list(offered),
         format_func=describe,
         key="instances_example",

@@ -1,6 +1,7 @@
 """The chosen instance in brief, and what can be done with it."""
 
 from functools import partial
+from typing import Literal
 
 import streamlit as st
 
@@ -73,10 +74,11 @@ def _kind(problem: Problem) -> str:
 def _show_actions(problem: Problem) -> None:
     enormous = warn_if_enormous(problem)
     with st.container(horizontal=True):
-        if st.button("Start", icon=":material/play_arrow:", type="primary", width=130):
-            go("Run", run=session.start_run(problem))
         if enormous:
             offer_good_enough(problem)
+        kind: Literal["primary", "secondary"] = "secondary" if enormous else "primary"
+        if st.button("Start", icon=":material/play_arrow:", type=kind, width=130):
+            go("Run", run=session.start_run(problem))
         if st.button("Run settings", icon=":material/tune:"):
             session.set_up_run(problem)
             go("Run")

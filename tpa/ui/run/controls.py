@@ -10,7 +10,7 @@ from tpa.export.snapshot import Snapshot
 from tpa.runs import Run, Store, shared_supervisor
 from tpa.search import Limits
 from tpa.ui import session
-from tpa.ui.run.limits import GOOD_ENOUGH, ask_limits, good_enough
+from tpa.ui.run.limits import ask_limits, good_enough, usual_within
 from tpa.ui.shell import go
 from tpa.ui.status import settings_line, status_badge
 from tpa.ui.text import escape, file_name
@@ -45,11 +45,13 @@ Scroll on a chart to zoom, drag to pan, and double-click to reset.
 def is_long(run: Run, gap: float | None) -> bool:
     """Whether to offer "good enough" instead of a search that shows no sign of ending."""
     exact_search = run.status == "running" and not run.limits.within
-    return exact_search and run.seconds > _LONG_SECONDS and (gap is None or gap > GOOD_ENOUGH)
+    far = gap is None or gap > usual_within(run.objectives)
+    return exact_search and run.seconds > _LONG_SECONDS and far
 
 
 def show_toolbar(run: Run, long: bool) -> None:
     store, done = session.store(), run.status in ("complete", "gap_reached")
+    within = usual_within(run.objectives)
     with st.container(horizontal=True, vertical_alignment="center", key="run_toolbar"):
         st.subheader(f"{escape(run.name)} &nbsp;{status_badge(run)}", anchor=False)
         if run.status == "running" and run.settings.solver == "glpk":
@@ -58,8 +60,8 @@ def show_toolbar(run: Run, long: bool) -> None:
                 goal = Limits(gap=run.limits.gap, within=run.limits.within)
                 shared_supervisor().restart(run.id, goal, "auto")
                 st.rerun()
-        elif long and st.button(good_enough(), icon=":material/bolt:", help=_SWITCH):
-            shared_supervisor().restart(run.id, Limits(within=GOOD_ENOUGH))
+        elif long and st.button(good_enough(within), icon=":material/bolt:", help=_SWITCH):
+            shared_supervisor().restart(run.id, Limits(within=within))
             st.rerun()
         if run.active:
             if st.button("Stop", icon=":material/stop:", type="primary"):
@@ -106,7 +108,9 @@ def show_details(run: Run) -> None:
     if run.resumable:
         with st.expander("Resume with a limit", icon=":material/timer:"):
             st.caption("Time, points and solves count from where the run stands now.")
-            limits = ask_limits("resume", st.container(), st.container(horizontal=True))
+            limits = ask_limits(
+                "resume", run.objectives, st.container(), st.container(horizontal=True)
+            )
             if st.button("Continue", icon=":material/resume:"):
                 shared_supervisor().resume(run.id, limits)
                 st.rerun()

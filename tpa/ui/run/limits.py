@@ -5,17 +5,22 @@ from streamlit.delta_generator import DeltaGenerator
 
 from tpa.search import Limits
 
-GOOD_ENOUGH = 0.02
 _LARGEST_LIMIT = 10**9
 
 
-def good_enough(within: float = GOOD_ENOUGH) -> str:
+def usual_within(objectives: int) -> float:
+    """The options that a gap takes multiply with the objectives, so more get a wider one."""
+    return 0.02 if objectives <= 3 else 0.05 if objectives == 4 else 0.1
+
+
+def good_enough(within: float) -> str:
     return f"Good enough: within {100 * within:g}%"
 
 
-def ask_limits(key: str, common: DeltaGenerator, rare: DeltaGenerator) -> Limits:
+def ask_limits(key: str, objectives: int, common: DeltaGenerator, rare: DeltaGenerator) -> Limits:
     """Draw what to find and the time limit in `common`, and the other limits in `rare`."""
-    percent = st.session_state.get(f"{key}_within") or 100 * GOOD_ENOUGH
+    usual = 100 * usual_within(objectives)
+    percent = st.session_state.get(f"{key}_within") or usual
     labels = {"exact": "Everything, exactly", "within": good_enough(percent / 100)}
     goal = common.segmented_control(
         "**What to find**",
@@ -46,7 +51,7 @@ def ask_limits(key: str, common: DeltaGenerator, rare: DeltaGenerator) -> Limits
     within = None
     if goal == "within":
         within = row.number_input(
-            "Within (%)", 0.01, 100.0, 100 * GOOD_ENOUGH, 1.0, "%g", f"{key}_within", width=200
+            "Within (%)", 0.01, 100.0, usual, 1.0, "%g", f"{key}_within", width=200
         )
     gap = rare.number_input(
         "Stop at a proven gap (%)",

@@ -9,7 +9,7 @@ from tpa.examples import bundled_front
 from tpa.model.problem import Problem
 from tpa.search import Limits
 from tpa.ui import session
-from tpa.ui.run.limits import GOOD_ENOUGH, good_enough
+from tpa.ui.run.limits import good_enough, usual_within
 from tpa.ui.shell import go
 
 _ENORMOUS = 30_000
@@ -64,8 +64,9 @@ def warn_if_enormous(problem: Problem) -> bool:
 
 
 def offer_good_enough(problem: Problem) -> None:
-    if st.button(good_enough(), icon=":material/bolt:"):
-        go("Run", run=session.start_run(problem, limits=Limits(within=GOOD_ENOUGH)))
+    within = usual_within(len(problem.objectives))
+    if st.button(good_enough(within), icon=":material/bolt:", type="primary"):
+        go("Run", run=session.start_run(problem, limits=Limits(within=within)))
 
 
 def _agreement(gains: np.ndarray) -> float:

@@ -59,7 +59,7 @@ def show_setup() -> None:
         st.caption("You can stop at any time, and resume later.")
     with st.expander("Advanced", icon=":material/tune:"):
         row = st.container(horizontal=True)
-        limits = ask_limits("setup", limit_column, row)
+        limits = ask_limits("setup", len(problem.objectives), limit_column, row)
         if not limits.within:
             with limit_column:
                 warn_if_enormous(problem)
