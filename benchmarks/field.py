@@ -116,7 +116,9 @@ def spread(options: argparse.Namespace) -> None:
                 for plain in (False, True)
             )
         )
-        count = min(len(fast), len(exact))
+        if not (count := min(len(fast), len(exact))):
+            row(path.stem, 0, "")
+            continue
         every = np.vstack([minimised(problem, known_points(path)[0]), fast, exact])
         low, span = every.min(0), np.ptp(every, axis=0)
         ours, theirs = (

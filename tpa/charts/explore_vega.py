@@ -1,12 +1,11 @@
 """The Vega libraries as one script, for charts that Streamlit does not draw. Needs no network."""
 
-import subprocess
-import sys
 from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
 
 from tpa.system.atomic import write_whole
+from tpa.system.children import run_to_its_end
 from tpa.system.errors import TpaError
 from tpa.system.paths import data_folder
 
@@ -22,11 +21,11 @@ def vega_script() -> str:
         if (script := file.read_bytes()).endswith(_END):
             return script.decode()
     # Bundling holds the GIL for seconds and never gives its memory back, so not in this process.
-    done = subprocess.run([sys.executable, "-P", "-c", _BUNDLE], capture_output=True, check=False)
-    if done.returncode:
-        cause = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+    failed, output, errors = run_to_its_end(_BUNDLE)
+    if failed:
+        cause = errors.decode(errors="replace").strip().rpartition("\n")[2]
         raise TpaError(f"vl-convert-python could not prepare the charts: {cause}")
-    script = done.stdout + _END
+    script = output + _END
     with suppress(OSError):  # then it is only slower next time
         file.parent.mkdir(parents=True, exist_ok=True)
         write_whole(file, script)

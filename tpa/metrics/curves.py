@@ -45,7 +45,7 @@ def checkpoints(steps: int, density: int = _FINE) -> list[int]:
 
 
 class CurveBuilder:
-    """Turns ever longer traces of one run into curves, repeating no work. Not thread-safe.
+    """Turns ever longer journals of one run into curves, repeating no work. Not thread-safe.
 
     Without `corners`, the run has proved nothing and gets no bounds.
     """
@@ -59,18 +59,18 @@ class CurveBuilder:
         self._scores: dict[int, tuple[float, ...]] = {}
         self._bounds: dict[int, tuple[float, float]] = {}
 
-    def unproven(self, trace: JournalArrays) -> Unproven:
-        """Where every point missing from the trace lies."""
-        return self._unproven_after(trace, len(trace.found))
+    def unproven(self, journal: JournalArrays) -> Unproven:
+        """Where every point missing from the journal lies."""
+        return self._unproven_after(journal, len(journal.found))
 
-    def frame(self, trace: JournalArrays, reference: Reference) -> pd.DataFrame:
+    def frame(self, journal: JournalArrays, reference: Reference) -> pd.DataFrame:
         """A row a checkpoint. Bounds are NaN where `prove` has not been."""
         self._adopt(reference)
-        steps = _steps(trace)
+        steps = _steps(journal)
         rows = np.array(steps) - 1
-        counts = trace.found[rows].tolist()
+        counts = journal.found[rows].tolist()
         missing = [count for count in counts if count not in self._scores]
-        scores = reference.scores(trace.points, missing, self._spacings)
+        scores = reference.scores(journal.points, missing, self._spacings)
         self._scores.update(zip(missing, zip(*scores.values(), strict=True), strict=True))
         return pd.DataFrame(
             [
@@ -78,11 +78,11 @@ class CurveBuilder:
                 for step, count in zip(steps, counts, strict=True)
             ],
             columns=[*(indicator.key for indicator in INDICATORS), "hv_bound", "epsilon_bound"],
-        ).assign(seconds=trace.seconds[rows], solves=trace.solves[rows], points=counts)
+        ).assign(seconds=journal.seconds[rows], solves=journal.solves[rows], points=counts)
 
     def prove(
         self,
-        trace: JournalArrays,
+        journal: JournalArrays,
         reference: Reference,
         *,
         complete: bool,
@@ -94,7 +94,7 @@ class CurveBuilder:
         """
         assert self._corners is not None
         self._adopt(reference)
-        steps = _steps(trace)
+        steps = _steps(journal)
         last = steps[-1]
         coarse = sorted(set(steps) & set(checkpoints(last, _COARSE)))
         wanted = steps if last <= _STEPS_FOR_FINE_BOUNDS else coarse
@@ -105,12 +105,12 @@ class CurveBuilder:
         self._unproven_at = {s: self._unproven_at[s] for s in wanted if s in self._unproven_at}
         for step in wanted:
             if (step in coarse or self._cheap) and step >= self._excluded:
-                self._unproven_at[step] = self._unproven_after(trace, step)
+                self._unproven_at[step] = self._unproven_after(journal, step)
         deadline = time.thread_time() + budget
         for step in (*coarse, *wanted):
             in_time = step == last or time.thread_time() < deadline
             if in_time and step in self._unproven_at and step not in self._bounds:
-                found, unproven = trace.points[: trace.found[step - 1]], self._unproven_at[step]
+                found, unproven = journal.points[: journal.found[step - 1]], self._unproven_at[step]
                 ratio = unproven.hypervolume_ratio(found, reference.reference_point)
                 gap = unproven.epsilon(found, reference.ranges)
                 self._bounds[step] = (math.nan if ratio is None else ratio, gap)
@@ -122,10 +122,10 @@ class CurveBuilder:
         if old is None or _yardsticks(reference) != _yardsticks(old):
             self._bounds = {}
 
-    def _unproven_after(self, trace: JournalArrays, steps: int) -> Unproven:
+    def _unproven_after(self, journal: JournalArrays, steps: int) -> Unproven:
         assert self._corners is not None
         self._excluded = max(self._excluded, steps)
-        unproven = self._corners.unproven(trace.empty_below[:steps])
+        unproven = self._corners.unproven(journal.empty_below[:steps])
         few = len(self._corners) <= _CORNERS_FOR_FINE_BOUNDS
         self._cheap = few and not isinstance(unproven, Surveyed)
         return unproven
@@ -135,7 +135,7 @@ def _yardsticks(reference: Reference) -> tuple[list[float], list[float]]:
     return reference.ranges.tolist(), reference.reference_point.tolist()
 
 
-def _steps(trace: JournalArrays) -> list[int]:
+def _steps(journal: JournalArrays) -> list[int]:
     """The checkpoints, from the step that found the first point."""
-    first = int(np.searchsorted(trace.found, 1)) + 1
-    return sorted({first, *(step for step in checkpoints(len(trace.found)) if step > first)})
+    first = int(np.searchsorted(journal.found, 1)) + 1
+    return sorted({first, *(step for step in checkpoints(len(journal.found)) if step > first)})

@@ -148,10 +148,10 @@ class _Keeper:
     def _compute(self, store: Store, run: Run, evidence: Evidence) -> Curves:
         bounds = None if run.imported else run.bounds
         builder = self._builder or CurveBuilder(bounds and Corners(bounds.ideal, bounds.upper))
-        trace = JournalArrays(points_of(store, run).values, *facts_of(store, run))
+        journal = JournalArrays(points_of(store, run).values, *facts_of(store, run))
         with self._scoring.working():
             basis = basis_for(store, evidence)
-            curves = self._curves(builder, trace, basis)
+            curves = self._curves(builder, journal, basis)
         if self.latest[1] is None:
             self.latest = (None, curves)
 
@@ -160,12 +160,12 @@ class _Keeper:
                 compiled.prepare(wait=run.objectives > 4)
             with self._proving.working():
                 budget = _BOUND_SECONDS_LIVE if run.active else _BOUND_SECONDS
-                builder.prove(trace, basis.reference, complete=run.exact, budget=budget)
-                corners = Cornered(trace.points[:0]) if run.exact else builder.unproven(trace)
+                builder.prove(journal, basis.reference, complete=run.exact, budget=budget)
+                corners = Cornered(journal.points[:0]) if run.exact else builder.unproven(journal)
                 others = candidates_of(store, run).values[standing(store, run)]
-                gap = proofs_of(store, run).epsilon(trace.points, others, corners)
-            self._keep_proven(builder.frame(trace, basis.reference), basis, gap)
-            curves = self._curves(builder, trace, basis)
+                gap = proofs_of(store, run).epsilon(journal.points, others, corners)
+            self._keep_proven(builder.frame(journal, basis.reference), basis, gap)
+            curves = self._curves(builder, journal, basis)
         # A builder's corners are large: keep them only while something is likely to change.
         self._builder = builder if run.active or basis.provisional else None
         return curves
@@ -185,11 +185,11 @@ class _Keeper:
         self._proven_epsilon = gap
         self._proven = rows.assign(hv_bound=rows["hv_bound"].cummax(), epsilon_bound=gaps)
 
-    def _curves(self, builder: CurveBuilder, trace: JournalArrays, basis: Basis) -> Curves:
+    def _curves(self, builder: CurveBuilder, journal: JournalArrays, basis: Basis) -> Curves:
         source = basis.source
         if basis.reference.approximate:
             source += " HV is an estimate: there are too many points and objectives to be exact."
-        frame = builder.frame(trace, basis.reference)
+        frame = builder.frame(journal, basis.reference)
         return Curves(
             frame, basis.reference, basis.provisional, source, self._proven_epsilon, self._proven
         )

@@ -30,12 +30,17 @@ class Slicer:
         """The objective to minimise, and upper bounds. The last covers what is left of the box."""
         minimised = max(range(len(query.widths)), key=query.widths.__getitem__)
         endless = any(u == INFINITE for i, u in enumerate(query.upper) if i != minimised)
-        if self._empty_share < TUNING.mostly_empty or endless:
+        wide = self._is_wide(query.upper)
+        if self._empty_share < TUNING.mostly_empty or endless or wide:
             self._level = self._expected_level(query, effort)
-            sides = enumerate(zip(query.upper_at(self._level), query.upper, strict=True))
-            upper = tuple(u if i == minimised else min(u, e + 1) for i, (e, u) in sides)
-            if upper != query.upper and not self._known.is_empty(upper):
-                yield minimised, upper
+            for _ in range(TUNING.slices_a_wide_hole if wide else 1):
+                sides = enumerate(zip(query.upper_at(self._level), query.upper, strict=True))
+                upper = tuple(u if i == minimised else min(u, e + 1) for i, (e, u) in sides)
+                if upper == query.upper:
+                    break
+                if not self._known.is_empty(upper):
+                    yield minimised, upper
+                self._level = (self._level + query.level(query.upper)) / 2
         else:
             self._empty_share *= 0.995  # so that a stretch of larger boxes is noticed
         if not self._known.is_empty(query.upper):
@@ -49,6 +54,18 @@ class Slicer:
         self._share = min(
             1.0, max(0.0, self._share + (1 if too_tight else -1) * TUNING.slice_share_step)
         )
+
+    def _is_wide(self, upper: Vector) -> bool:
+        """Whether the solutions around a box leave a hole that is wide in every objective.
+
+        Solved whole, such a box would give a point at its very edge.
+        """
+        met = self._known.values()
+        around = met[(met <= upper).all(axis=1)]
+        if not len(around):
+            return False
+        room = np.subtract(upper, around.min(axis=0)) - 1
+        return bool((room > TUNING.wide_hole * np.ptp(met, axis=0)).all())
 
     def _expected_level(self, query: Query, effort: Effort) -> float:
         _, plane = self._relaxation().lowest_level(query, effort)

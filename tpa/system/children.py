@@ -180,6 +180,13 @@ def start_detached(code: str) -> subprocess.Popen[bytes]:
     return _start(["-c", code, _DETACHED_FLAG], subprocess.DEVNULL, {})
 
 
+def run_to_its_end(code: str) -> tuple[int, bytes, bytes]:
+    """Run a short piece of Python. Returns its exit code, its output and its errors."""
+    with _start(["-c", code], subprocess.PIPE, {}) as process:
+        output, errors = process.communicate()
+    return process.returncode, output, errors
+
+
 def _start(
     arguments: list[str], streams: int, variables: dict[str, str], **options: Any
 ) -> subprocess.Popen[bytes]:

@@ -60,6 +60,9 @@ class Tuning:
     slice_share_step: float = 0.08
     mostly_empty: float = 0.3
     """Once this share of slices is empty, boxes hold a point or two, and need no slicing."""
+    wide_hole: float = 0.08
+    slices_a_wide_hole: int = 3
+    """A hole that spans this share of each range is always sliced, each time halfway further up."""
     slice_memory: float = 0.8
 
     # Good enough. Tuned on the same models, and on large generated kp, ap and ilp of seed 1.
