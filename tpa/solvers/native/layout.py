@@ -8,6 +8,7 @@ amount by which the objectives may exceed the target: the relaxation minimises Ï
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tpa.geometry.orthants import Floats, Ints
 from tpa.solvers.native.simd import BLOCK, padded
@@ -95,7 +96,7 @@ class Targets(NamedTuple):
     """-1 for a target that has not been replaced."""
     live: Ints
     """The targets that have not been replaced."""
-    reachable: Ints
+    reachable: NDArray[np.int32]
     """[frame, k]"""
     reachable_count: Ints
     aim: Ints
@@ -150,7 +151,7 @@ def allocate(model: Model, capacity: Capacity) -> tuple[Stack, Targets]:
         first_child=np.zeros(capacity.targets, np.int64),
         children=np.zeros(capacity.targets, np.int64),
         live=np.zeros(capacity.live_targets, np.int64),
-        reachable=np.zeros((frames, capacity.targets), np.int64),
+        reachable=np.zeros((frames, capacity.targets), np.int32),
         reachable_count=np.zeros(frames, np.int64),
         aim=np.zeros(frames, np.int64),
         found=np.zeros((capacity.points, p)),

@@ -10,7 +10,7 @@ from tpa.solvers.native.engine import NativeEngine
 from tpa.solvers.native.layout import Capacity, Model
 from tpa.solvers.whole_front.contract import Front, Pause, TooLargeError
 
-_CAPACITY = Capacity(frames=100, targets=300_000, live_targets=100_000, points=10_000)
+_CAPACITY = Capacity(frames=100, targets=1_000_000, live_targets=200_000, points=10_000)
 
 
 def one_tree(model: Model, known: Known) -> Generator[Pause, None, Front]:
