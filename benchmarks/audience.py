@@ -24,13 +24,13 @@ FRONT = ".st-key-run_front .marks"
 # The search time on the page changes with every refresh.
 RECORD_REFRESHES = """() => {
     window.refreshes = [];
-    const figures = document.querySelector('.st-key-run_figures');
     let last;
     new MutationObserver(() => {
-        const now = figures.querySelectorAll('[data-testid=stMetricValue]')[1].textContent;
+        const figures = document.querySelectorAll('.st-key-run_figures [data-testid=stMetric]');
+        const now = [...figures].map(one => one.textContent).find(text => /Search time/.test(text));
         if (now !== last) window.refreshes.push(performance.now() / 1000);
         last = now;
-    }).observe(figures, {subtree: true, childList: true, characterData: true});
+    }).observe(document.body, {subtree: true, childList: true, characterData: true});
 }"""
 
 
