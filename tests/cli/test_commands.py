@@ -74,6 +74,25 @@ def test_commands_and_workers_start_without_heavy_libraries():
     assert subprocess.check_output([sys.executable, "-c", code], text=True).endswith("set()\n")
 
 
+def test_a_reader_that_leaves_early_is_no_error():
+    reading, writing = os.pipe()
+    os.close(reading)
+    with os.fdopen(writing, "wb") as pipe:
+        command = [sys.executable, "-m", "tpa", "runs"]
+        done = subprocess.run(command, stdout=pipe, stderr=subprocess.PIPE, timeout=PATIENCE)
+    assert (done.returncode, done.stderr) == (0, b"")
+
+
+def test_an_invalid_argument_is_not_taken_for_a_reader_that_left():
+    code = (
+        "import errno, sys, tpa.cli\n"
+        "def fail(): raise OSError(errno.EINVAL, 'odd')\n"
+        "tpa.cli._parser = fail; sys.exit(tpa.cli.main())"
+    )
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, timeout=PATIENCE)
+    assert done.returncode == 1 and b"odd" in done.stderr
+
+
 def test_the_app_listens_on_this_machine_only_and_leaves_no_worker(tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]

@@ -1,6 +1,7 @@
 """The `tpa` command. Each module in `COMMANDS` adds its commands through `register`."""
 
 import argparse
+import errno
 import io
 import os
 import sys
@@ -52,16 +53,29 @@ def main(arguments: Sequence[str] | None = None) -> int:
         code: int = options.run(options)
         sys.stdout.flush()
         return code
-    except BrokenPipeError:
-        # The reader has had enough, as `head` does. Python would complain again on leaving.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
     except KeyboardInterrupt:
         say("Interrupted.")
         return INTERRUPTED
     except (TpaError, OSError) as error:
+        if isinstance(error, OSError) and _reader_has_left(error):
+            # It has had enough, as `head` does. Python would complain again on leaving.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return 0
         say(f"tpa: error: {error}")
         return BAD_INPUT if isinstance(error, InputError) else FAILED
+
+
+def _reader_has_left(error: OSError) -> bool:
+    if sys.platform == "win32" and error.errno == errno.EINVAL and error.filename is None:
+        # The C runtime calls a closed pipe an invalid argument, so ask Windows itself.
+        import _winapi
+        import msvcrt
+
+        try:
+            _winapi.WriteFile(msvcrt.get_osfhandle(sys.stdout.fileno()), b"")
+        except OSError as cause:
+            error = cause
+    return isinstance(error, BrokenPipeError)
 
 
 def _parser() -> argparse.ArgumentParser:
