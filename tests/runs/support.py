@@ -89,7 +89,7 @@ def workers(owner=None, module=SCRIPTED):
     """The live worker processes of an owner, by default this process."""
     found = []
     for child in psutil.Process(owner).children():
-        with suppress(psutil.Error):
+        with suppress(psutil.Error, OSError):  # under Wine, a child that is just starting
             if module in child.cmdline():
                 found.append(child)
     return found

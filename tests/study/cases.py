@@ -89,7 +89,7 @@ def workers_of(pid):
     """The study worker processes that a process has started."""
     workers = []
     for child in psutil.Process(pid).children():
-        with suppress(psutil.Error):
+        with suppress(psutil.Error, OSError):  # under Wine, a child that is just starting
             if "tpa.study.worker" in child.cmdline():
                 workers.append(child)
     return workers

@@ -3,7 +3,7 @@
 import psutil
 import pytest
 
-from tests.runs.support import PATIENCE, alive, wait_until
+from tests.runs.support import PATIENCE, alive, wait_until, workers
 from tpa.system.children import Child, ChildGoneError
 
 OBLIGING = "tests.system.obliging_child"
@@ -55,6 +55,21 @@ def test_ending_a_child_ends_what_it_started_unless_that_is_detached(child):
         assert child.exited and alive(detached)
     finally:
         detached.kill()
+
+
+def test_what_a_detached_process_started_is_spared_with_it(child):
+    code = f"{START_SOLVER}; {SLEEP}"
+    detached = psutil.Process(
+        ask(child, f"from tpa.system.children import *; result = start_detached({code!r}).pid")
+    )
+    family = [detached]
+    try:
+        family += wait_until(lambda: workers(detached.pid, SLEEP))
+        child.end()
+        assert not psutil.wait_procs(family, timeout=0.5)[0]
+    finally:
+        for process in filter(alive, family):
+            process.kill()
 
 
 def test_a_busy_child_and_its_solver_go_with_a_killed_owner(child):

@@ -39,7 +39,8 @@ class Child:
 
     def __init__(self, module: str, *arguments: str) -> None:
         self._lifeline: IO[bytes] | None = None
-        watched, inherited = os.getpid(), []
+        watched = os.getpid()
+        inherited: list[int] = []
         if sys.platform != "win32":
             watched, held = os.pipe()
             self._lifeline, inherited = os.fdopen(held, "wb"), [watched]
@@ -242,8 +243,14 @@ def _kill_tree(pid: int) -> None:
 
     with suppress(psutil.Error):
         root = psutil.Process(pid)
-        for process in root.children(recursive=True):
-            with suppress(psutil.Error):
-                if _DETACHED_FLAG not in process.cmdline():
+        descendants, spared = root.children(recursive=True), set()
+        for process in descendants:
+            # A process that is just starting or ending may not give its command line.
+            with suppress(psutil.Error, OSError):
+                if _DETACHED_FLAG in process.cmdline():  # its console is a child of its own
+                    spared |= {process, *process.children(recursive=True)}
+        for process in descendants:
+            if process not in spared:
+                with suppress(psutil.Error):
                     process.kill()
         root.kill()
