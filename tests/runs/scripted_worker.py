@@ -62,11 +62,12 @@ def give_up():
 
 
 def abort():
-    import resource
-
     import swiglpk
 
-    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    if sys.platform != "win32":
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     time.sleep(3 * worker.SYNC_SECONDS)
     swiglpk.glp_add_rows(swiglpk.glp_create_prob(), 0)
 

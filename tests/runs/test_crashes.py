@@ -28,9 +28,8 @@ from tpa.runs import Store, StoreError, Supervisor
 from tpa.runs.database import Database
 from tpa.search import Bounds, Candidate, Settings, Step
 
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
-
 GLPK = Settings(solver="glpk")
+ABORTED = "exit code" if sys.platform == "win32" else "SIGABRT"
 
 
 @pytest.fixture
@@ -140,6 +139,7 @@ def test_a_solver_and_the_queue_go_with_their_owner(store, model, monkeypatch):
     assert [run.status for run in store.runs()] == ["interrupted", "interrupted"]
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="sends signals")
 def test_ctrl_c_prints_the_front_so_far(store, model):
     with command("solve", model, "--solver", "glpk", "--json", SCRIPT="pace:30") as process:
         wait_until(lambda: any(run.points for run in store.runs()))
@@ -169,6 +169,7 @@ def test_every_kind_of_solver_fault_gives_a_failed_run_that_resumes(supervisor, 
     assert_resumes_to_the_true_front(supervisor, run_id, monkeypatch)
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a POSIX limit on file sizes")
 def test_a_full_disk_gives_a_failed_run_with_all_that_was_shown(store, model):
     with command("solve", model, "--json", SCRIPT="flood", FILE_SIZE_LIMIT="600000") as process:
         output, errors = process.communicate(timeout=PATIENCE)
@@ -188,7 +189,7 @@ def test_the_cause_is_kept_while_the_store_takes_no_writes(store, supervisor, mo
     with monkeypatch.context() as patch:
         patch.setattr(Database, "write", refuse)
         run = supervisor.wait(run_id, PATIENCE)
-        assert run.status == "failed" and "SIGABRT" in run.message
+        assert run.status == "failed" and ABORTED in run.message
     assert store.run(run_id).message == run.message
     assert not list(store.home.glob("owners/*.failed"))
     assert_resumes_to_the_true_front(supervisor, run_id, monkeypatch)
