@@ -9,7 +9,6 @@ from tests.conftest import SHARED
 from tpa.formats import read
 from tpa.formats.front import read_front
 from tpa.formats.recognise import load_files
-from tpa.system.errors import InputError
 
 EXPECTED = SHARED / "formats" / "expected.json"
 FILES = json.loads(EXPECTED.read_text()) if EXPECTED.is_file() else {"absent": {}}
@@ -34,9 +33,10 @@ def test_item_table(shared):
     assert solved(read(shared / "cases" / "projects.csv", **goals)) == expected
 
 
-def test_a_continuous_variable_in_an_objective_is_refused_by_name(shared):
-    with pytest.raises(InputError, match="continuous variable 'x1'"):
-        read(shared / "cases" / "continuous-in-an-objective.lp")
+def test_a_continuous_variable_in_an_objective_stays_continuous(shared):
+    problem = read(shared / "cases" / "continuous-in-an-objective.lp")
+    assert {v.name: v.integer for v in problem.variables} == {"x0": True, "x1": False}
+    assert [scale.continuous for scale in problem.scales] == [True, True]
 
 
 def test_every_benchmark_file_and_small_front(shared):
