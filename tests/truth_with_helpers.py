@@ -53,6 +53,18 @@ def defined_integers(rng):
     return b, lambda x: (2 * dot(gain, x) + 6, dot(cost, x)) if dot(cost, x) <= budget else None
 
 
+def distance_in_cents(rng):
+    """How far a large total is from its aim, either way, counts against a small gain."""
+    b = Builder(8)
+    spend, gain = _money(rng, 8, 10**7), [rng.randint(1, 900) for _ in range(8)]
+    work, aim, miss = _money(rng, 8, 5000), sum(spend[:4]), b.helper(None)
+    b.row({**dict(enumerate(spend)), miss: 1}, aim)
+    b.row({**dict(enumerate(spend)), miss: -1}, None, aim)
+    b.goal({**dict(enumerate(gain)), miss: -1}, "max")
+    b.goal(dict(enumerate(work)))
+    return b, lambda x: (dot(gain, x) - abs(dot(spend, x) - aim), dot(work, x))
+
+
 def lazy_big_m(rng):
     """An unbounded integer helper is held up by rows with a needlessly large M, and by cents."""
     b, m = Builder(7), 10 ** rng.randint(4, 9)
@@ -154,7 +166,7 @@ def count_against_flow(rng):
     return b, values
 
 
-WHOLE_KINDS = [defined_integers, lazy_big_m, start_times, blended_capacity]
+WHOLE_KINDS = [distance_in_cents, defined_integers, lazy_big_m, start_times, blended_capacity]
 FINITE_KINDS = [defined_totals, min_max]
 """Their objectives hold continuous variables, yet their values are exact."""
 

@@ -178,6 +178,53 @@ def test_linear_programmes_without_a_front(rows, status):
     assert tpa.solve(lp.parse(text).build()).status == status
 
 
+def fixed_charges(seed):
+    """The first objective counts the sources alone, so whole segments lie at its worst value."""
+    rng, b = random.Random(seed), Builder(2)
+    amounts = [b.helper(0, rng.randint(3000, 9999)) for _ in range(2)]
+    for j, amount in enumerate(amounts):
+        b.row({amount: 1, j: -(10**5)}, None, 0)
+    b.row(dict.fromkeys(amounts, 1), 2900)
+    b.goal({j: rng.randint(10**5, 10**7) / 100 for j in range(2)})
+    b.goal(dict(zip(amounts, (rng.randint(100, 400) / 100, 5), strict=True)))
+    b.goal(dict(zip(amounts, (5, rng.randint(100, 400) / 100), strict=True)))
+    return Problem(f"charges-{seed}", *map(tuple, (b.variables, b.objectives, b.rows)))
+
+
+def test_a_segment_at_the_worst_value_of_a_whole_objective_is_drawn():
+    for seed in range(4):
+        result = tpa.solve(problem := fixed_charges(seed))
+        assert result.status == "gap_reached", result.message
+        assert_true(problem, result, np.random.default_rng(seed))
+
+
+def test_good_enough_is_reached_from_a_candidate_at_the_end_of_the_front():
+    """A ceiling right through that candidate leaves a sliver, which solvers call empty."""
+    capacities = np.diag([563994.89, 526054.63, 780629.72])
+    problem = Problem.from_arrays(
+        [
+            [2900490.74, 2013895.27, 2490304.7, 5.01, 8.13, 3.08, 3.49],
+            [1379135.52, 951232.68, 1627668.68, 4.51, 3.1, 0.52, 5.8],
+        ],
+        integrality=[1, 1, 1, 0, 0, 0, 0],
+        bounds=([0] * 6 + [-100_000], [1, 1, 1, *capacities.diagonal(), 1283502.99]),
+        constraints=[
+            ([[0, 0, 0, 1, 1, 1, 1]], 1283502.99, None),
+            (np.hstack([-capacities, np.eye(3, 4)]), None, 0),
+            ([[0, 0, 0, 1.6, 1.9, 0.3, 0.1]], None, 1925254.48),
+        ],
+    )
+    result = tpa.solve(problem, within=0.05)
+    assert result.status == "gap_reached", result.message
+    shown, proven = (
+        np.array([one.values for one in result.candidates]),
+        result.proven_with_candidates,
+    )
+    for share in np.linspace(0, 1, 5):
+        for y in Oracle(problem).optima(np.array([share, 1 - share])):
+            assert ((shown - y) / proven.ranges).max(axis=1).min() <= proven.epsilon + 1e-5 < 0.0501
+
+
 @pytest.mark.parametrize("group", ["stalls", "continuous"])
 def test_reported_models(shared, group):
     for file, expected in json.loads((shared / "reported/expected.json").read_text()).items():

@@ -184,3 +184,12 @@ def test_the_proven_gap_keeps_narrowing_with_many_objectives(monkeypatch):
     whole = tpa.solve(problem, solver="native")._found
     assert {*map(tuple, result._found.tolist())} <= {*map(tuple, whole.tolist())}
     assert ((result._found[:, None] - whole) / result.proven.ranges).max(2).min(0).max() <= gaps[1]
+
+
+@pytest.mark.parametrize("size", [("kp", 6, 16, 3), ("ilp", 5, 10, 2)])
+def test_good_enough_takes_a_whole_front_that_comes_at_once(size):
+    problem = generate(*size)
+    whole, rough = tpa.solve(problem, no_shortcuts=True), tpa.solve(problem, within=0.02)
+    assert (rough.status, rough.candidates) == ("complete", [])
+    assert sorted(p.values for p in rough.points) == sorted(p.values for p in whole.points)
+    assert rough.solves < 100

@@ -124,7 +124,7 @@ class ContinuousSearch(BoxSearch):
         upper, stage = box.query.upper, self._stage_of(owner)
         if self._is_empty(upper):
             return None
-        if (depth := stage.depth_below(upper)) is None:
+        if (depth := stage.depth_below(upper, owner.bounds.upper)) is None:
             self._put_off |= owner is self.algorithm
             return None
         if upper == owner.bounds.upper:

@@ -27,14 +27,17 @@ class GapWatch:
         mirrored = self._corners.mirrored
         return 1 - mirrored.table[:, mirrored.slots()[0]]
 
-    def depth_below(self, upper: Vector) -> float | None:
-        """The widest gap that a box may hide; `None` if it is within the watched one."""
-        mirrored = self._corners.mirrored
-        deep = np.add(upper, self._bounds.resolution) - self._corners.allowance
+    def depth_below(self, upper: Vector, top: Vector) -> float | None:
+        """The widest gap that a box may hide; `None` if it is within the watched one.
+
+        A side at `top` was set by no point, so being close to it is no help.
+        """
+        mirrored, is_set = self._corners.mirrored, np.less(upper, top)
+        deep = upper + is_set * (self._bounds.resolution - self._corners.allowance)
         if not len(slots := mirrored.at_least(2 - deep)):
             return None
         corners = 1 - mirrored.table[:, slots].T
-        return float(((upper - corners) / self.ranges).min(axis=1).max())
+        return float(((upper - corners) / self.ranges).min(1, where=is_set, initial=1).max())
 
     def learn(self, empty_below: Vector, z: Vector | None) -> None:
         if z is not None:

@@ -108,7 +108,9 @@ class Picture:
         """How low can one objective go without giving up anything in the others?"""
         bounds, p = self._bounds, len(candidate)
         anchor = tuple(bounds.ideal[i] if k == i else INFINITE for k in range(p))
-        upper = tuple(bounds.upper[i] if k == i else candidate[k] + 1 for k in range(p))
+        # Without slack, a continuous ceiling through a solution leaves a sliver that seems empty.
+        slack = bounds.resolution or (1,) * p
+        upper = tuple(bounds.upper[i] if k == i else candidate[k] + slack[k] for k in range(p))
         return Query(anchor, spans, upper, 0, precision)
 
     def _proven_ranges(self) -> Ints:

@@ -123,7 +123,7 @@ class SearchState:
         if self.delivered:
             return None
         if self._limits.within and self._draws_picture():
-            return self._picture.next_question()
+            return self._next_turn() or self._picture.next_question()
         if job := self._next_turn() or self._next_chase():
             return job
         wanted = self.picture_seconds > 0 and self._shortcuts and self._draws_picture()
@@ -209,7 +209,10 @@ class SearchState:
         team, after_turn, self._turn_was_last = self._team, self._turn_was_last, False
         if not team.plan.whole_front or after_turn or self._turn_taken:
             return None
-        if len(self.shown.points) < TUNING.whole_front_after_points or not compiled.loaded():
+        # With many objectives, a small model's whole front comes sooner than even a rough picture.
+        rough = self._limits.within and len(self.bounds.ideal) >= TUNING.whole_front_for_pictures
+        options = len(self.shown.points) + (self.shown.candidates_ever if rough else 0)
+        if options < TUNING.whole_front_after_points or not compiled.loaded():
             return None
         box_seconds = self._box_seconds()
         if not (engine := team.whole_front) or not engine.due(box_seconds):

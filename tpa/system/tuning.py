@@ -127,6 +127,8 @@ class Tuning:
 
     # Whole fronts. Tuned on generated kp, ap and ilp with 3 to 8 objectives, seeds 1 to 7.
     whole_front_after_points: int = 10
+    whole_front_for_pictures: int = 4
+    """From so many objectives on, it is tried in a search for "good enough" too."""
     whole_front_free: tuple[float, ...] = (0.0, 0.0, 0.15, 0.5, 1.0)
     """Counted work that it may do at once, for 2, 3, … objectives."""
     whole_front_share: tuple[float, ...] = (0.03, 0.03, 1.0, 3.0)

@@ -13,6 +13,8 @@ from numpy.typing import NDArray
 from tpa.geometry.orthants import Floats, Ints
 from tpa.solvers.native.simd import BLOCK, padded
 
+WIDE = 10_000
+"""A variable with more values than this is taken to follow from the others, like a slack."""
 # Frames are touched only as deep as a tree goes, so most of this stays virtual.
 _STACK_BYTES = 2**29
 

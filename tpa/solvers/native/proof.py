@@ -8,7 +8,7 @@ weak, never wrong. So a target c with λ·c < β is out of the node's reach.
 import numpy as np
 
 from tpa.geometry.orthants import Floats
-from tpa.solvers.native.layout import Model, Stack
+from tpa.solvers.native.layout import WIDE, Model, Stack
 from tpa.solvers.native.simd import add_scaled, dot
 from tpa.system.compiled import inner
 
@@ -87,9 +87,36 @@ def round_and_check(model: Model, stack: Stack, frame: int, values: Floats) -> b
     for j in range(n):
         if stack.x[j] != 0:
             add_scaled(activity, model.columns[j], stack.x[j], rows)
+    for at in range(1, rows + stack.width[frame]):
+        j = stack.variable[frame, at]
+        if j < n and model.upper[j] - model.lower[j] > WIDE:
+            slide(model, stack.x, activity, j)
     for i in range(model.objectives, rows):
         if not model.row_lower[i] <= activity[i] <= model.row_upper[i]:
             return False
     for i in range(model.objectives):
         values[i] = activity[i]
     return True
+
+
+@inner
+def slide(model: Model, x: Floats, activity: Floats, j: int) -> None:
+    """Move a variable as far as the rows allow in the direction that harms no objective, if any.
+
+    Otherwise a tree may improve it by one unit at a time.
+    """
+    column, rises, falls = model.columns[j], False, False
+    for i in range(model.objectives):
+        rises, falls = rises or column[i] > 0, falls or column[i] < 0
+    if rises == falls:
+        return
+    direction = -1.0 if rises else 1.0
+    steps = x[j] - model.lower[j] if rises else model.upper[j] - x[j]
+    for i in range(model.objectives, len(model.row_lower)):
+        slope = direction * column[i]
+        if slope != 0:
+            side = model.row_upper[i] if slope > 0 else model.row_lower[i]
+            steps = min(steps, np.floor((side - activity[i]) / slope))
+    if steps > 0:
+        x[j] += direction * steps
+        add_scaled(activity, column, direction * steps, len(model.row_lower))

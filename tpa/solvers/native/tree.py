@@ -14,6 +14,7 @@ from tpa.solvers.native.layout import (
     LIVE,
     NODES,
     OVERFLOWED,
+    WIDE,
     WORK,
     Model,
     Stack,
@@ -123,7 +124,10 @@ def divide(model: Model, stack: Stack, targets: Targets, frame: int, trusted: bo
         if at == 0:
             return frame - 1
         stack.counters[BLIND_BRANCHES] += 1
-    branch(stack, targets, frame, at)
+        middle = np.floor((stack.lower[frame, at] + stack.upper[frame, at]) / 2) + 0.5
+        branch(stack, targets, frame, at, middle)
+    else:
+        branch(stack, targets, frame, at, stack.value[frame, at])
     return frame + 1
 
 
@@ -140,6 +144,8 @@ def most_promising_fraction(model: Model, stack: Stack, frame: int) -> int:
             down_cost = (costs[2 * variable, 0] + average) / (costs[2 * variable, 1] + 1)
             up_cost = (costs[2 * variable + 1, 0] + average) / (costs[2 * variable + 1, 1] + 1)
             score = down_cost * up_cost * np.sqrt(down * (1 - down))
+            if model.upper[variable] - model.lower[variable] > WIDE:
+                score *= 1e-30  # only once the others are whole
             if score > best_score:
                 best, best_score = at, score
     return best
@@ -147,17 +153,19 @@ def most_promising_fraction(model: Model, stack: Stack, frame: int) -> int:
 
 @inner
 def any_free_variable(model: Model, stack: Stack, frame: int) -> int:
+    """The one with the fewest values left; 0 if none."""
+    best, fewest = 0, np.inf
     for at in range(1, len(model.row_lower) + stack.width[frame]):
-        is_decision = stack.variable[frame, at] < len(model.lower)
-        if is_decision and stack.lower[frame, at] < stack.upper[frame, at]:
-            return at
-    return 0
+        room = stack.upper[frame, at] - stack.lower[frame, at]
+        if stack.variable[frame, at] < len(model.lower) and 0 < room < fewest:
+            best, fewest = at, room
+    return best
 
 
 @inner
-def branch(stack: Stack, targets: Targets, frame: int, at: int) -> None:
+def branch(stack: Stack, targets: Targets, frame: int, at: int, value: float) -> None:
     """The nearer side becomes the next frame. The other side takes this frame's place."""
-    lower, upper, value = stack.lower[frame, at], stack.upper[frame, at], stack.value[frame, at]
+    lower, upper = stack.lower[frame, at], stack.upper[frame, at]
     cut = min(np.floor(value), upper - 1) if value > lower else lower
     copy_frame(stack, frame)
     targets.aim[frame + 1] = targets.aim[frame]
