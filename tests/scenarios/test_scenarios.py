@@ -129,3 +129,14 @@ def test_a_later_limit_replaces_an_earlier_one(changes):
         result = tpa.what_if(result, set=change)
         assert len(result.points) == count
     assert {p.values for p in result.points} == {p.values for p in base.points}
+
+
+def test_a_limit_is_found_without_its_unit_unless_that_is_ambiguous():
+    def base(*names):
+        rows = [[3, 4]] * len(names), None, 7
+        options = {"integrality": 1, "bounds": (0, 1), "senses": "max", "constraint_names": names}
+        return tpa.solve(tpa.Problem.from_arrays([[1, 2], [2, 3]], constraints=rows, **options))
+
+    assert [p.values for p in tpa.what_if(base("Cost (€)"), set="cost<=4").points] == [(2, 3)]
+    with pytest.raises(tpa.InputError, match="the nearest is"):
+        tpa.what_if(base("Cost (2026)", "Cost (2027)"), set="Cost<=4")

@@ -67,7 +67,8 @@ def _with_setting(problem: Problem, setting: str) -> tuple[Problem, str]:
     # A limit comes first: a column such as "Cost" is often an objective too.
     things: list[Constraint | Objective | Variable]
     things = [*limits, *problem.objectives, *problem.variables]
-    place = _find(name, [thing.name for thing in things], "limit, objective or variable")
+    names = [thing.name for thing in things]
+    place = _find(_with_its_unit(name, names), names, "limit, objective or variable")
     name, column = things[place].name, place - len(limits) - len(problem.objectives)
     constant: Number = 0
     if place < len(limits):
@@ -178,6 +179,13 @@ def _decision(problem: Problem, name: str) -> int:
     names = [variable.name for variable in problem.variables]
     names += [decision_name(problem, j) for j in range(len(problem.pairs))]
     return _find(name, names, "decision") % len(problem.variables)
+
+
+def _with_its_unit(text: str, names: Sequence[str]) -> str:
+    """A bare "Cost" stands for "Cost (€)", as in a sheet's limits, if it can mean nothing else."""
+    pattern = re.compile(re.escape(text) + r"( ?\([^()]*\))?", re.IGNORECASE)
+    meant = set(filter(pattern.fullmatch, names))
+    return meant.pop() if len(meant) == 1 else text
 
 
 def _find(text: str, names: Sequence[str], what: str) -> int:
