@@ -225,6 +225,23 @@ def test_good_enough_is_reached_from_a_candidate_at_the_end_of_the_front():
             assert ((shown - y) / proven.ranges).max(axis=1).min() <= proven.epsilon + 1e-5 < 0.0501
 
 
+def test_a_point_limit_beyond_two_lone_points_is_no_failure():
+    """Their range in cost is so narrow that the finest gap is lost in the tolerance."""
+    problem = Problem.from_arrays(
+        [[206, 199.18, 2.58, 2.7, 8.6], [237.22, 20.66, 0.29, 2.29, 6.59]],
+        integrality=[1, 1, 0, 0, 0],
+        bounds=([0, 0, 0, 0, -10], [1, 1, 41.62, 60.06, 15.837]),
+        constraints=[
+            ([[0, 0, 1, 1, 1]], 52.79, None),
+            ([[-4162, 0, 1, 0, 0], [0, -6006, 0, 1, 0], [0, 18.02, 0, -1, 0]], None, 0),
+            ([[0, 0, 1, 1.9, 0.1]], None, 79.18),
+        ],
+    )
+    result = tpa.solve(problem, max_points=6)
+    assert (result.status, len(result.points)) == ("gap_reached", 2), result.message
+    assert_true(problem, result, np.random.default_rng(0))
+
+
 @pytest.mark.parametrize("group", ["stalls", "continuous"])
 def test_reported_models(shared, group):
     for file, expected in json.loads((shared / "reported/expected.json").read_text()).items():

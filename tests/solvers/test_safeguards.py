@@ -165,3 +165,9 @@ def test_the_plan_says_who_works_and_why(solver, weight, words, certainty):
     check_run(problem, events)
     assert words in " ".join(method(events).plan)
     assert method(events).certainty == certainty
+
+
+def test_a_solver_process_that_cannot_start_fails_the_run(monkeypatch):
+    monkeypatch.setattr("sys.executable", "/no/such/python")
+    result = tpa.solve(generate("kp", 2, 8), solver="pyomo:highs")
+    assert result.status == "failed" and "could not be started" in result.message

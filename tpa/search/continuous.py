@@ -41,6 +41,7 @@ class ContinuousSearch(BoxSearch):
         self._ends_wanted = list(range(len(bounds.ideal)))
         self.stage = GapWatch(bounds, default_gap(len(bounds.ideal)))
         self._steered_stage: GapWatch | None = None
+        self.reached_a_stage = False
 
     @property
     def complete(self) -> bool:
@@ -60,6 +61,7 @@ class ContinuousSearch(BoxSearch):
 
     def next_stage(self) -> bool:
         """False if there is none."""
+        self.reached_a_stage |= self.stage.reached
         if self.stage.gap <= FINEST_GAP:
             return False
         self.stage = self._watch(self.stage.gap / 2)

@@ -97,14 +97,14 @@ class SearchState:
         if limits.within and self._picture_gap <= self._picture.goal:
             return "gap_reached"
         if isinstance(boxes, ContinuousSearch) and boxes.drawn and not boxes.complete:
-            unasked = (limits.gap, limits.within, limits.max_points, limits.max_solves) == (
-                None,
-            ) * 4
-            reached = boxes.stage.reached
-            if (unasked and reached) or not boxes.next_stage():
-                if not reached:
-                    raise SolverError("the solver cannot prove a finer gap on this model")
+            no_gap = limits.gap is limits.within is None
+            no_count = limits.max_points is limits.max_solves is None
+            if no_gap and no_count and boxes.stage.reached:
                 return "gap_reached"
+            if not boxes.next_stage():
+                if boxes.stage.reached or (no_gap and boxes.reached_a_stage):
+                    return "gap_reached"
+                raise SolverError("the solver cannot prove a finer gap on this model")
         return None
 
     @property

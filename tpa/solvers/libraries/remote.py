@@ -18,7 +18,10 @@ from tpa.system.errors import SolverError
 class RemoteSolver:
     def __init__(self, model: ReducedModel, name: str, effort: Effort) -> None:
         self._name = name
-        self._process = Child("tpa.solvers.libraries.remote")
+        try:
+            self._process = Child("tpa.solvers.libraries.remote")
+        except OSError as error:
+            raise SolverError(f"{name} could not be started: {error.strerror or error}") from None
         try:
             self._call((model, name), effort)
         except BaseException:
