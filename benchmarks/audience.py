@@ -37,7 +37,7 @@ RECORD_REFRESHES = """() => {
 def first_point_and_stop(app):
     page = app.open("/")
     page.wait_for_timeout(3000)  # a visitor reads the page first
-    app.button("Run demo").click()
+    app.button("Run demo: City").click()
     clicked = time.perf_counter()
     page.locator(FRONT).wait_for()
     first_point = time.perf_counter() - clicked

@@ -54,7 +54,7 @@ def tutorial(app, folder):
 
 def demo(app):
     app.open("/")
-    app.button("Run demo").click()
+    app.button("Run demo: City").click()
     wait_until(lambda: app.points_shown() > 300)
     app.page.screenshot(path=DOCS / "pictures/run-page.png")
 

@@ -147,7 +147,7 @@ def test_a_double_click_queues_one_run_which_starts_when_a_core_is_free(app, sto
         wait_until(lambda: store.run(busy).status == "running")
         before = len(store.runs())
         page = app.open("/")
-        app.button("Run demo").dblclick()
+        app.button("Run demo: City").dblclick()
         expect(page.get_by_text("no. 1 in the queue")).to_be_visible()
         assert len(store.runs()) == before + 1
         app.go("History")

@@ -33,7 +33,7 @@ def report_answer(app, words):
 
 def test_from_the_demo_through_two_questions_to_the_report(app, tmp_path):
     page = app.open("/")
-    app.button("Run demo").click()
+    app.button("Run demo: City").click()
     base = app.run_id()
     expect(page.get_by_text(re.compile("not yet found is within|none is missing"))).to_be_visible()
     with Store() as store:
