@@ -97,8 +97,8 @@ class SearchState:
         if limits.within and self._picture_gap <= self._picture.goal:
             return "gap_reached"
         if isinstance(boxes, ContinuousSearch) and boxes.drawn and not boxes.complete:
-            no_gap = limits.gap is limits.within is None
-            no_count = limits.max_points is limits.max_solves is None
+            no_gap = limits.gap is None and limits.within is None
+            no_count = limits.max_points is None and limits.max_solves is None
             if no_gap and no_count and boxes.stage.reached:
                 return "gap_reached"
             if not boxes.next_stage():
