@@ -4,17 +4,19 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
 from tpa.geometry.dominance import surviving
 from tpa.geometry.orthants import Ints
-from tpa.metrics.proven import Proofs
+from tpa.metrics.gap import Evidence
 from tpa.model.exact import magnitude, plain
 from tpa.model.names import told_apart, unused_name
 from tpa.model.problem import Problem
-from tpa.search.events import Bounds, Candidate, Event, Method, Step
+from tpa.search.events import Candidate, Event, Method, Step
+from tpa.search.journal import Journal
+from tpa.search.options import Limits
 
 if TYPE_CHECKING:
     import altair as alt
@@ -58,14 +60,12 @@ class Result:
     solves: int
     message: str
     """Why it failed or has nothing to show, which constraints conflict, or what is unbounded."""
-    _bounds: Bounds | None = field(compare=False)
-    _steps: list[Step] = field(compare=False)
-    _candidates: list[Candidate] = field(default_factory=list, compare=False)
+    _journal: Journal = field(compare=False)
     certainty: str = "tolerance"
     """"exact" if no proof rests on a floating-point solver's word, and otherwise "tolerance"."""
     plan: tuple[str, ...] = ()
     """Which engine did the work and why, in plain sentences."""
-    _within: bool = field(default=False, compare=False)
+    _limits: Limits = field(default=Limits(), compare=False)
 
     def __repr__(self) -> str:
         others = f" and {len(self._live)} candidates" if self._live else ""
@@ -74,14 +74,13 @@ class Result:
     @cached_property
     def points(self) -> list[Point]:
         """Those proven to be non-dominated, in the order found."""
-        steps = (step for step in self._steps if step.values is not None)
-        return [point_of(self.problem, step, step.solve) for step in steps]
+        return [point_of(self.problem, step, step.solve) for step in self._journal.points]
 
     @cached_property
     def candidates(self) -> list[Point]:
         """Solutions that nothing found dominates, not yet proven to be points. None if complete."""
-        times = [step.seconds for step in self._steps]
-        solves = [0, *(step.solve for step in self._steps)]
+        times = np.array([step.seconds for step in self._journal.steps])
+        solves = [0, *(step.solve for step in self._journal.steps)]
         return [
             point_of(self.problem, c, solves[np.searchsorted(times, c.seconds, "right")])
             for c in self._live
@@ -119,7 +118,7 @@ class Result:
         """
         import pandas as pd
 
-        marked = self._within if candidates is None else candidates
+        marked = bool(self._limits.within) if candidates is None else candidates
         rows = self.points + (self.candidates if marked else [])
         names = [objective.name for objective in self.problem.objectives]
         variables = [variable.name for variable in self.problem.variables] if solutions else []
@@ -144,8 +143,8 @@ class Result:
         """
         from tpa.charts.notebook import front_chart
 
-        entries = [step.solution or {} for step in self._steps if step.values is not None]
-        continuous = self._bounds is not None and self._bounds.continuous
+        entries = [step.solution or {} for step in self._journal.points]
+        continuous = self._journal.bounds is not None and self._journal.bounds.continuous
         return front_chart(
             self.problem, self._found, self._array(self._live), entries if continuous else None
         )
@@ -178,44 +177,52 @@ class Result:
 
     @cached_property
     def _found(self) -> Ints:
-        return self._array([step for step in self._steps if step.values is not None])
+        return self._array(self._journal.points)
 
     @cached_property
     def _live(self) -> list[Candidate]:
         if self.status == "complete":
             return []
-        rows = surviving(self._array(self._candidates), self._found)
-        return [self._candidates[row] for row in rows]
+        rows = surviving(self._array(self._journal.candidates), self._found)
+        return [self._journal.candidates[row] for row in rows]
 
     @cached_property
-    def _proofs(self) -> Proofs | None:
-        if self._bounds is None:
-            return None
-        proofs = np.array([step.empty_below for step in self._steps], np.int64)
-        return Proofs(*self._bounds[1:3], *self._bounds[4:], proofs)
+    def _evidence(self) -> Evidence | None:
+        return self._journal.evidence()
 
     def _array(self, entries: list[Step] | list[Candidate]) -> Ints:
         values = [entry.values for entry in entries]
         return np.array(values, np.int64).reshape(-1, len(self.problem.objectives))
 
     def _proven(self, candidates: list[Candidate]) -> Proven | None:
-        problem, others = self.problem, self._array(candidates)
-        if self._proofs is None or not len(self._found) + len(others):
+        problem, evidence, others = self.problem, self._evidence, self._array(candidates)
+        options = np.vstack([self._found, others])
+        if evidence is None or not len(options):
             return None
-        quality = self._proofs.quality(self._found, others, problem.reference_margin, self.status)
-        if quality is None:
+        if self.status == "failed" and evidence.is_contradicted_by(options):
             return None
+        ranges, worst = evidence.ranges(self._found, others), options.max(axis=0)
+        epsilon, ratio = 0.0, cast(float | None, 1.0)
+        if self.status != "complete":
+            claimed = claimed_gap(self.status, self._limits, len(others) == len(self._live))
+            epsilon = evidence.gap(options, ranges, claimed)
+            ratio = evidence.hypervolume_ratio(options, ranges, worst + problem.reference_margin)
         scales = problem.scales
-        nadir = problem.to_user(np.vstack([self._found, others]).max(axis=0).tolist())
         units = [Fraction(1 if s.step > 0 else -1, 10**s.decimals) for s in scales]
+        nadir = problem.to_user(worst.tolist())
         return Proven(
-            quality.epsilon,
-            tuple(
-                plain(magnitude(s.step) * r) for s, r in zip(scales, quality.ranges, strict=True)
-            ),
-            quality.hypervolume_ratio,
-            tuple(plain(worst + unit) for worst, unit in zip(nadir, units, strict=True)),
+            epsilon,
+            tuple(plain(magnitude(s.step) * r) for s, r in zip(scales, ranges, strict=True)),
+            ratio,
+            tuple(plain(value + unit) for value, unit in zip(nadir, units, strict=True)),
         )
+
+
+def claimed_gap(status: str, limits: Limits, of_all_options: bool) -> float | None:
+    """The gap that a run says it has reached, for `Evidence.gap` to check."""
+    if status != "gap_reached":
+        return None
+    return max(limits.gap or 0, (limits.within or 0) * of_all_options) or None
 
 
 def result_of(
@@ -225,17 +232,15 @@ def result_of(
     seconds: float,
     solves: int,
     message: str = "",
-    within: bool = False,
+    limits: Limits = Limits(),  # noqa: B008 (immutable)
 ) -> Result:
     """For the run store and exports; not public, as events are internal."""
     events = list(journal)
-    bounds = next((event for event in events if isinstance(event, Bounds)), None)
-    steps = [event for event in events if isinstance(event, Step)]
-    candidates = [event for event in events if isinstance(event, Candidate)]
+    entries = Journal.of(events)
     unknown = Method(0, "", "tolerance", ())
     method = next((event for event in reversed(events) if isinstance(event, Method)), unknown)
-    facts = bounds, steps, candidates, method.certainty, method.plan, within
-    return Result(problem, status, seconds, solves, message, *facts)
+    facts = entries, method.certainty, method.plan, limits
+    return Result(problem.on_grid(entries.grid), status, seconds, solves, message, *facts)
 
 
 def point_of(problem: Problem, entry: Step | Candidate, solve: int) -> Point:

@@ -8,8 +8,7 @@ from tpa.model.problem import Problem, as_problem
 from tpa.scenarios.changes import scenario_of
 from tpa.scenarios.conflict import explained
 from tpa.scenarios.inheritance import Base, search_scenario
-from tpa.search import Entry, Event, Finished, Limits, Settings, Step, search
-from tpa.search.events import Certainty
+from tpa.search import Event, Finished, GridChosen, Limits, Settings, Step, search
 from tpa.system.errors import InputError, SolverError
 
 
@@ -113,9 +112,7 @@ def what_if(
         raise InputError(f"expected a Result from tpa.solve, not a {type(base).__name__}")
     limits = Limits(time_limit, max_points, max_solves, gap, within)
     problem = scenario_of(base.problem, _texts(set), _texts(force), _texts(forbid)).problem
-    certainty: Certainty = "exact" if base.certainty == "exact" else "tolerance"
-    journal: list[Entry] = [*base._steps, *base._candidates]
-    known = Base(base.problem, journal, None if base.status == "failed" else certainty)
+    known = Base(base.problem, base._journal, base.status != "failed")
     return _result(problem, search_scenario(problem, known, Settings(), limits), limits)
 
 
@@ -149,10 +146,13 @@ def stream(
     events = explained(search(as_problem(problem), settings, limits), problem, limits)
 
     def points() -> Iterator[Point]:
+        model = problem
         with closing(events):
             for event in events:
-                if isinstance(event, Step) and event.values is not None:
-                    yield point_of(problem, event, event.solve)
+                if isinstance(event, GridChosen):
+                    model = problem.on_grid(event.grid)
+                elif isinstance(event, Step) and event.values is not None:
+                    yield point_of(model, event, event.solve)
                 elif isinstance(event, Finished) and event.status == "failed":
                     raise SolverError(event.message)
                 elif isinstance(event, Finished) and event.status in ("infeasible", "unbounded"):
@@ -164,9 +164,7 @@ def stream(
 def _result(problem: Problem, events: Generator[Event, None, None], limits: Limits) -> Result:
     *journal, end = explained(events, problem, limits)
     assert isinstance(end, Finished)
-    return result_of(
-        problem, journal, end.status, end.seconds, end.solves, end.message, bool(limits.within)
-    )
+    return result_of(problem, journal, end.status, end.seconds, end.solves, end.message, limits)
 
 
 def _texts(given: object) -> list[str]:

@@ -22,11 +22,11 @@ def curve_figure(
     provisional: bool = False,
     *,
     until: float = np.inf,
-    points: float = np.inf,
+    arrivals: float = np.inf,
     log: bool = False,
     remark: str = "",
 ) -> Figure:
-    """`frame` is `Curves.frame`. Rows past `until` or `points` are left out, but the axes allow
+    """`frame` is `Curves.frame`. Rows past `until` or `arrivals` are left out, but the axes allow
     for them.
 
     A `provisional` curve is only a faint guess. Its bound leads, and the band in which the truth
@@ -38,12 +38,13 @@ def curve_figure(
             "y": frame[indicator.key],
             "bound": frame.get(f"{indicator.key}_bound", np.nan),
             "points": frame["points"],
+            "arrivals": frame.get("arrivals", frame["points"]),
         },
         dtype=float,
     ).replace(np.inf, np.nan)
     table = table[table["x"] > 0] if log else table
     top = _top(table, indicator)
-    shown = table[(table["x"] <= until) & (table["points"] <= points)]
+    shown = table[(table["x"] <= until) & (table["arrivals"] <= arrivals)]
     curve = shown[shown["y"].notna()]
     bound = shown[shown["bound"].notna()]
     truth, guess = (curve[:0], curve) if provisional else (curve, curve[:0])
@@ -109,7 +110,11 @@ def _top(table: pd.DataFrame, indicator: Indicator) -> float:
     settled = table[table["points"] >= _EARLY_POINTS]
     if indicator.key == "epsilon" and len(settled):
         # The first few points miss by far; they would flatten the rest of the curve.
-        highest = min(1.0, 1.2 * settled[["y", "bound"]].max().max()) or highest
+        highest = 1.2 * settled[["y", "bound"]].max().max() or highest
+    if indicator.key == "epsilon":
+        # Past 100% a gap says nothing, and far above its latest value it would hide that.
+        latest = table[["y", "bound"]].ffill().tail(1).max().max()
+        highest = min(1.0, highest, 20 * latest if latest > 0 else 1.0)
     if table["y"].isna().all():
         highest = min(highest, 10 * table["bound"].min())
     if not highest > 0:
@@ -119,7 +124,7 @@ def _top(table: pd.DataFrame, indicator: Indicator) -> float:
 
 
 def _curve(indicator: Indicator, progress: ProgressMeasure, log: bool) -> alt.TopLevelMixin:
-    share = indicator.key not in ("spread", "points")
+    share = indicator.key != "spread"
     x = progress_encoding(progress, log)
     y_axis = alt.Axis(
         title=indicator.direction,
@@ -133,7 +138,7 @@ def _curve(indicator: Indicator, progress: ProgressMeasure, log: bool) -> alt.To
     y = alt.Y("y:Q", scale=framed("y"), axis=y_axis)
     value_format = ".2%" if share else ",.3~f"
     when = [
-        alt.Tooltip("points:Q", format=","),
+        alt.Tooltip("points:Q", title="options", format=","),
         alt.Tooltip("x:Q", title=progress, format=",.2~f"),
     ]
 

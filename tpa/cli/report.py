@@ -53,7 +53,7 @@ def report(
         result["status"] = "failed"  # only a list tells the two apart
     summary = _summary(run, outcome.proven_with_candidates, len(others))
     if reference is not None:
-        result["metrics"], remark = _score(problem, run, found, reference)
+        result["metrics"], remark = _score(problem, run, found, problem.from_grid(reference, ()))
         summary.append(remark)
     code = _EXIT_CODES.get(run.status, 0)
     if out:

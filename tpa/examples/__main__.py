@@ -4,14 +4,16 @@ import argparse
 
 from tpa.examples import FRONT_HEADING, Example, examples
 from tpa.formats.front import front_text
-from tpa.search import Finished, Settings, Step, search
+from tpa.search import Finished, GridChosen, Settings, Step, search
 
 
 def _recompute(example: Example, solver: str) -> None:
     problem = example.problem()
     points = []
     for event in search(problem, Settings(solver=solver)):
-        if isinstance(event, Step) and event.values is not None:
+        if isinstance(event, GridChosen):
+            problem = problem.on_grid(event.grid)
+        elif isinstance(event, Step) and event.values is not None:
             points.append(event.values)
         elif isinstance(event, Finished):
             if event.status not in ("complete", "gap_reached"):

@@ -29,11 +29,9 @@ _MAX_RULES = 100
 def report(snapshot: Snapshot) -> bytes:
     problem, options = snapshot.problem, snapshot.options
     curves = run_curves(snapshot.store, snapshot.run.id)
-    # ONVGR has no meaning where the front has no last point.
-    indicators = INDICATORS[1:] if snapshot.run.continuous else INDICATORS
     figures = [
         curve_figure(curves.frame, indicator, provisional=curves.provisional).standalone()
-        for indicator in indicators
+        for indicator in INDICATORS
         if curves
     ]
     pages = jinja2.Environment(
@@ -54,7 +52,7 @@ def report(snapshot: Snapshot) -> bytes:
         shortlist=compare(options, snapshot.pins),
         plans={row: explain(problem, options.solution(row)) for row in snapshot.pins},
         curves=curves,
-        indicators=indicators,
+        indicators=INDICATORS,
         candidates_note=CANDIDATES if snapshot.options.candidates else "",
         data={**_front(snapshot, answers), "curves": figures} if len(snapshot.rows) else None,
         styles=[views_style(), _asset("report.css")],

@@ -5,6 +5,7 @@ run as imported, and it never serves as a reference for other runs.
 """
 
 import hashlib
+import re
 from collections.abc import Iterator
 from dataclasses import asdict
 from fractions import Fraction
@@ -19,13 +20,23 @@ from tpa.formats.json_values import Fields, as_number, as_text
 from tpa.formats.numbers import shown
 from tpa.formats.source import decode
 from tpa.geometry.dominance import first_dominated
-from tpa.model.exact import Number, magnitude, plain
+from tpa.model.exact import Number, exact, magnitude, plain
 from tpa.model.feasibility import FEASIBILITY_TOLERANCE
 from tpa.model.parts import Solution, Vector
 from tpa.model.problem import Problem
+from tpa.model.scales import Grid
 from tpa.model.words import number
 from tpa.runs import Store, WriteUp
-from tpa.search.events import Bounds, Candidate, Certainty, Finished, Method, Status, Step
+from tpa.search.events import (
+    Bounds,
+    Candidate,
+    Certainty,
+    Finished,
+    GridChosen,
+    Method,
+    Status,
+    Step,
+)
 from tpa.search.options import Limits, Settings
 from tpa.system.errors import InputError
 
@@ -33,6 +44,7 @@ _LARGEST = 2**62
 # Near zero, a continuous value is checked to this many of its own fine steps.
 _STEPS = 1000
 _LONGEST_SECONDS = 10**9
+_STEP = re.compile(r"[1-9][0-9]{0,300}(/[1-9][0-9]{0,300})?")
 
 
 def import_run(store: Store, data: bytes) -> str:
@@ -48,11 +60,13 @@ def import_run(store: Store, data: bytes) -> str:
     top.check_version(VERSION)
     with located("problem"):
         problem = instance_json.parse(top.object("problem").values).build()
+    grid = _grid(top.items("grid", []), len(problem.objectives))
+    problem = problem.on_grid(grid)
     points = [found[1:] for found in _solutions(top.items("points"), "point", problem)]
     listed = top.items("candidates", []) + top.items("overtaken", [])
     candidates = list(_solutions(listed, "candidate", problem))
     _check_front([values for values, _ in points])
-    journal = [*_journal(top, problem, points), *candidates, _method(top)]
+    journal = [GridChosen(0.0, grid), *_journal(top, problem, points), *candidates, _method(top)]
     finished = _finished(top, len(points))
     _check_against_known(store, problem, {values for values, _ in points}, finished.status)
     pins = list(_pins(top, len(points), len(candidates)))
@@ -77,6 +91,14 @@ def import_run(store: Store, data: bytes) -> str:
         store.pin(run_id, row, name)
     store.set_write_up(run_id, write_up)
     return run_id
+
+
+def _grid(items: list[Any], objectives: int) -> Grid:
+    with located("grid"):
+        steps = [as_text(item, "a step") for item in items]
+        if steps and (len(steps) != objectives or not all(map(_STEP.fullmatch, steps))):
+            raise InputError(f"expected {objectives} steps above zero, like '1/1000'")
+        return tuple(exact(Fraction(step)) for step in steps)
 
 
 def _solutions(items: list[Any], kind: str, problem: Problem) -> Iterator[Candidate]:
@@ -133,6 +155,8 @@ def _check_against_known(store: Store, problem: Problem, points: set[Vector], st
     known = next((run for run in store.runs(fingerprint=problem.fingerprint) if run.exact), None)
     if known is None or (known.bounds and known.bounds.resolution):  # that is only to a tolerance
         return
+    if known.grid != (problem.grid if any(s.continuous for s in problem.scales) else ()):
+        return  # values that were rounded to other steps need not be equal
     front = set(map(tuple, store.points(known.id).values.tolist()))
     if not points <= front:
         raise InputError(f"some of its points are not on the complete front of run {known.id}")

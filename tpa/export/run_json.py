@@ -7,9 +7,11 @@ from tpa.api.result import point_of, result_of
 from tpa.export.snapshot import Snapshot
 from tpa.formats import instance_json
 from tpa.search.events import Bounds, Candidate, Entry, Step
+from tpa.search.journal import Journal
 
 FORMAT = "tpa-run"
-VERSION = 2
+VERSION = 3
+"""A run with no grid of its own is still written as version 2, which older releases read."""
 
 
 def run_json(snapshot: Snapshot) -> bytes:
@@ -30,10 +32,12 @@ def run_json(snapshot: Snapshot) -> bytes:
         result = result_of(snapshot.problem, [*journal, run.method], *ending)
     places = {row: ("point", place) for place, row in enumerate(kept)}
     places |= {row: ("candidate", place) for place, row in enumerate(others + overtaken)}
-    bounds = next((entry._asdict() for entry in journal if isinstance(entry, Bounds)), None)
+    entries = Journal.of(journal)
+    bounds = entries.bounds and {name: getattr(entries.bounds, name) for name in Bounds._fields[:6]}
     document = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": VERSION if run.grid else 2,
+        **({"grid": [*map(str, run.grid)]} if run.grid else {}),
         "run": run.id,
         "name": run.name,
         "imported": run.imported,
@@ -57,8 +61,7 @@ def run_json(snapshot: Snapshot) -> bytes:
         "bounds": bounds,
         "steps": [
             [step.seconds, step.solve, int(step.values is not None), *step.empty_below]
-            for step in journal
-            if isinstance(step, Step)
+            for step in (*entries.steps, *_planes_as_steps(entries, snapshot))
         ],
     }
     fields = [
@@ -70,6 +73,18 @@ def run_json(snapshot: Snapshot) -> bytes:
     text = "{\n" + ",\n".join(fields) + "\n}\n"
     # "<" occurs only inside strings. Escaped, the file is safe to paste into a web page.
     return text.replace("<", "\\u003c").encode()
+
+
+def _planes_as_steps(journal: Journal, snapshot: Snapshot) -> list[Step]:
+    """The file holds no hyperplanes, but what they prove beside each hole among the options."""
+    options, run, evidence = snapshot.options, snapshot.run, journal.evidence()
+    if evidence is None or run.exact or not options.standing:
+        return []
+    shown = options.internal[: options.standing]
+    proofs = evidence.box_proofs(
+        shown, evidence.ranges(shown[: options.points], shown[options.points :])
+    )
+    return [Step(run.seconds, run.solves, tuple(e)) for e in proofs[len(journal.steps) :].tolist()]
 
 
 def _with_only(journal: list[Entry], rows: set[int]) -> list[Entry]:

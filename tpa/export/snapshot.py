@@ -25,7 +25,7 @@ from tpa.runs.wording import (
     percent_down,
     run_quality,
 )
-from tpa.search.events import Bounds, Candidate, Entry, Step
+from tpa.search.events import Bounds, Candidate, Entry, GridChosen, Plane, Step
 from tpa.search.options import Settings
 
 
@@ -116,7 +116,9 @@ class Snapshot:
         """As far as `run` counts it."""
         entries, run = self.store.journal(self.run.id), self.run
         return [
+            *[entry for entry in entries if isinstance(entry, GridChosen)],
             *[entry for entry in entries if isinstance(entry, Bounds) and run.bounds],
+            *[entry for entry in entries if isinstance(entry, Plane)][: run.planes],
             *[entry for entry in entries if isinstance(entry, Step)][: run.steps],
             *[entry for entry in entries if isinstance(entry, Candidate)][: run.candidates],
         ]

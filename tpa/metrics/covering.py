@@ -1,7 +1,7 @@
-"""How much of a box do found points and proofs cover? For many objectives, at a bounded cost.
+"""How much of a box found points and proofs cover, worked out at a bounded cost.
 
-Corners multiply with the objectives, so none are kept. The box is cut into disjoint parts, depth
-first, each time by the point or proof that covers the most of it.
+The box is cut into disjoint parts, depth first, each time by the point or proof that covers the
+most of it.
 """
 
 import numpy as np
@@ -9,7 +9,6 @@ import numpy as np
 from tpa.geometry.orthants import Floats
 from tpa.system.compiled import inner, kernel
 
-FINISHED, GAP_FOUND, OUT_OF_WORK = range(3)
 _MAX_DEPTH = 200
 _LOWER, _UPPER = range(2)
 _START, _END, _PIVOT, _SIDE = range(4)
@@ -31,12 +30,11 @@ def _share(vector: Floats, is_point: bool, box: Floats) -> float:
 @kernel("(float64[:, ::1], int64, float64[:, ::1], float64, int64)", release_gil=True)
 def survey(
     vectors: Floats, points: int, whole: Floats, finest: float, work: int
-) -> tuple[int, float, float, Floats, int]:
+) -> tuple[bool, float, float, int]:
     """The first `points` vectors are points, and the rest proofs. `whole` is (lower, upper).
 
-    Parts under the share `finest` count as open; if it is negative, the first open part ends the
-    survey. Returns how it ended, the share that points cover, the share left open, the lowest
-    vector of the last open part, and the work left.
+    Parts under the share `finest` count as open. Returns whether it came to its end, the share that
+    points cover, the share left open, and the work left.
     """
     p = vectors.shape[1]
     boxes, frames = np.empty((_MAX_DEPTH, 2, p)), np.zeros((_MAX_DEPTH, 4), np.int64)
@@ -53,7 +51,7 @@ def survey(
             start, end = frames[depth - 1, _START], frames[depth - 1, _END]
             work -= (end - start + 4) * p
             if work < 0 or depth == _MAX_DEPTH - 1 or 2 * end - start > len(lists):
-                return OUT_OF_WORK, covered, left_open, box[_LOWER], work
+                return False, covered, left_open, work
             frame[_START] = frame[_END] = end
             frame[_SIDE], best = 0, 0.0
             for k in lists[start:end]:
@@ -63,8 +61,6 @@ def survey(
                     frame[_END] += 1
                     if share > best:
                         best, frame[_PIVOT] = share, k
-            if best == 0 and finest < 0:
-                return GAP_FOUND, covered, left_open, box[_LOWER], work
             volume = 1.0
             for i in range(p):
                 volume *= (box[_UPPER, i] - box[_LOWER, i]) / (whole[_UPPER, i] - whole[_LOWER, i])
@@ -86,4 +82,29 @@ def survey(
             boxes[depth + 1, cut, i] = box[1 - cut, i] = pivot[i]
             depth += 1
             frames[depth, _SIDE] = -1
-    return FINISHED, covered, left_open, whole[_LOWER], work
+    return True, covered, left_open, work
+
+
+def proven_share(points: Floats, proofs: Floats, top: Floats, work: int) -> float | None:
+    """Of the part of [0, top) that no proof covers, a lower bound on the share that points do.
+
+    It surveys ever finer while the work lasts. What is too fine counts against the points.
+    """
+    if (top <= 0).any():
+        return None
+    vectors, whole = np.ascontiguousarray(np.vstack([points, proofs])), np.array([0 * top, top])
+    ratio: float | None = 0.0
+    # With few objectives, the finest survey is usually within reach.
+    for finest in [0.0] * (len(top) <= 4) + [0.25**k for k in range(1, 40)]:
+        allowed = work if finest else work // 2
+        finished, covered, left_open, left = survey.run(
+            vectors, len(points), whole, finest, allowed
+        )
+        work -= allowed - left
+        if finished:
+            ratio = covered / (covered + left_open) if covered + left_open else None
+            if finest <= 1e-12 * covered or allowed - left > work:
+                break
+        elif finest:
+            break
+    return ratio

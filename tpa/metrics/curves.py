@@ -2,32 +2,68 @@
 
 import math
 import time
+from collections.abc import Callable, Hashable
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from tpa.geometry.dominance import surviving
 from tpa.geometry.orthants import Ints
+from tpa.metrics.gap import WORK, Evidence
 from tpa.metrics.indicators import INDICATORS
-from tpa.metrics.proven import Corners
 from tpa.metrics.reference import Reference
 from tpa.metrics.spread import Spacing
-from tpa.metrics.unproven import Surveyed, Unproven
 
 _FINE, _COARSE = 4, 1
-_STEPS_FOR_FINE_BOUNDS = 2048
-_CORNERS_FOR_FINE_BOUNDS = 4096
+_ENTRIES_FOR_FINE_BOUNDS = 2048
+# An earlier moment's bounds get this share of the usual work.
+_EARLIER_WORK = 0.1
+
+
+class Moment(NamedTuple):
+    """How much of a run's journal there was at one time."""
+
+    seconds: float
+    solves: int
+    steps: int
+    points: int
+    candidates: int
 
 
 class JournalArrays(NamedTuple):
-    """A run's points in the order found, and for each step the rest."""
+    """A run's points and candidates in the order found, and when each entry of its journal came."""
 
     points: Ints
-    empty_below: Ints
-    seconds: NDArray[np.float64]
+    candidates: Ints
+    step_seconds: NDArray[np.float64]
     solves: Ints
     found: Ints
+    """For each step, how many points there were after it."""
+    candidate_seconds: NDArray[np.float64]
+    plane_seconds: NDArray[np.float64]
+
+    def moments(self, density: int = _FINE) -> list[Moment]:
+        """The checkpoints from the first option on. The last is the present."""
+        kinds = self.candidate_seconds, self.plane_seconds, self.step_seconds
+        seconds = np.concatenate(kinds)
+        order = np.argsort(seconds, kind="stable")
+        kind = np.repeat(np.arange(3), [len(times) for times in kinds])[order]
+        candidates, steps = np.cumsum(kind == 0), np.cumsum(kind == 2)
+        points, solves = (np.append(0, column)[steps] for column in (self.found, self.solves))
+        first = int(np.searchsorted(points + candidates, 1)) + 1
+        rows = (
+            np.array(sorted({first, *(k for k in checkpoints(len(order), density) if k > first)}))
+            - 1
+        )
+        columns = seconds[order], solves, steps, points, candidates
+        return list(map(Moment, *(column[rows].tolist() for column in columns)))
+
+    def standing(self, moment: Moment) -> Ints:
+        """The candidates that nothing had beaten by then."""
+        candidates = self.candidates[: moment.candidates]
+        return candidates[surviving(candidates, self.points[: moment.points])]
 
 
 def checkpoints(steps: int, density: int = _FINE) -> list[int]:
@@ -45,97 +81,75 @@ def checkpoints(steps: int, density: int = _FINE) -> list[int]:
 
 
 class CurveBuilder:
-    """Turns ever longer journals of one run into curves, repeating no work. Not thread-safe.
+    """Turns ever longer journals of one run into curves, repeating no work.
 
-    Without `corners`, the run has proved nothing and gets no bounds.
+    It is used by one thread at a time.
     """
 
-    def __init__(self, corners: Corners | None) -> None:
-        self._corners = corners
-        self._excluded, self._cheap = 0, True
-        self._unproven_at: dict[int, Unproven] = {}
-        self._spacings: dict[int, Spacing] = {}
+    def __init__(self) -> None:
+        self._spacings: dict[Hashable, Spacing] = {}
         self._reference: Reference | None = None
-        self._scores: dict[int, tuple[float, ...]] = {}
-        self._bounds: dict[int, tuple[float, float]] = {}
-
-    def unproven(self, journal: JournalArrays) -> Unproven:
-        """Where every point missing from the journal lies."""
-        return self._unproven_after(journal, len(journal.found))
+        self._scores: dict[tuple[int, int], tuple[float, ...]] = {}
+        self._gaps: dict[Moment, float] = {}
+        self._volumes: dict[Moment, float] = {}
 
     def frame(self, journal: JournalArrays, reference: Reference) -> pd.DataFrame:
-        """A row a checkpoint. Bounds are NaN where `prove` has not been."""
+        """A row a checkpoint. Bounds are NaN where `prove` has not been.
+
+        `points` counts the options that stood then, and `arrivals` all that had been reported.
+        """
         self._adopt(reference)
-        steps = _steps(journal)
-        rows = np.array(steps) - 1
-        counts = journal.found[rows].tolist()
-        missing = [count for count in counts if count not in self._scores]
-        scores = reference.scores(journal.points, missing, self._spacings)
-        self._scores.update(zip(missing, zip(*scores.values(), strict=True), strict=True))
-        return pd.DataFrame(
-            [
-                (*self._scores[count], *self._bounds.get(step, (math.nan, math.nan)))
-                for step, count in zip(steps, counts, strict=True)
-            ],
-            columns=[*(indicator.key for indicator in INDICATORS), "hv_bound", "epsilon_bound"],
-        ).assign(seconds=journal.seconds[rows], solves=journal.solves[rows], points=counts)
+        moments = journal.moments()
+        missing = {m[3:]: journal.standing(m) for m in moments if m[3:] not in self._scores}
+        asked = [(key, key[0], candidates) for key, candidates in missing.items()]
+        scores = reference.along(journal.points, asked, self._spacings)
+        for (key, points, candidates), row in zip(asked, scores, strict=True):
+            self._scores[key] = (*row, points + len(candidates))
+        rows = [
+            (
+                *self._scores[m.points, m.candidates],
+                *(bounds.get(m, math.nan) for bounds in (self._volumes, self._gaps)),
+                *(m.seconds, m.solves, m.points + m.candidates),
+            )
+            for m in moments
+        ]
+        keys = [indicator.key for indicator in INDICATORS]
+        others = ["points", "hv_bound", "epsilon_bound", "seconds", "solves", "arrivals"]
+        return pd.DataFrame(rows, columns=keys + others)
 
     def prove(
         self,
         journal: JournalArrays,
         reference: Reference,
-        *,
-        complete: bool,
+        evidence_at: Callable[[Moment], Evidence],
+        present_gap: float,
         budget: float = math.inf,
     ) -> None:
-        """Compute the bounds for `frame`, on the reference's ranges and reference point.
+        """Compute the bounds for `frame`; that of the hypervolume up to the reference's point.
 
         With many objectives they are slow. After `budget` seconds only the last is still done.
         """
-        assert self._corners is not None
         self._adopt(reference)
-        steps = _steps(journal)
-        last = steps[-1]
-        coarse = sorted(set(steps) & set(checkpoints(last, _COARSE)))
-        wanted = steps if last <= _STEPS_FOR_FINE_BOUNDS else coarse
-        if complete:
-            wanted = wanted[:-1]
-            self._bounds[last] = (1.0, 0.0)
-        # Corners are kept for each checkpoint, to redraw the bounds when the reference changes.
-        self._unproven_at = {s: self._unproven_at[s] for s in wanted if s in self._unproven_at}
-        for step in wanted:
-            if (step in coarse or self._cheap) and step >= self._excluded:
-                self._unproven_at[step] = self._unproven_after(journal, step)
-        deadline = time.thread_time() + budget
-        for step in (*coarse, *wanted):
-            in_time = step == last or time.thread_time() < deadline
-            if in_time and step in self._unproven_at and step not in self._bounds:
-                found, unproven = journal.points[: journal.found[step - 1]], self._unproven_at[step]
-                ratio = unproven.hypervolume_ratio(found, reference.reference_point)
-                gap = unproven.epsilon(found, reference.ranges)
-                self._bounds[step] = (math.nan if ratio is None else ratio, gap)
+        fine, coarse = journal.moments(), journal.moments(_COARSE)
+        few = len(journal.found) + len(journal.candidates) <= _ENTRIES_FOR_FINE_BOUNDS
+        present, deadline = fine[-1], time.thread_time() + budget
+        self._gaps[present] = present_gap
+        if present_gap == 0:
+            self._volumes[present] = 1.0
+        for moment in (present, *(m for m in coarse if m in fine), *(fine if few else ())):
+            if moment in self._volumes or (moment != present and time.thread_time() > deadline):
+                continue
+            points, candidates = journal.points[: moment.points], journal.standing(moment)
+            evidence, work = evidence_at(moment), WORK * (1 if moment == present else _EARLIER_WORK)
+            options, ranges = np.vstack([points, candidates]), evidence.ranges(points, candidates)
+            if moment not in self._gaps:
+                self._gaps[moment] = evidence.gap(options, ranges, work=work)
+            ratio = evidence.hypervolume_ratio(options, ranges, reference.reference_point, work)
+            self._volumes[moment] = math.nan if ratio is None else ratio
 
     def _adopt(self, reference: Reference) -> None:
         old, self._reference = self._reference, reference
         if old is None or not np.array_equal(reference.points, old.points):
             self._scores = {}
-        if old is None or _yardsticks(reference) != _yardsticks(old):
-            self._bounds = {}
-
-    def _unproven_after(self, journal: JournalArrays, steps: int) -> Unproven:
-        assert self._corners is not None
-        self._excluded = max(self._excluded, steps)
-        unproven = self._corners.unproven(journal.empty_below[:steps])
-        few = len(self._corners) <= _CORNERS_FOR_FINE_BOUNDS
-        self._cheap = few and not isinstance(unproven, Surveyed)
-        return unproven
-
-
-def _yardsticks(reference: Reference) -> tuple[list[float], list[float]]:
-    return reference.ranges.tolist(), reference.reference_point.tolist()
-
-
-def _steps(journal: JournalArrays) -> list[int]:
-    """The checkpoints, from the step that found the first point."""
-    first = int(np.searchsorted(journal.found, 1)) + 1
-    return sorted({first, *(step for step in checkpoints(len(journal.found)) if step > first)})
+        if old is None or not np.array_equal(reference.reference_point, old.reference_point):
+            self._volumes = {}

@@ -23,5 +23,3 @@ INDICATORS = (
     Indicator("spread", "Δ*", "Unevenness", False, "How unevenly points are spaced"),
     Indicator("epsilon", "ε+", "Worst gap", False, "Distance to the worst miss"),
 )
-COUNT = Indicator("points", "count", "Found", True, "Best trade-offs so far")
-"""Stands in for ONVGR where the size of the front is unknown, or endless."""

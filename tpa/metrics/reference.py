@@ -4,7 +4,7 @@ Domínguez-Ríos, Chicano and Alba (2021), "Performance assessment". All points 
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from functools import cached_property
 
 import moocore
@@ -59,36 +59,47 @@ class Reference:
         points = np.asarray(found, dtype=np.int64).reshape(-1, len(self.ranges))
         return {key: float(values[0]) for key, values in self.scores(points, [len(points)]).items()}
 
-    def scores(
-        self, found: ArrayLike, counts: Iterable[int], spacings: dict[int, Spacing] | None = None
-    ) -> dict[str, NDArray[np.float64]]:
-        """The indicators of `found[:count]` for each count, in the order given.
-
-        Δ* is NaN below two points and ε+ for none. `spacings` keeps, by count, the part of Δ*
-        that no reference changes: pass the same dictionary again for the same run.
-        """
+    def scores(self, found: ArrayLike, counts: Iterable[int]) -> dict[str, NDArray[np.float64]]:
+        """The indicators of `found[:count]` for each count, in the order given."""
         points = np.asarray(found, dtype=np.int64).reshape(-1, len(self.ranges))
         wanted, position = np.unique(np.fromiter(counts, dtype=np.int64), return_inverse=True)
-        spacings = {} if spacings is None else spacings
-        hits = np.concatenate([[0], np.cumsum(self.contains(points))])
-        # Subtracting first keeps huge values exact in floating point.
-        shifted = points - self._ideal
-        gap_ceilings = np.full(len(self.points), np.inf)
-        rows = [
-            (
-                math.nan if self.continuous else hits[count] / len(self.points),
-                self._hypervolume_ratio(shifted[:count], hits[count]),
-                self._spread(shifted[:count], spacings),
-                self._epsilon(shifted[:count] / self.ranges, gap_ceilings),
-            )
-            for count in np.minimum(wanted, len(points)).tolist()
-        ]
-        table = np.array(rows, dtype=float).reshape(-1, 4)[position]
+        moments = [(count, count, points[:0]) for count in np.minimum(wanted, len(points)).tolist()]
+        table = np.array(self.along(points, moments, {}), dtype=float).reshape(-1, 4)[position]
+        if self.continuous:  # a share of endlessly many points means nothing
+            table[:, 0] = math.nan
         return dict(zip(("onvgr", "hv", "spread", "epsilon"), table.T, strict=True))
+
+    def along(
+        self,
+        points: NDArray[np.int64],
+        moments: Iterable[tuple[Hashable, int, NDArray[np.int64]]],
+        spacings: dict[Hashable, Spacing],
+    ) -> list[tuple[float, float, float, float]]:
+        """ONVGR, HV, Δ* and ε+ at each moment of a run, the earliest first.
+
+        A moment is a key, a count of the points, and the candidates beside them. Δ* is NaN below
+        two options and ε+ for none. `spacings` keeps, by key, the part of Δ* that no reference
+        changes: pass the same dictionary again for the same run.
+        """
+        hits = np.concatenate([[0], np.cumsum(self.contains(points))])
+        gap_ceilings, rows = np.full(len(self.points), np.inf), []
+        for key, count, candidates in moments:
+            matched = min(len(self.points), hits[count] + self.contains(candidates).sum())
+            # Subtracting first keeps huge values exact in floating point.
+            shifted = np.vstack([points[:count], candidates]) - self._ideal
+            rows.append(
+                (
+                    matched / len(self.points),
+                    self._hypervolume_ratio(shifted, matched),
+                    self._spread(shifted, key, spacings),
+                    self._epsilon(shifted / self.ranges, gap_ceilings),
+                )
+            )
+        return rows
 
     def contains(self, points: NDArray[np.int64]) -> NDArray[np.bool_]:
         """Which rows are points of this front. O(rows × log(front))."""
-        if self.noise.any():
+        if self.noise.any() and len(points):
             return self._tree().query(points / np.maximum(self.noise, 0.5), p=np.inf)[0] <= 1
         known, asked = _row_keys(self.points), _row_keys(points)
         return known[np.searchsorted(known, asked).clip(max=len(known) - 1)] == asked
@@ -118,13 +129,15 @@ class Reference:
     def _extremes(self) -> NDArray[np.float64]:
         return (extreme_points(self.points) - self._ideal) * self._units
 
-    def _spread(self, shifted: NDArray[np.int64], spacings: dict[int, Spacing]) -> float:
+    def _spread(
+        self, shifted: NDArray[np.int64], key: Hashable, spacings: dict[Hashable, Spacing]
+    ) -> float:
         if len(shifted) < 2:
             return math.nan
         in_user_units = shifted * self._units
-        if len(shifted) not in spacings:
-            spacings[len(shifted)] = spacing(in_user_units)
-        return general_spread(in_user_units, self._extremes, spacings[len(shifted)])
+        if key not in spacings:
+            spacings[key] = spacing(in_user_units)
+        return general_spread(in_user_units, self._extremes, spacings[key])
 
     @cached_property
     def _scaled(self) -> NDArray[np.float64]:

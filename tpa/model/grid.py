@@ -1,7 +1,7 @@
-"""The decimal step to which an objective with continuous variables is rounded.
+"""The decimal step of a continuous objective, for values that come with no step of their own.
 
-It must follow from the model alone, so it comes from a guess at the objective's size. The guess
-may be a thousand times off either way: values then keep between 8 and 14 digits.
+A run chooses its steps after presolve, and stores them. Attached fronts, and runs from before store
+format 3, are counted in the steps given here, so this rule must never change.
 """
 
 import math

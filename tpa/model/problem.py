@@ -4,6 +4,7 @@ Users' signs, constants and decimals end here: `Problem.scales` turns each objec
 integer to minimise (its *internal* value), and back.
 """
 
+import copy
 import hashlib
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -26,7 +27,7 @@ from tpa.model.exact import (
 )
 from tpa.model.feasibility import violation
 from tpa.model.parts import Constraint, Objective, Solution, Terms, Variable, Vector
-from tpa.model.scales import Scale, scale_of, user_array
+from tpa.model.scales import Grid, Scale, scale_of, user_array
 from tpa.system.errors import InputError, TooManyDigitsError
 
 MIN_OBJECTIVES = 2
@@ -167,6 +168,34 @@ class Problem:
     @cached_property
     def scales(self) -> tuple[Scale, ...]:
         return tuple(scale_of(o, self.variables, self.constraints) for o in self.objectives)
+
+    @property
+    def grid(self) -> Grid:
+        """The size of each objective's internal unit."""
+        return tuple(magnitude(scale.step) for scale in self.scales)
+
+    def on_grid(self, grid: Grid) -> "Problem":
+        """The same model, with its continuous objectives counted in these steps, if any."""
+        if not grid:
+            return self
+        twin, pairs = copy.copy(self), zip(self.objectives, grid, strict=True)
+        vars(twin)["scales"] = tuple(scale_of(o, self.variables, (), step) for o, step in pairs)
+        return twin
+
+    def from_grid(self, internal: NDArray[np.int64], grid: Grid) -> NDArray[np.int64]:
+        """Convert points (one a row) from another grid of this model; none is the default one."""
+        grid = grid or self._default_grid
+        converted = internal.reshape(-1, len(grid)).copy()
+        for i, (theirs, own) in enumerate(zip(grid, self.grid, strict=True)):
+            if theirs != own:
+                ratio = float(Fraction(theirs) / own)
+                converted[:, i] = (converted[:, i] * ratio).round().clip(-(2**60), 2**60)
+        return converted
+
+    @cached_property
+    def _default_grid(self) -> Grid:
+        scales = (scale_of(o, self.variables, self.constraints) for o in self.objectives)
+        return tuple(magnitude(scale.step) for scale in scales)
 
     @cached_property
     def fingerprint(self) -> str:

@@ -12,6 +12,9 @@ from tpa.model.exact import Number, common_step, decimal_places, exact, terminat
 from tpa.model.grid import fine_step
 from tpa.model.parts import Constraint, Objective, Terms, Variable
 
+Grid = tuple[Number, ...]
+"""For each objective, how much one internal unit is in the user's units."""
+
 
 @dataclass(frozen=True, slots=True)
 class Scale:
@@ -27,9 +30,12 @@ class Scale:
 
 
 def scale_of(
-    objective: Objective, variables: Sequence[Variable], constraints: Sequence[Constraint]
+    objective: Objective,
+    variables: Sequence[Variable],
+    constraints: Sequence[Constraint],
+    continuous_step: Number | None = None,
 ) -> Scale:
-    """Stores hold internal values, so what this returns for a model must never change."""
+    """Work out an objective's scale. Stores hold internal values, so this must never change."""
     offset = objective.constant
     free: dict[int, Number] = {}
     for j, c in objective.terms:
@@ -38,12 +44,12 @@ def scale_of(
         else:
             offset += c * (variables[j].lower or 0)
     if continuous := not all(variables[j].integer for j in free):
-        step = fine_step(free, variables, constraints)
+        step = continuous_step or fine_step(free, variables, constraints)
     else:
         step = common_step(free.values())
     step *= 1 if objective.sense == "min" else -1
-    scaled = (exact(Fraction(c) / step) if continuous else c // step for c in free.values())
-    terms = Terms(tuple(free), tuple(scaled))
+    scaled = {c: exact(Fraction(c) / step) if continuous else c // step for c in {*free.values()}}
+    terms = Terms(tuple(free), tuple(map(scaled.__getitem__, free.values())))
     decimals = max(_shown_places(step), _shown_places(offset))
     return Scale(exact(offset), step, decimals, terms, continuous)
 

@@ -10,7 +10,7 @@ import math
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 
-from tpa.model.exact import Number, common_step, exact, magnitude
+from tpa.model.exact import Number, common_step, exact
 from tpa.model.problem import MAX_SCALED_COEFFICIENT
 from tpa.presolve.workspace import Definition, Row, Workspace, divided, rounded_inwards
 
@@ -41,11 +41,12 @@ def _blocks(model: Workspace) -> Iterator[tuple[list[int], list[Row]]]:
     while unseen:
         block, rows = [unseen.pop()], dict[int, Row]()
         for j in block:
-            for i in model.columns[j] - rows.keys():
+            for i in [i for i in model.columns[j] if i not in rows]:
                 rows[i] = model.rows[i]
-                joined = unseen.intersection(rows[i].terms)
-                unseen -= joined
+                joined = [k for k in rows[i].terms if k in unseen]
+                unseen.difference_update(joined)
                 block += joined
+            model.check()
         yield block, list(rows.values())
 
 
@@ -132,6 +133,4 @@ def _grid(model: Workspace, block: list[int], rows: list[Row]) -> Number | None:
     size = max((math.fabs(number) for number in bounds or data), default=0)
     largest = max(map(math.fabs, data), default=0)
     fits = size <= _MAX_STEPS * step and largest <= MAX_SCALED_COEFFICIENT * step
-    # An objective's own grid must be able to tell two steps apart.
-    seen = all(magnitude(c[j]) * step >= 1 for c in model.costs for j in block if j in c)
-    return step if fits and seen else None
+    return step if fits else None

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from operator import ge
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -22,8 +23,19 @@ if TYPE_CHECKING:
 LARGEST_EXACT = 2**49
 """Engines work in doubles, which must hold the sum of ten objectives as a whole number."""
 
-# A continuous objective's value this near a shorter decimal, for its size, is that decimal.
-_NOISE = 2e-10
+LARGEST_CONTINUOUS = 2**58
+"""A continuous objective is rounded anyway, so its values need only fit 64-bit integers."""
+
+ROUNDING_STEPS = 8
+"""A continuous objective's value that is this many steps from a shorter decimal is that decimal."""
+_NOISE = 2e-10  # and no further from it than this share of its size
+
+
+class TooLargeValueError(SolverError):
+    """A solution's values do not fit the integers that the search counts in."""
+
+    def __init__(self) -> None:
+        super().__init__("a solution has values too large to handle exactly; use larger units")
 
 
 @dataclass(frozen=True)
@@ -50,6 +62,23 @@ class Rows:
             return np.zeros(len(self.row_lower))
         return self.magnitudes.multiply(~self.integer).max(axis=1).toarray()
 
+    @cached_property
+    def largest_coefficients(self) -> Floats:
+        """Each row's, in units of its continuous variables if it has any."""
+        if not self.matrix.nnz:
+            return np.zeros(len(self.row_lower))
+        return self.magnitudes.max(axis=1).toarray() / np.maximum(self.continuous_weight, 1)
+
+    @cached_property
+    def safer_upwards(self) -> NDArray[np.bool_]:
+        """For each variable, whether rounding it up is the less likely to break a row."""
+        positive, negative = (self.matrix > 0).astype(float), (self.matrix < 0).astype(float)
+        capped, floored = np.isfinite(self.row_upper), np.isfinite(self.row_lower)
+        against_up = capped @ positive + floored @ negative
+        against_down = floored @ positive + capped @ negative
+        # Up is the default: choosing something settles more than ruling it out.
+        return against_up <= 2 * against_down
+
     def admit(self, x: Floats, tolerance: float = 0.0) -> bool:
         """Exact for whole numbers. `tolerance` is relative, and only for continuous variables."""
         lower, upper, row_lower, row_upper = self.lower, self.upper, self.row_lower, self.row_upper
@@ -63,7 +92,11 @@ class Rows:
         if tolerance and not self.integer.all():
             loose = np.where(self.integer, 0, abs(x))
             slack = tolerance * (self.magnitudes @ loose + self.continuous_weight)
-            row_lower, row_upper = row_lower - slack, row_upper + slack
+            # A big-M term and its side cancel exactly, but would swamp the continuous terms.
+            mixed, whole = self.continuous_weight > 0, self.matrix @ np.where(self.integer, x, 0)
+            activity = np.where(mixed, self.matrix @ np.where(self.integer, 0, x), activity)
+            row_lower = row_lower - mixed * whole - slack
+            row_upper = row_upper - mixed * whole + slack
         inside = (lower <= x) & (x <= upper)
         return bool(inside.all() and ((row_lower <= activity) & (activity <= row_upper)).all())
 
@@ -78,6 +111,24 @@ class ReducedModel:
     """Which objectives take whole values. The others are continuous, and rounded to whole ones."""
     huge_bounds: bool
     """Some bound was too large to hold, and is left out."""
+    objective_names: tuple[str, ...] = ()
+    row_names: tuple[str, ...] = ()
+    """Of the first rows; any others stand for variables' bounds."""
+
+    @property
+    def continuous_front(self) -> bool:
+        """Whether the front can hold whole segments, which takes two continuous objectives."""
+        return self.whole.count(False) > 1
+
+    @cached_property
+    def linear(self) -> bool:
+        """Whether it has no integer variable to choose."""
+        return not (self.rows.integer & (self.rows.lower < self.rows.upper)).any()
+
+    @cached_property
+    def largest_values(self) -> Vector:
+        """The size that each objective's values must stay under."""
+        return tuple(LARGEST_EXACT if whole else LARGEST_CONTINUOUS for whole in self.whole)
 
     @cached_property
     def nonzeros(self) -> int:
@@ -103,11 +154,8 @@ class ReducedModel:
     @cached_property
     def largest_coefficient(self) -> float:
         """In the whole objectives and the rows. Continuous variables set their own row's unit."""
-        rows, largest = self.rows, abs(self.objectives[list(self.whole)]).max(initial=0)
-        if rows.matrix.nnz:
-            sizes = rows.magnitudes.max(axis=1).toarray() / np.maximum(rows.continuous_weight, 1)
-            largest = max(largest, sizes.max())
-        return float(largest)
+        largest = abs(self.objectives[list(self.whole)]).max(initial=0)
+        return float(max(largest, self.rows.largest_coefficients.max(initial=0)))
 
     @cached_property
     def units(self) -> tuple[float, ...]:
@@ -124,8 +172,8 @@ class ReducedModel:
         values = (self.objectives @ x).tolist()
         for i in np.flatnonzero(abs(self.objectives) @ abs(x) >= 2**53):
             values[i] = _exact_dot(self.objectives[i], x) if self.whole[i] else values[i]
-        if max(map(abs, values)) >= LARGEST_EXACT or abs(x).max() >= LARGEST_EXACT:
-            raise SolverError("a solution has values too large to handle exactly; use larger units")
+        if any(map(ge, map(abs, values), self.largest_values)) or abs(x).max() >= LARGEST_EXACT:
+            raise TooLargeValueError
         return tuple(
             round(v) if whole else _tidy(v) for v, whole in zip(values, self.whole, strict=True)
         )
@@ -151,7 +199,7 @@ def _exact_dot(a: Floats, b: Floats) -> int:
 
 
 def _tidy(value: float) -> int:
-    tidy, step = round(value), 10
-    while tidy and abs(round(value / step) * step - value) <= _NOISE * abs(value):
+    tidy, step, noise = round(value), 10, min(ROUNDING_STEPS, _NOISE * abs(value))
+    while tidy and abs(round(value / step) * step - value) <= noise:
         tidy, step = round(value / step) * step, 10 * step
     return tidy

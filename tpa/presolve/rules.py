@@ -108,6 +108,28 @@ def _shrink_big_m(model: Workspace, i: int, least: _Extreme, most: _Extreme) -> 
     return True
 
 
+def split_fixed_charges(model: Workspace) -> None:
+    """Where one yes-or-no variable opens a capacity for many amounts, let it open each of them too.
+
+    The new rows exclude no solution, but bring the relaxation far nearer to the integer model.
+    """
+    for row in list(model.rows.values()):
+        for sign, side in ((1, row.upper), (-1, row.lower)):
+            switches = [j for j, a in row.terms.items() if sign * a < 0]
+            if side != 0 or len(switches) != 1 or len(row.terms) < 3:
+                continue
+            (y,) = switches
+            binary = model.integer[y] and (model.lower[y], model.upper[y]) == (0, 1)
+            if not binary or any(model.lower[j] != 0 for j in row.terms):
+                continue
+            model.check()
+            for j, a in row.terms.items():
+                most = model.upper[j]
+                if not model.integer[j] and most and 2 * abs(a) * most <= abs(row.terms[y]):
+                    model.add_row(row.name, {j: 1, y: -most}, None, 0)
+                    model.tally["fixed charge"] += 1
+
+
 def bound_by_dominance(model: Workspace) -> None:
     """A variable that no objective wants higher need never be higher than some row requires."""
     # Activities and the terms taken out of them must come from the same bounds.

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import chain
+from itertools import chain, count
 from typing import NamedTuple
 
 import numpy as np
@@ -42,8 +42,11 @@ class Definition(NamedTuple):
 class Workspace:
     """Variables keep their positions. A removed row is missing from `rows`."""
 
-    def __init__(self, problem: Problem, check: Callable[[], None]) -> None:
+    def __init__(
+        self, problem: Problem, costs: list[dict[int, Number]], check: Callable[[], None]
+    ) -> None:
         self.check = check
+        self._objective_names = tuple(objective.name for objective in problem.objectives)
         self.integer = [v.integer for v in problem.variables]
         self.lower: list[Number | None] = [None] * len(self.integer)
         self.upper: list[Number | None] = [None] * len(self.integer)
@@ -52,12 +55,13 @@ class Workspace:
         self.rows: dict[int, Row] = {}
         self.stale: set[int] = set()
         """The rows whose numbers, or whose variables' bounds, changed since they were examined."""
-        self.costs = [dict(scale.terms) for scale in problem.scales]
+        self.costs = costs
         self.constants: list[Number] = [0] * len(self.costs)
         self.free = dict.fromkeys(range(len(self.integer)))
         """The variables that are still in the model."""
         self.fixed: dict[int, Number] = {}
         self.definitions: list[Definition] = []
+        self._unused_rows = count(len(problem.constraints))
         self.edits = 0
         self.tally: Counter[str] = Counter()
         """How often each kind of change was made."""
@@ -114,6 +118,11 @@ class Workspace:
             for j in whole:
                 self.columns[j].add(i)
 
+    def add_row(
+        self, name: str, terms: Mapping[int, Number], lower: Number | None, upper: Number | None
+    ) -> None:
+        self.set_row(next(self._unused_rows), name, terms, lower, upper)
+
     def remove_row(self, i: int) -> None:
         if row := self.rows.pop(i, None):
             self.edits += 1
@@ -141,6 +150,12 @@ class Workspace:
         for j in fixed:
             del self.free[j]
         self.replace({j: (value, {}) for j, value in fixed.items()})
+
+    def divide_objective(self, k: int, step: Number) -> None:
+        """Count an objective in this step from now on."""
+        scaled = {c: divided(c, step) or 0 for c in {*self.costs[k].values()}}
+        self.costs[k] = {j: scaled[c] for j, c in self.costs[k].items()}
+        self.constants[k] = divided(self.constants[k], step) or 0
 
     def row_arrays(self, kept: list[int]) -> Rows:
         """The rows and bounds over these variables, with every number whole."""
@@ -170,15 +185,11 @@ class Workspace:
     def reduced(self) -> tuple[ReducedModel, list[int], list[ValueMap]]:
         """The model, the variables that it keeps, and how its objective values map back."""
         maps = [self._value_map(k) for k in range(len(self.costs))]
-        if not self.free or not all(m.whole for m in maps):
-            # Carries continuous objectives' constants, and spares engines an empty model.
-            one = len(self.integer)
-            self.free[one] = None
+        if not self.free:  # engines cannot take an empty model
+            self.free[len(self.integer)] = None
             self.integer.append(True)
             self.lower.append(1)
             self.upper.append(1)
-            for costs, constant, value_map in zip(self.costs, self.constants, maps, strict=True):
-                costs[one] = 0 if value_map.whole else constant
         kept = list(self.free)
         objectives = np.zeros((len(maps), len(self.integer)))
         for line, costs, value_map in zip(objectives, self.costs, maps, strict=True):
@@ -187,13 +198,15 @@ class Workspace:
         whole = tuple(m.whole for m in maps)
         bounds = (bound for j in kept for bound in (self.lower[j], self.upper[j]))
         huge = any(b and not -LARGEST_EXACT < b < LARGEST_EXACT for b in bounds)
-        return ReducedModel(self.row_arrays(kept), objectives[:, kept], whole, huge), kept, maps
+        names = self._objective_names, tuple(row.name for row in self.rows.values())
+        model = ReducedModel(self.row_arrays(kept), objectives[:, kept], whole, huge, *names)
+        return model, kept, maps
 
     def _value_map(self, k: int) -> ValueMap:
         costs = self.costs[k]
         stride = common_step(costs.values())
         if stride < 1 or not all(map(self.integer.__getitem__, costs)):
-            return ValueMap(0, 1, whole=False)
+            return ValueMap(round(self.constants[k]), 1, whole=False)
         return ValueMap(exact(self.constants[k]), stride, whole=True)
 
     def _odd_bounds(self, kept: list[int]) -> Iterator[Row]:

@@ -124,6 +124,7 @@ def _run(row: Row, queue_position: int | None) -> Run:
         "versions": json.loads(row["versions"]),
         "plan": tuple(json.loads(row["plan"])),
         "bounds": journal.parse_bounds(row["bounds"]),
+        "grid": journal.parse_grid(row["grid"]),
         "region": parse_region(row["region"]),
         "stop_requested": bool(row["stop_requested"]),
         "imported": bool(row["imported"]),

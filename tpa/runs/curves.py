@@ -8,17 +8,15 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
+from tpa.api.result import claimed_gap
 from tpa.metrics.curves import CurveBuilder, JournalArrays
-from tpa.metrics.proven import Corners
 from tpa.metrics.reference import Reference
-from tpa.metrics.unproven import Cornered
 from tpa.runs import Run, Store
-from tpa.runs.gaps import gap_history, led_by_candidates, proofs_of
-from tpa.runs.references import Basis, Evidence, basis_for, evidence_for
-from tpa.runs.watch import candidates_of, facts_of, points_of, standing
-from tpa.system import compiled
+from tpa.runs.references import ReferenceFront, ReferenceKey, reference_front, reference_key
+from tpa.runs.watch import candidates_of, evidence_at, facts_of, planes_of, points_of, standing
 
 # How long a viewer who will not wait still does, so that small runs' curves never lag.
 _PATIENCE_SECONDS = 0.15
@@ -26,9 +24,7 @@ _PATIENCE_SECONDS = 0.15
 _REST_FACTOR = 4
 _SHORTEST_REST_SECONDS = 0.7
 _BOUND_SECONDS_LIVE, _BOUND_SECONDS = 0.2, 1.5
-# Below this, loading the compiled code takes longer than it saves.
-_STEPS_WORTH_COMPILING = 1000
-_PROVEN = ["seconds", "solves", "points", "hv_bound", "epsilon_bound"]
+_PROVEN = ["seconds", "solves", "points", "arrivals", "hv_bound", "epsilon_bound"]
 
 _lock = threading.Lock()
 
@@ -38,7 +34,7 @@ class Curves:
     """Two are equal if they come from the same computation, so they can key a cache."""
 
     frame: pd.DataFrame = field(compare=False)
-    """seconds, solves, points, the four indicators, hv_bound and epsilon_bound. Shared."""
+    """As `CurveBuilder.frame` gives it. It is shared, so do not change it."""
     reference: Reference
     provisional: bool
     source: str
@@ -53,32 +49,27 @@ class Curves:
     _computation: object = field(default_factory=object, repr=False)
 
 
-def run_curves(store: Store, run_id: str, wait: bool = True) -> Curves | None:
-    """The run's curves, or `None` if it has no points.
+def run_curves(
+    store: Store, run_id: str, wait: bool = True, points_only: bool = False
+) -> Curves | None:
+    """The curves of the run's options, or of its points alone; `None` if it has none.
 
     Without `wait`, this returns at once with the last curves computed, or `None` before the
     first, and a background thread brings them up to date.
     """
     run = store.run(run_id)
-    if not run.points:
+    if not (run.points if points_only else run.has_options):
         return None
-    evidence = evidence_for(store, run)
+    key = reference_key(store, run, not points_only)
     with _lock:
-        keeper = _keeper(store.home, run_id)
+        keeper = _keeper(store.home, run_id, points_only, run.retractions)
     if wait:
         keeper.update(store, run_id)
         return keeper.latest[1]
-    if keeper.latest[0] != _state(run, evidence):
+    if keeper.latest[0] != _state(run, key):
         keeper.update_soon(store, run)
     state, curves = keeper.latest
-    return curves and replace(curves, current=state == _state(run, evidence))
-
-
-def run_gap(store: Store, run: Run, curves: Curves | None) -> float | None:
-    """The proven gap of all that the run shows, if one is known yet."""
-    if led_by_candidates(run):
-        return float(gap_history(store, run)["epsilon_bound"].iloc[-1])
-    return curves.proven_epsilon if curves else None
+    return curves and replace(curves, current=state == _state(run, key))
 
 
 class _Pace:
@@ -103,12 +94,12 @@ class _Pace:
 class _Keeper:
     """One run's latest curves, and the state of the run that they were computed for."""
 
-    def __init__(self) -> None:
+    def __init__(self, points_only: bool) -> None:
+        self._points_only = points_only
         self.latest: tuple[Hashable, Curves | None] = (None, None)
-        self._builder: CurveBuilder | None = None
+        self._builder = CurveBuilder()
         self._proven_epsilon: float | None = None
         self._proven = pd.DataFrame(columns=_PROVEN, dtype=float)
-        self._reference_point: list[float] = []
         self._computing = threading.Lock()
         self._thread: threading.Thread | None = None
         self._failure: Exception | None = None
@@ -119,9 +110,9 @@ class _Keeper:
     def update(self, store: Store, run_id: str) -> None:
         with self._computing:
             run = store.run(run_id)
-            evidence = evidence_for(store, run)
-            if self.latest[0] != _state(run, evidence):
-                self.latest = (_state(run, evidence), self._compute(store, run, evidence))
+            key = reference_key(store, run, not self._points_only)
+            if self.latest[0] != _state(run, key):
+                self.latest = (_state(run, key), self._compute(store, run, key))
                 self._status = run.status
 
     def update_soon(self, store: Store, run: Run) -> None:
@@ -145,60 +136,66 @@ class _Keeper:
         except Exception as error:  # the next viewer gets it
             self._failure = error
 
-    def _compute(self, store: Store, run: Run, evidence: Evidence) -> Curves:
-        bounds = None if run.imported else run.bounds
-        builder = self._builder or CurveBuilder(bounds and Corners(bounds.ideal, bounds.upper))
-        journal = JournalArrays(points_of(store, run).values, *facts_of(store, run))
+    def _compute(self, store: Store, run: Run, key: ReferenceKey) -> Curves:
+        facts, candidates = facts_of(store, run), candidates_of(store, run)
+        counted = slice(0 if self._points_only else None)
+        journal = JournalArrays(
+            points_of(store, run).values,
+            candidates.values[counted],
+            *(facts.seconds, facts.solves, facts.found),
+            *(candidates.seconds[counted], planes_of(store, run).seconds[counted]),
+        )
         with self._scoring.working():
-            basis = basis_for(store, evidence)
-            curves = self._curves(builder, journal, basis)
+            front = reference_front(store, key)
+            curves = self._curves(journal, front)
         if self.latest[1] is None:
             self.latest = (None, curves)
-
-        if bounds and not (run.active and self._proving.resting):
-            if run.steps > _STEPS_WORTH_COMPILING or run.objectives > 3:
-                compiled.prepare(wait=run.objectives > 4)
+        provable = run.bounds and not run.imported and not self._points_only
+        if provable and not (run.active and self._proving.resting):
             with self._proving.working():
-                budget = _BOUND_SECONDS_LIVE if run.active else _BOUND_SECONDS
-                builder.prove(journal, basis.reference, complete=run.exact, budget=budget)
-                corners = Cornered(journal.points[:0]) if run.exact else builder.unproven(journal)
-                others = candidates_of(store, run).values[standing(store, run)]
-                gap = proofs_of(store, run).epsilon(journal.points, others, corners)
-            self._keep_proven(builder.frame(journal, basis.reference), basis, gap)
-            curves = self._curves(builder, journal, basis)
-        # A builder's corners are large: keep them only while something is likely to change.
-        self._builder = builder if run.active or basis.provisional else None
+                self._prove(store, run, journal, front)
+            curves = self._curves(journal, front)
         return curves
 
-    def _keep_proven(self, frame: pd.DataFrame, basis: Basis, gap: float) -> None:
-        """What was proven earlier still holds, though a later, coarser bound may not show it."""
+    def _prove(self, store: Store, run: Run, journal: JournalArrays, front: ReferenceFront) -> None:
+        evidence, candidates = evidence_at(store, run), journal.candidates[standing(store, run)]
+        options, gap = np.vstack([journal.points, candidates]), 0.0
+        if run.status == "failed" and evidence.is_contradicted_by(options):
+            self._proven_epsilon, self._proven = None, self._proven[:0]
+            return
+        if not run.exact:
+            claimed = claimed_gap(run.status, run.limits, True)
+            gap = evidence.gap(options, evidence.ranges(journal.points, candidates), claimed)
+        self._builder.prove(
+            journal,
+            front.reference,
+            lambda moment: evidence_at(store, run, moment.steps, moment.seconds),
+            gap,
+            _BOUND_SECONDS_LIVE if run.active else _BOUND_SECONDS,
+        )
+        frame = self._builder.frame(journal, front.reference)
         rows = frame[_PROVEN].dropna(subset="epsilon_bound").astype(float)
-        # A share of one volume says nothing of another's, so that line starts afresh with it.
-        if basis.reference.reference_point.tolist() == self._reference_point:
-            last = rows.index[-1], "hv_bound"
-            rows.loc[last] = pd.Series([rows.loc[last], self._proven["hv_bound"].max()]).max()
-        self._reference_point = basis.reference.reference_point.tolist()
-        gap = gap if self._proven_epsilon is None else min(gap, self._proven_epsilon)
+        # What was proven earlier still holds, but the line ends at the figure that is stated.
         gaps = rows["epsilon_bound"].cummin().clip(lower=gap)
-        if basis.provisional:  # otherwise it bounds a true curve, which leaves candidates out
-            gaps.iloc[-1] = gap
         self._proven_epsilon = gap
         self._proven = rows.assign(hv_bound=rows["hv_bound"].cummax(), epsilon_bound=gaps)
 
-    def _curves(self, builder: CurveBuilder, journal: JournalArrays, basis: Basis) -> Curves:
-        source = basis.source
-        if basis.reference.approximate:
+    def _curves(self, journal: JournalArrays, front: ReferenceFront) -> Curves:
+        reference, source = front.reference, front.source
+        if reference.approximate:
             source += " HV is an estimate: there are too many points and objectives to be exact."
-        frame = builder.frame(journal, basis.reference)
+        frame = self._builder.frame(journal, reference)
+        if self._points_only and reference.continuous:
+            frame["onvgr"] = np.nan
         return Curves(
-            frame, basis.reference, basis.provisional, source, self._proven_epsilon, self._proven
+            frame, reference, front.provisional, source, self._proven_epsilon, self._proven
         )
 
 
-def _state(run: Run, evidence: Evidence) -> Hashable:
-    return run.steps, run.candidates, run.status, evidence
+def _state(run: Run, key: ReferenceKey) -> Hashable:
+    return run.steps, run.candidates, run.planes, run.bounds, run.status, key
 
 
 @lru_cache(maxsize=64)
-def _keeper(home: Path, run_id: str) -> _Keeper:
-    return _Keeper()
+def _keeper(home: Path, run_id: str, points_only: bool, retractions: int) -> _Keeper:
+    return _Keeper(points_only)

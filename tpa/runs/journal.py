@@ -2,28 +2,57 @@
 
 import json
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from itertools import groupby, islice
 from sqlite3 import Connection
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from tpa.geometry.orthants import INFINITE
+from tpa.model.exact import exact as exact_number
 from tpa.model.parts import Solution
-from tpa.runs import candidates, packing
-from tpa.runs.records import Candidates, Facts, Points, UnknownRunError
-from tpa.search.events import Bounds, Candidate, Entry, Event, Finished, Method, Step
+from tpa.model.scales import Grid
+from tpa.runs import candidates, packing, planes
+from tpa.runs.records import Candidates, Facts, Planes, Points, UnknownRunError
+from tpa.search.events import (
+    Bounds,
+    Candidate,
+    Entry,
+    Event,
+    Finished,
+    GridChosen,
+    Method,
+    Plane,
+    Retraction,
+    Step,
+)
 from tpa.system.errors import InputError
 
 # Showing one solution unpacks its whole batch.
 _MAX_BATCH_STEPS = 1000
 
 
-def append(db: Connection, run_id: str, entries: Sequence[Event]) -> None:
+def append(db: Connection, run_id: str, events: Sequence[Event]) -> None:
     """Add the entries among these events, and bring the run's counts and method up to date."""
+    for retracting, stretch in groupby(events, lambda event: isinstance(event, Retraction)):
+        if not retracting:
+            _append_entries(db, run_id, list(stretch))
+            continue
+        for table in ("batches", "planes"):
+            db.execute(f"UPDATE {table} SET exact = -1 WHERE run = ? AND exact = 0", (run_id,))
+        db.execute("UPDATE runs SET retractions = retractions + 1 WHERE id = ?", (run_id,))
+
+
+def _append_entries(db: Connection, run_id: str, entries: Sequence[Event]) -> None:
     for entry in entries:
         if isinstance(entry, Bounds):
             text = json.dumps(entry._asdict(), default=int)
             db.execute("UPDATE runs SET bounds = ? WHERE id = ?", (text, run_id))
+        elif isinstance(entry, GridChosen):
+            text = json.dumps([*map(str, entry.grid)])
+            db.execute("UPDATE runs SET grid = ? WHERE id = ?", (text, run_id))
         elif isinstance(entry, Method):
             db.execute(
                 "UPDATE runs SET engine = coalesce(nullif(?, ''), engine), certainty = ?, plan = ? "
@@ -31,18 +60,21 @@ def append(db: Connection, run_id: str, entries: Sequence[Event]) -> None:
                 (entry.engine, entry.certainty, json.dumps(entry.plan), run_id),
             )
     candidates.append(db, run_id, [entry for entry in entries if isinstance(entry, Candidate)])
+    planes.append(db, run_id, [entry for entry in entries if isinstance(entry, Plane)])
     steps = [entry for entry in entries if isinstance(entry, Step)]
     if not steps:
         return
     _, step_count, point_count = _sizes(db, run_id)
-    for start in range(0, len(steps), _MAX_BATCH_STEPS):
-        batch = packing.pack(steps[start : start + _MAX_BATCH_STEPS], step_count, point_count)
-        step_count += batch.steps
-        point_count += batch.found
-        db.execute(
-            "INSERT INTO batches VALUES (?, ?, ?, ?, ?, ?)",
-            (run_id, step_count, point_count, batch.points, batch.facts, batch.solutions),
-        )
+    for exact, alike in groupby(steps, lambda step: step.exact):
+        while some := list(islice(alike, _MAX_BATCH_STEPS)):
+            batch = packing.pack(some, step_count, point_count)
+            step_count += batch.steps
+            point_count += batch.found
+            blobs = batch.points, batch.facts, batch.solutions
+            db.execute(
+                "INSERT INTO batches VALUES (?, ?, ?, ?, ?, ?, ?)",
+                (run_id, step_count, point_count, *blobs, bool(exact)),
+            )
     db.execute(
         "UPDATE runs SET steps = ?, points = ?, solves = max(solves, ?), "
         "seconds = max(seconds, ?) WHERE id = ?",
@@ -68,7 +100,11 @@ def parse_bounds(text: str | None) -> Bounds | None:
     if text is None:
         return None
     fields = json.loads(text)
-    return Bounds(fields.pop("seconds"), **{name: tuple(v) for name, v in fields.items()})
+    return Bounds(**{name: tuple(v) if isinstance(v, list) else v for name, v in fields.items()})
+
+
+def parse_grid(text: str) -> Grid:
+    return tuple(exact_number(Fraction(step)) for step in json.loads(text))
 
 
 def points(db: Connection, run_id: str, start: int = 0) -> Points:
@@ -77,13 +113,22 @@ def points(db: Connection, run_id: str, start: int = 0) -> Points:
 
 
 def facts(db: Connection, run_id: str, start: int = 0) -> Facts:
+    """A proof that was retracted comes back as one that says nothing."""
     objectives, steps, _ = _sizes(db, run_id)
-    blobs = db.execute(
-        "SELECT facts FROM batches WHERE run = ? AND steps_end > ? ORDER BY steps_end",
+    batches = db.execute(
+        "SELECT facts, steps_end, exact FROM batches WHERE run = ? AND steps_end > ? "
+        "ORDER BY steps_end",
         (run_id, start),
-    )
-    rows = _last_records(blobs, objectives, steps - start)
-    return Facts(*(rows[field].copy() for field in ("vector", "seconds", "solve", "link")))
+    ).fetchall()
+    rows = _last_records((batch[:1] for batch in batches), objectives, steps - start)
+    ends, flags = np.array([batch[1:] for batch in batches], np.int64).reshape(-1, 2).T
+    flags = np.repeat(flags, np.diff(ends, prepend=start))
+    proofs = np.where(flags[:, None] < 0, -INFINITE, rows["vector"])
+    return Facts(proofs, *(rows[field].copy() for field in ("seconds", "solve", "link")), flags > 0)
+
+
+def plane_rows(db: Connection, run_id: str, start: int = 0) -> Planes:
+    return planes.read(db, run_id, _sizes(db, run_id)[0], start)
 
 
 def all_solutions(db: Connection, run_id: str) -> list[Solution]:
@@ -124,19 +169,35 @@ def solution_arrays(
 
 
 def entries(db: Connection, run_id: str) -> list[Entry]:
-    """The bounds, then the steps, then the candidates."""
+    """The grid and the bounds, then the steps, the hyperplanes and the candidates."""
     found = _point_records(db, run_id, 0)
     pairs = zip(map(tuple, found["vector"].tolist()), all_solutions(db, run_id), strict=True)
     by_step = dict(zip(found["link"].tolist(), pairs, strict=True))
     proved = facts(db, run_id)
-    columns = (proved.seconds.tolist(), proved.solves.tolist(), proved.empty_below.tolist())
+    columns = (proved.seconds, proved.solves, proved.empty_below, proved.exact)
     steps = [
-        Step(seconds, solve, tuple(empty_below), *by_step.get(index, (None, None)))
-        for index, (seconds, solve, empty_below) in enumerate(zip(*columns, strict=True))
+        Step(seconds, solve, tuple(empty_below), *by_step.get(index, (None, None)), exact)
+        for index, (seconds, solve, empty_below, exact) in enumerate(
+            zip(*(column.tolist() for column in columns), strict=True)
+        )
     ]
-    (text,) = db.execute("SELECT bounds FROM runs WHERE id = ?", (run_id,)).fetchone()
-    bounds = parse_bounds(text)
-    return [*([bounds] if bounds else []), *steps, *candidates.entries(db, run_id)]
+    hyperplanes = [
+        Plane(seconds, tuple(row[:-1]), row[-1], exact)
+        for row, seconds, exact, in_force in zip(
+            *(c.tolist() for c in plane_rows(db, run_id)), strict=True
+        )
+        if in_force
+    ]
+    row = db.execute("SELECT bounds, grid FROM runs WHERE id = ?", (run_id,)).fetchone()
+    grid, bounds = parse_grid(row["grid"]), parse_bounds(row["bounds"])
+    head: list[Entry] = [GridChosen(0.0, grid)] if grid else []
+    return [
+        *head,
+        *([bounds] if bounds else []),
+        *steps,
+        *hyperplanes,
+        *candidates.entries(db, run_id),
+    ]
 
 
 def candidate_values(db: Connection, run_id: str, start: int) -> Candidates:

@@ -55,7 +55,7 @@ def pack(steps: Sequence[Step], steps_before: int, points_before: int) -> Batch:
     as_record = struct.Struct(f"<dqq{len(steps[0].empty_below)}q").pack
     facts, points, solutions = [], [], []
     found = points_before
-    for index, (seconds, solve, empty_below, values, solution) in enumerate(steps, steps_before):
+    for index, (seconds, solve, empty_below, values, solution, _) in enumerate(steps, steps_before):
         if values is not None:
             found += 1
             points.append(as_record(seconds, solve, index, *values))
@@ -89,7 +89,12 @@ def sparse_rows(blob: bytes) -> list[NDArray[Any]]:
 
 
 def solutions(blob: bytes) -> list[Solution]:
-    counts, columns, amounts = (array.tolist() for array in sparse_rows(blob))
+    arrays = sparse_rows(blob)
+    if arrays[2].dtype.kind == "f":  # whole numbers were kept as doubles, beside continuous values
+        whole = np.flatnonzero(arrays[2] % 1 == 0)
+        arrays[2] = (doubles := arrays[2]).astype(object)
+        arrays[2][whole] = doubles[whole].astype(np.int64)
+    counts, columns, amounts = (array.tolist() for array in arrays)
     spans = pairwise(accumulate(counts, initial=0))
     return [dict(zip(columns[a:b], amounts[a:b], strict=True)) for a, b in spans]
 
@@ -106,5 +111,8 @@ def _narrowest(numbers: Sequence[Any]) -> tuple[str, bytes]:
     for code in "hiq":
         with suppress(struct.error):
             return code, struct.pack(f"<{len(numbers)}{code}", *numbers)
+    doubles = np.array(numbers, "<f8")
+    if abs(doubles).max() < 2**53:
+        return "d", doubles.tobytes()
     # JSON keeps whole numbers of any size exact beside continuous values.
     return "J", json.dumps(numbers, separators=(",", ":"), default=lambda n: n.item()).encode()

@@ -67,10 +67,10 @@ class Recorder:
         if progress := _last_progress(events):
             db.execute(
                 "UPDATE runs SET solves = max(solves, ?), open_boxes = ?, settled = ?, phase = ?, "
-                "steering = coalesce(?, steering) WHERE id = ?",
+                "activity = ?, steering = coalesce(?, steering) WHERE id = ?",
                 (
                     *(int(progress.solves), int(progress.open_boxes)),
-                    *(float(progress.settled), progress.phase),
+                    *(float(progress.settled), progress.phase, progress.activity),
                     progress.steering if _last_progress(of_region) else None,
                     run_id,
                 ),

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tpa.model.problem import Kind
+from tpa.model.scales import Grid
 from tpa.search.events import Bounds, Certainty, Method, Phase, Status, Steering
 from tpa.search.options import Limits, Region, Settings
 from tpa.system.errors import InputError, TpaError
@@ -74,6 +75,13 @@ class Run:
     """For a scenario, what was changed, in words."""
     reported: bool = False
     """Whether this scenario goes into its base's report."""
+    grid: Grid = ()
+    """The steps of its internal values, unless they are its model's default ones."""
+    activity: str = ""
+    """What has most of the search's time, in plain words."""
+    planes: int = 0
+    retractions: int = 0
+    """How often its floating-point proofs were made void."""
 
     @property
     def active(self) -> bool:
@@ -125,6 +133,18 @@ class Facts(NamedTuple):
     solves: NDArray[np.int64]
     found: NDArray[np.int64]
     """How many points had been found, this step's included."""
+    exact: NDArray[np.bool_]
+
+
+class Planes(NamedTuple):
+    """One row a hyperplane, in the order found."""
+
+    rows: NDArray[np.float64]
+    """The weights, then the least weighted sum that a feasible point can have."""
+    seconds: NDArray[np.float64]
+    exact: NDArray[np.bool_]
+    in_force: NDArray[np.bool_]
+    """False for one that was retracted."""
 
 
 class Pin(NamedTuple):

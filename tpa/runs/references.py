@@ -14,14 +14,17 @@ from tpa.geometry.orthants import Ints
 from tpa.metrics.claims import contradiction
 from tpa.metrics.reference import Reference, distinct
 from tpa.model.problem import Problem
+from tpa.model.scales import Grid
 from tpa.runs import Run, Store
-from tpa.runs.watch import points_of
+from tpa.runs.watch import candidates_of, points_on_grid
 
 _lock = threading.Lock()
 
 
 @dataclass(frozen=True)
-class Basis:
+class ReferenceFront:
+    """What a run's curves are measured against."""
+
     reference: Reference
     provisional: bool
     source: str
@@ -29,59 +32,68 @@ class Basis:
 
 
 @dataclass(frozen=True)
-class Evidence:
-    """What the store knows of a run's model. Equal evidence gives the same reference."""
+class ReferenceKey:
+    """What the store knows of a run's model. Equal keys give the same reference."""
 
+    grid: Grid
+    """That of the run which is measured."""
     runs: tuple[tuple[str, int], ...]
     """The runs whose points count, and how many each has."""
     complete_from: Literal["run", "example"] | None = None
     attached: bytes | None = None
     """A digest of the attached front."""
+    candidates: tuple[str, int] | None = None
+    """The run whose candidates count too, and how many it has had."""
 
 
-def evidence_for(store: Store, run: Run) -> Evidence:
+def reference_key(store: Store, run: Run, with_candidates: bool) -> ReferenceKey:
     """Cheap enough to ask on every refresh."""
     runs = store.runs(fingerprint=run.fingerprint)
     if complete := [other for other in runs if other.exact]:
-        return Evidence(((complete[-1].id, complete[-1].points),), "run")
+        return ReferenceKey(run.grid, ((complete[-1].id, complete[-1].points),), "run")
     if not run.continuous and _bundled(store, run.id) is not None:
-        return Evidence(((run.id, 0),), "example")
+        return ReferenceKey(run.grid, ((run.id, 0),), "example")
     # An imported run's points may be dominated, so they count for no run but itself.
     counted = [other for other in runs if other.id == run.id or not other.imported]
     attached = store.reference(run.fingerprint)
     digest = None if attached is None else hashlib.sha256(attached.tobytes()).digest()
-    return Evidence(tuple((other.id, other.points) for other in counted), None, digest)
+    own = (run.id, run.candidates) if with_candidates and run.candidates else None
+    return ReferenceKey(run.grid, tuple((r.id, r.points) for r in counted), None, digest, own)
 
 
-def basis_for(store: Store, evidence: Evidence) -> Basis:
-    """Runs with equal evidence share one `Basis`. Some run must have a point."""
+def reference_front(store: Store, key: ReferenceKey) -> ReferenceFront:
+    """Runs with equal keys share one `ReferenceFront`. Some run must have an option that counts."""
     with _lock:
-        return _basis(store, evidence)
+        return _reference_front(store, key)
 
 
 @lru_cache(maxsize=8)
-def _basis(store: Store, evidence: Evidence) -> Basis:
-    runs = [store.run(run_id) for run_id, _ in evidence.runs]
-    problem = store.problem(runs[0].id)
-    if any(run.continuous for run in runs) and evidence.complete_from != "run":
-        return _continuous(store, problem, runs)
-    if evidence.complete_from == "example":
-        bundled = _bundled(store, runs[0].id)
+def _reference_front(store: Store, key: ReferenceKey) -> ReferenceFront:
+    runs = [store.run(run_id) for run_id, _ in key.runs]
+    problem = store.problem(runs[0].id, key.grid)
+    found = [points_on_grid(store, run, problem).values for run in runs]
+    if key.complete_from == "run":
+        return _exact(problem, found[0], "the complete front, from a finished run")
+    given = _bundled(store, runs[0].id), store.reference(runs[0].fingerprint)
+    bundled, attached = (None if front is None else problem.from_grid(front, ()) for front in given)
+    if key.complete_from == "example":
         assert bundled is not None
         return _exact(problem, bundled, "the example's complete front")
-    found = [points_of(store, run).values for run in runs]
-    if evidence.complete_from == "run":
-        return _exact(problem, found[0], "the complete front, from a finished run")
-
-    nothing = found[0][:0]
-    proven = distinct(
-        np.concatenate([nothing, *(f for f, r in zip(found, runs, strict=True) if not r.imported)])
-    )
+    trusted = [points for points, run in zip(found, runs, strict=True) if not run.imported]
+    proven = distinct(np.concatenate([found[0][:0], *trusted]))
+    if key.candidates:
+        found.append(candidates_of(store, store.run(key.candidates[0])).values)
+    if any(run.continuous for run in runs):
+        return _continuous(problem, [*found, *(f for f in (bundled, attached) if f is not None)])
     remark = ""
-    if (attached := store.reference(runs[0].fingerprint)) is not None and len(attached):
+    if attached is not None and len(attached):
         # A file can be wrong; points that a search has proved are not.
         claimed = Reference(problem, _non_dominated(attached))
-        attained = [run.bounds.attained for run in runs if run.bounds and not run.imported]
+        attained = [
+            problem.from_grid(np.array(run.bounds.attained), run.grid)[0]
+            for run in runs
+            if run.bounds and not run.imported
+        ]
         if not contradiction(claimed, proven, attained, complete=False):
             return _exact(problem, claimed.points, "the attached front")
         merged = Reference(problem, _non_dominated(np.concatenate([attached, proven])))
@@ -92,32 +104,31 @@ def _basis(store: Store, evidence: Evidence) -> Basis:
             remark = " The attached front is ignored: it has points that no solution can reach."
     reference = Reference(problem, _non_dominated(np.concatenate(found)))
     source = (
-        f"Provisional: measured against the {len(reference.points):,} points known so far, "
+        f"Provisional: measured against the {len(reference.points):,} best known so far, "
         "which flatters the run."
     )
-    return Basis(reference, True, source + remark)
+    return ReferenceFront(reference, True, source + remark)
 
 
-def _continuous(store: Store, problem: Problem, runs: list[Run]) -> Basis:
-    known = [points_of(store, run).values for run in runs]
-    others = (_bundled(store, runs[0].id), store.reference(runs[0].fingerprint))
-    known += [front for front in others if front is not None]
+def _continuous(problem: Problem, known: list[Ints]) -> ReferenceFront:
     reference = Reference(problem, _non_dominated(np.concatenate(known)), continuous=True)
     source = (
-        "The front has no last point, so the curves are measured against the "
+        "Provisional: the front has no last point, so the curves are measured against the "
         f"{len(reference.points):,} known, which flatters the run. The dashed lines are proven."
     )
-    return Basis(reference, True, source)
+    return ReferenceFront(reference, True, source)
 
 
 @lru_cache(maxsize=64)
 def _bundled(store: Store, run_id: str) -> Ints | None:
-    return bundled_front(store.problem(run_id))
+    return bundled_front(store.problem(run_id, ()))
 
 
-def _exact(problem: Problem, front: Ints, origin: str) -> Basis:
+def _exact(problem: Problem, front: Ints, origin: str) -> ReferenceFront:
     reference = Reference(problem, front)
-    return Basis(reference, False, f"Measured against {origin} ({len(reference.points):,} points).")
+    return ReferenceFront(
+        reference, False, f"Measured against {origin} ({len(reference.points):,} points)."
+    )
 
 
 def _non_dominated(points: Ints) -> Ints:

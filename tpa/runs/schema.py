@@ -106,5 +106,26 @@ _VERSION_2 = (
     )""",
 )
 
-MIGRATIONS: list[tuple[str, ...]] = [_VERSION_1, _VERSION_2]
+_VERSION_3 = (
+    # Empty for a run whose values are counted in its model's default steps.
+    "ALTER TABLE runs ADD COLUMN grid TEXT NOT NULL DEFAULT '[]'",
+    "ALTER TABLE runs ADD COLUMN activity TEXT NOT NULL DEFAULT ''",
+    "ALTER TABLE runs ADD COLUMN planes INTEGER NOT NULL DEFAULT 0",
+    "ALTER TABLE runs ADD COLUMN retractions INTEGER NOT NULL DEFAULT 0",
+    # Certainty was one flag a run. Now each proof has one: 1 exact, 0 floating-point, -1 retracted.
+    "ALTER TABLE batches ADD COLUMN exact INTEGER NOT NULL DEFAULT 0",
+    "UPDATE batches SET exact = 1 WHERE run IN (SELECT id FROM runs WHERE certainty = 'exact')",
+    """UPDATE runs SET bounds = substr(bounds, 1, length(bounds) - 1) || ', "exact": false}'
+        WHERE certainty != 'exact'""",
+    """CREATE TABLE planes (
+        run TEXT NOT NULL REFERENCES runs ON DELETE CASCADE,
+        number INTEGER NOT NULL,
+        seconds REAL NOT NULL,
+        plane BLOB NOT NULL,
+        exact INTEGER NOT NULL,
+        PRIMARY KEY (run, number)
+    )""",
+)
+
+MIGRATIONS: list[tuple[str, ...]] = [_VERSION_1, _VERSION_2, _VERSION_3]
 """Entry n holds the statements that turn version n into version n + 1."""

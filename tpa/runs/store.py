@@ -14,12 +14,13 @@ from numpy.typing import ArrayLike, NDArray
 from tpa.api.result import Result, result_of
 from tpa.model.parts import Solution
 from tpa.model.problem import Problem
+from tpa.model.scales import Grid
 from tpa.runs import catalogue, journal, packing
 from tpa.runs.database import Database
 from tpa.runs.lifecycle import ACTIVE, Ending
 from tpa.runs.machine import library_versions
 from tpa.runs.owners import Owners
-from tpa.runs.records import Candidates, Facts, Pin, Points, Run, StudyRecord, WriteUp
+from tpa.runs.records import Candidates, Facts, Pin, Planes, Points, Run, StudyRecord, WriteUp
 from tpa.search.events import Entry, Event, Finished
 from tpa.search.options import Limits, Region, Settings
 from tpa.system.errors import InputError
@@ -40,6 +41,9 @@ class Store:
         self.database = Database(self.home / FILE_NAME, verify=verify)
         self.owners = Owners(self.database)
         self._problem = lru_cache(_CACHED_PROBLEMS)(self._load_problem)
+        self._on_grid = lru_cache(_CACHED_PROBLEMS)(
+            lambda key, grid: self._problem(key).on_grid(grid)
+        )
 
     def __enter__(self) -> Self:
         return self
@@ -67,10 +71,11 @@ class Store:
         """The run that was started or imported with this token."""
         return next(iter(self._select("token = ?", [token])), None)
 
-    def problem(self, run_id: str) -> Problem:
+    def problem(self, run_id: str, grid: Grid | None = None) -> Problem:
+        """The run's model, on the grid that its values are counted in unless another is given."""
         with self.database.read() as db:
-            key = catalogue.one(db, run_id).problem_key
-        return self._problem(key)
+            run = catalogue.one(db, run_id)
+        return self._on_grid(run.problem_key, run.grid if grid is None else grid)
 
     def rename(self, run_id: str, name: str) -> None:
         """An empty name gives the run its instance's name again."""
@@ -155,6 +160,10 @@ class Store:
         with self.database.read() as db:
             return journal.facts(db, run_id, int(start))
 
+    def planes(self, run_id: str, start: int = 0) -> Planes:
+        with self.database.read() as db:
+            return journal.plane_rows(db, run_id, int(start))
+
     def candidates(self, run_id: str, start: int = 0) -> Candidates:
         with self.database.read() as db:
             return journal.candidate_values(db, run_id, int(start))
@@ -200,6 +209,7 @@ class Store:
             )
 
     def reference(self, fingerprint: str) -> NDArray[np.int64] | None:
+        """The attached front, counted in the model's default steps."""
         with self.database.read() as db:
             query = "SELECT objectives, points FROM reference_fronts WHERE fingerprint = ?"
             if (row := db.execute(query, (fingerprint,)).fetchone()) is None:
@@ -289,7 +299,7 @@ class Store:
 
 def result_of_run(run: Run, problem: Problem, entries: Iterable[Entry]) -> Result:
     ending = run.status, run.seconds, run.solves, run.message
-    return result_of(problem, [*entries, run.method], *ending, bool(run.limits.within))
+    return result_of(problem, [*entries, run.method], *ending, run.limits)
 
 
 def _ended(run: Run, unsaved: Mapping[str, Ending]) -> Run:

@@ -11,7 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tpa.geometry.dominance import surviving
-from tpa.runs import Candidates, Facts, Points, Run, Store
+from tpa.metrics.gap import Evidence
+from tpa.model.problem import Problem
+from tpa.runs import Candidates, Facts, Planes, Points, Run, Store
+from tpa.search.journal import evidence_of
 
 
 @dataclass
@@ -38,8 +41,30 @@ def points_of(store: Store, run: Run) -> Points:
 
 def facts_of(store: Store, run: Run) -> Facts:
     """The steps that `run` counts. The arrays are shared: do not change them."""
-    table = _table(store.home, run.id, "facts")
+    table = _table(store.home, run.id, f"facts {run.retractions}")
     return Facts(*table.first(run.steps, lambda start: store.facts(run.id, start)))
+
+
+def planes_of(store: Store, run: Run) -> Planes:
+    """The hyperplanes that `run` counts. The arrays are shared: do not change them."""
+    table = _table(store.home, run.id, f"planes {run.retractions}")
+    return Planes(*table.first(run.planes, lambda start: store.planes(run.id, start)))
+
+
+def points_on_grid(store: Store, run: Run, problem: Problem) -> Points:
+    """The run's points in the internal values of `problem`, which is another run's."""
+    points = points_of(store, run)
+    return points._replace(values=problem.from_grid(points.values, run.grid))
+
+
+def evidence_at(
+    store: Store, run: Run, steps: int | None = None, until: float = np.inf
+) -> Evidence:
+    """What the run has proved: now, or with so many steps at that time. It must have bounds."""
+    assert run.bounds is not None
+    planes = planes_of(store, run)
+    rows = planes.rows[planes.in_force & (planes.seconds <= until)]
+    return evidence_of(run.bounds, facts_of(store, run).empty_below[:steps], rows)
 
 
 def candidates_of(store: Store, run: Run) -> Candidates:

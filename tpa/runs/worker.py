@@ -18,7 +18,7 @@ from tpa.runs.records import Run, UnknownRunError
 from tpa.runs.store import Store
 from tpa.scenarios.conflict import explained
 from tpa.scenarios.inheritance import Base, search_scenario
-from tpa.search import search
+from tpa.search import Journal, search
 from tpa.search.events import Event
 from tpa.solvers.team import import_libraries
 from tpa.system import compiled
@@ -62,7 +62,6 @@ def _work(store: Store, attempt: Attempt, search: Search) -> None:
             journal,
             seconds=run.seconds,
             solves=run.solves,
-            certainty=run.certainty,
         )
     del journal  # the search keeps what it needs of it
     searched = threading.Event()
@@ -81,14 +80,13 @@ def _base_of(store: Store, run: Run) -> Base | None:
     if run.base is None:
         return None
     try:
-        problem, journal = store.problem(run.base), store.journal(run.base)
-        # Read last: the base may still be running, and its certainty only ever falls.
+        problem, journal = store.problem(run.base), Journal.of(store.journal(run.base))
+        # Read last: the base may still be running, and may yet fail.
         with store.database.read() as db:
             base = catalogue.one(db, run.base)
     except UnknownRunError:
         return None
-    trusted = not base.imported and base.status != "failed"
-    return Base(problem, journal, base.certainty if trusted else None)
+    return Base(problem, journal, not base.imported and base.status != "failed")
 
 
 def _keep_saving(recorder: Recorder, searched: threading.Event) -> None:

@@ -1,16 +1,15 @@
 """A scenario's search, starting from what its base run found and proved."""
 
-from collections.abc import Generator, Iterator, Sequence
-from contextlib import closing
+from collections.abc import Generator
+from functools import partial
 from operator import gt
 from typing import NamedTuple
 
 from tpa.model.parts import Constraint, Solution
 from tpa.model.problem import Problem
 from tpa.model.words import counted
-from tpa.search import Bounds, Candidate, Control, Entry, Event, Limits, Method, Settings, Step
-from tpa.search import search as plain_search
-from tpa.search.events import Certainty
+from tpa.presolve.reduced import LARGEST_CONTINUOUS
+from tpa.search import Candidate, Control, Event, Journal, Limits, Settings, Step, search
 
 # Each seed is checked in exact arithmetic and stored, so their number is bounded.
 _MOST_SEEDS = 200
@@ -18,55 +17,46 @@ _MOST_TERMS_CHECKED = 500_000
 
 
 class Base(NamedTuple):
+    """The run that a scenario asks about."""
+
     problem: Problem
-    journal: Sequence[Entry]
-    certainty: Certainty | None
-    """`None` if its proofs are not to be relied on: it was imported, or it failed."""
+    journal: Journal
+    trusted: bool
+    """False if its proofs are not to be relied on: it was imported, or it failed."""
 
 
 def search_scenario(
     problem: Problem, base: Base, settings: Settings, limits: Limits, control: Control | None = None
 ) -> Generator[Event, None, None]:
     """As `search`. What is inherited comes as events, so the new journal stands alone."""
+    return search(problem, settings, limits, control, inheritance=partial(_inherited, base))
+
+
+def _inherited(base: Base, problem: Problem, exact: bool) -> tuple[Journal, str]:
+    """The base's bounds are never reused: its presolve may have set aside what is now needed."""
     old = set(base.problem.constraints)
     changed = [row for row in problem.constraints if row not in old]
-    seeds = _seeds(problem, base, changed)
-    yield from seeds
-    reused = f"It started from {counted(len(seeds), 'solution')} of the base run."
-    certainty: Certainty = "exact"
-    # The base's bounds are never reused: its presolve may have set aside what is now needed.
-    with closing(plain_search(problem, settings, limits, control, seeds)) as events:
-        journal: list[Entry] = [*seeds]
-        for event in events:
-            yield _noting(event, reused) if seeds else event
-            if isinstance(event, Method):
-                certainty = event.certainty
-            elif isinstance(event, Candidate):
-                journal.append(event)
-            elif isinstance(event, Bounds) and _proofs_hold(problem, base, event, certainty):
-                bounds = event
-                break
-        else:
-            return
-    steps = list(_steps(base, changed, bounds, limits.max_points))
-    yield from steps
-    points = counted(sum(step.values is not None for step in steps), "point")
-    reused = f"It kept {points} and {counted(len(steps), 'proof')} of the base run."
-    journal += [bounds, *steps]
-    with closing(
-        plain_search(problem, settings, limits, control, journal, certainty=certainty)
-    ) as events:
-        for event in events:
-            yield _noting(event, reused)
-
-
-def _noting(event: Event, sentence: str) -> Event:
-    return event._replace(plan=(*event.plan, sentence)) if isinstance(event, Method) else event
+    journal = Journal(candidates=_seeds(problem, base, changed))
+    whole = not any(scale.continuous for scale in problem.scales)
+    if base.trusted and whole and _restricts(problem, base.problem):
+        # A floating-point proof is not worth the exactness of a run that still has it.
+        journal.steps = [
+            _kept(step, changed) for step in base.journal.steps if step.exact or not exact
+        ]
+        journal.planes = [plane for plane in base.journal.planes if plane.exact or not exact]
+    if journal.steps or journal.planes:
+        points, proofs = len(journal.points), len(journal.steps) + len(journal.planes)
+        return (
+            journal,
+            f"It kept {counted(points, 'point')} and {counted(proofs, 'proof')} of the base run.",
+        )
+    seeds = len(journal.candidates)
+    return journal, f"It started from {counted(seeds, 'solution')} of the base run." * bool(seeds)
 
 
 def _seeds(problem: Problem, base: Base, changed: list[Constraint]) -> list[Candidate]:
-    points = [entry.solution for entry in base.journal if isinstance(entry, Step)]
-    candidates = [entry.solution for entry in base.journal if isinstance(entry, Candidate)]
+    points = [step.solution for step in base.journal.points]
+    candidates = [candidate.solution for candidate in base.journal.candidates]
     size = len(problem.variables) + sum(len(row.terms) for row in problem.constraints)
     most = min(_MOST_SEEDS, 1 + _MOST_TERMS_CHECKED // size)
     seeds: list[Candidate] = []
@@ -75,23 +65,15 @@ def _seeds(problem: Problem, base: Base, changed: list[Constraint]) -> list[Cand
         if solution is None or not _meets(changed, solution):
             continue
         values = problem.evaluate(solution)
-        if any(not any(map(gt, seed.values, values)) for seed in seeds):
+        if max(map(abs, values)) >= LARGEST_CONTINUOUS or any(
+            not any(map(gt, seed.values, values)) for seed in seeds
+        ):
             continue
         if problem.violation(solution) is None:
             seeds.append(Candidate(0.0, values, solution))
         if len(seeds) == most:
             break
     return seeds
-
-
-def _proofs_hold(problem: Problem, base: Base, bounds: Bounds, certainty: Certainty) -> bool:
-    """A floating-point proof is not worth the exactness of a run that still has it."""
-    return (
-        base.certainty in ("exact", certainty)
-        and not bounds.resolution
-        and not any(scale.continuous for scale in problem.scales)
-        and _restricts(problem, base.problem)
-    )
 
 
 def _restricts(problem: Problem, base: Problem) -> bool:
@@ -108,20 +90,10 @@ def _restricts(problem: Problem, base: Problem) -> bool:
     )
 
 
-def _steps(
-    base: Base, changed: list[Constraint], bounds: Bounds, most_points: int | None
-) -> Iterator[Step]:
+def _kept(step: Step, changed: list[Constraint]) -> Step:
     """Every proof still holds, and a point that is still feasible is still non-dominated."""
-    points = 0
-    for step in base.journal:
-        if not isinstance(step, Step):
-            continue
-        proof = tuple(map(min, step.empty_below, bounds.upper))
-        if step.solution is not None and points != most_points and _meets(changed, step.solution):
-            points += 1
-            yield Step(bounds.seconds, 0, proof, step.values, step.solution)
-        elif all(map(gt, proof, bounds.ideal)):
-            yield Step(bounds.seconds, 0, proof)
+    feasible = step.solution is not None and _meets(changed, step.solution)
+    return step if feasible else step._replace(values=None, solution=None)
 
 
 def _meets(rows: list[Constraint], solution: Solution) -> bool:

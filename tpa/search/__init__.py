@@ -6,11 +6,14 @@ from tpa.search.events import (
     Entry,
     Event,
     Finished,
+    GridChosen,
     Method,
+    Plane,
     Progress,
     Status,
     Step,
 )
+from tpa.search.journal import Journal
 from tpa.search.options import Control, Limits, Region, Settings
 from tpa.search.registry import ALGORITHMS, check_settings
 from tpa.search.run import search
@@ -23,8 +26,11 @@ __all__ = [
     "Entry",
     "Event",
     "Finished",
+    "GridChosen",
+    "Journal",
     "Limits",
     "Method",
+    "Plane",
     "Progress",
     "Region",
     "Settings",

@@ -9,11 +9,13 @@ import numpy as np
 
 from tpa.geometry.orthants import INFINITE
 from tpa.model.parts import Vector
-from tpa.model.problem import Problem
 from tpa.presolve import InfeasibleError
-from tpa.presolve.reduced import LARGEST_EXACT
+from tpa.presolve.reduced import ROUNDING_STEPS
+from tpa.search.context import payoff_table
 from tpa.search.events import Bounds
+from tpa.search.record import Record
 from tpa.solvers.contract import Effort, EffortSpentError, Query, single_objective
+from tpa.solvers.resolution import resolution
 from tpa.solvers.solver import Solver
 from tpa.solvers.traits import traits_of
 from tpa.system.errors import SolverError
@@ -21,75 +23,72 @@ from tpa.system.tuning import TUNING
 
 # A worst value this many times further off than any seen comes from a bound that means "none".
 _MEANINGLESS = 1000
-# Continuous values are told apart to this share of their range, or failing that of their size.
-_RANGE_RESOLUTION, _SIZE_RESOLUTION = 1e-5, 1e-7
 
 
 class UnboundedError(Exception):
     """An objective improves without end."""
 
 
-def initial_bounds(problem: Problem, solver: Solver) -> Generator[None, None, Bounds]:
-    """Pauses whenever there may be new solutions. Any bound will do, so the effort is small.
+def initial_bounds(solver: Solver, record: Record) -> Generator[None, None, Bounds]:
+    """Pauses whenever it may have reported candidates. Any bound will do, so the effort is small.
 
     Raises `InfeasibleError` or `UnboundedError` where there is no front, and `EffortSpentError`
     if the search is halted.
     """
-    model, known = solver.team.model, solver.team.known
+    team, model, known = solver.team, solver.team.model, solver.team.known
     if model.nonzeros > TUNING.extreme_nonzeros:
         # Doing nothing is often allowed, and is better than an empty screen.
         solver.checker.offer(np.zeros(len(model.reach)), solver.endless)
+        record.offer_latest()
         yield
     # On a small model the compiled solver has the answer sooner than a library has the relaxation.
-    direct = (
-        solver.team.bounds_trials.leader == "native" and model.nonzeros <= TUNING.small_nonzeros
-    )
+    direct = team.bounds_trials.leader == "native" and model.nonzeros <= TUNING.small_nonzeros
     ideal = []
-    for i, objective in enumerate(problem.objectives):
+    for i, name in enumerate(model.objective_names):
         ideal.append(_by_bounds_alone(solver, i, 1) if direct else _relaxed_best(solver, i))
         if ideal[i] == -INFINITE:
             _expect_a_solution(solver)
             if model.huge_bounds:
                 raise SolverError("an objective is unbounded, or too large to handle exactly")
-            raise UnboundedError(f"objective {objective.name!r} improves without end")
-        if abs(ideal[i]) >= LARGEST_EXACT:
-            raise SolverError(f"objective {objective.name!r} is too large to handle exactly")
+            raise UnboundedError(f"objective {name!r} improves without end")
+        if abs(ideal[i]) >= model.largest_values[i]:
+            raise SolverError(f"objective {name!r} is too large to handle exactly")
+        record.offer_latest()
         yield
     upper = tuple(_relaxed_worst(solver, i) for i in range(len(ideal)))
     for i in range(len(ideal)):
-        if model.nonzeros <= TUNING.extreme_nonzeros and ideal[i] < upper[i]:
+        if model.nonzeros <= TUNING.extreme_nonzeros and ideal[i] < upper[i] and not model.linear:
             ideal[i] = _improved_best(solver, i, ideal[i], upper)
             if direct and known.values()[:, i].min(initial=INFINITE) > ideal[i]:
                 ideal[i] = max(ideal[i], _relaxed_best(solver, i))
+            record.offer_latest()
             yield
     if any(low >= high for low, high in zip(ideal, upper, strict=True)):
         raise InfeasibleError
-
     seen = known.values()
     attained = seen.min(axis=0, initial=INFINITE).tolist()
     worst_seen = np.vstack([seen, ideal]).max(axis=0).tolist()
-    horizon, limits, resolution = [], [], []
-    for low, high, worst, finest in zip(ideal, upper, worst_seen, known.resolution, strict=True):
+    steps = resolution(model, team.plan, payoff_table(seen) if len(seen) else np.array([ideal]))
+    horizon, limits = [], []
+    for low, high, worst, step in zip(ideal, upper, worst_seen, steps, strict=True):
         endless = high == INFINITE or high - low > _MEANINGLESS * max(worst - low, _MEANINGLESS)
-        steps = _RANGE_RESOLUTION * (worst - low), _SIZE_RESOLUTION * max(abs(low), abs(worst))
-        resolution.append(1 if finest == 1 else math.ceil(max(finest, *steps)))
-        limits.append(INFINITE if endless else high + resolution[-1] - 1)
-        horizon.append(worst + resolution[-1] if endless else limits[-1])
-    vectors = ideal, limits, horizon, attained, () if all(model.whole) else resolution
-    return Bounds(0.0, *map(tuple, vectors))
+        limits.append(INFINITE if endless else high + step - 1)
+        horizon.append(worst + step if endless else limits[-1])
+    vectors = map(tuple, (ideal, limits, horizon, attained, () if all(model.whole) else steps))
+    return Bounds(0.0, *vectors)._replace(exact=team.plan.starts_exact)
 
 
 def _relaxed_best(solver: Solver, i: int) -> int:
-    model = solver.team.model
-    bound = _relaxed(solver, i, 1, solver.endless)
-    if bound == -INFINITE and all(model.whole):
+    model, bound = solver.team.model, _relaxed(solver, i, 1, solver.endless)
+    if bound == -INFINITE and (all(model.whole) or solver.team.plan.starts_exact):
         return solver.exact_tree().relaxed_bound(i, solver.endless)
     if bound == -INFINITE:
         weights = np.eye(len(model.whole))[i]
-        status = solver.cheap.relaxation("sums").lowest_sum(weights, solver.endless)[0].status
-        if status in ("optimal", "unsure"):
-            _expect_a_solution(solver)
-            raise SolverError("the model's numbers differ too much in size; rescale its units")
+        if solver.relaxation().lowest_sum(weights, solver.endless)[0].status in (
+            "optimal",
+            "unsure",
+        ):
+            return solver.exact_tree().relaxed_bound(i, solver.endless)
     return bound
 
 
@@ -98,24 +97,25 @@ def _relaxed_worst(solver: Solver, i: int) -> int:
     bound = _by_bounds_alone(solver, i, -1)
     model = solver.team.model
     worst = np.where(model.objectives[i] > 0, model.rows.upper, model.rows.lower)
-    if not (np.isfinite(worst).all() and model.rows.admit(worst)):
+    # A relaxation would only lose the basis that a continuous front's sums start from.
+    if not model.continuous_front and not (np.isfinite(worst).all() and model.rows.admit(worst)):
         with suppress(EffortSpentError):
             bound = _relaxed(solver, i, -1, Effort(TUNING.box_seconds, solver.endless.halted))
-    return INFINITE if bound <= -LARGEST_EXACT else 1 - bound
+    return INFINITE if bound <= -model.largest_values[i] else 1 - bound
 
 
 def _relaxed(solver: Solver, i: int, sign: int, effort: Effort) -> int:
     """At most the least of sign × the objective."""
     known, bound = solver.team.known, _by_bounds_alone(solver, i, sign)
     weights = sign * np.eye(len(known.ideal))[i]
-    relaxed, plane = solver.cheap.relaxation("sums").lowest_sum(weights, effort)
-    if plane and (plane.exact or not known.exact):
+    relaxed, plane = solver.relaxation().lowest_sum(weights, effort)
+    if plane and (plane.exact or not solver.team.plan.starts_exact):
         bound = max(bound, math.ceil(plane.bound))
     if sign > 0 and relaxed.status == "optimal":
         # Rounding is enough for now; an engine or the search will do better.
         seconds = TUNING.relaxation_seconds if len(known) <= i else 0
         dive = Effort(max(seconds, TUNING.extreme_seconds), effort.halted)
-        solver.cheap.dive("sums", relaxed.x, dive, lambda _: True)
+        solver.dive(False, relaxed.x, dive, lambda _: True)
     return bound
 
 
@@ -126,7 +126,7 @@ def _by_bounds_alone(solver: Solver, i: int, sign: int) -> int:
     size = abs(costs) @ abs(ends)
     if size == math.inf:
         return -INFINITE
-    rounding = 0 if model.whole[i] and size < 2**53 else 1 + 1e-9 * size
+    rounding = 0 if model.whole[i] and size < 2**53 else ROUNDING_STEPS + 1 + 1e-13 * size
     return max(-INFINITE, math.floor(costs @ ends - rounding))
 
 
@@ -144,7 +144,7 @@ def _improved_best(solver: Solver, i: int, bound: int, upper: Vector) -> int:
             if answer and answer.empty_below == upper:
                 raise InfeasibleError
     solver.endless.check()
-    floor = known.floor(query)
+    floor = known.floor(query, team.plan.starts_exact)
     return bound if floor is None else max(bound, floor.proof[i])
 
 
@@ -156,5 +156,7 @@ def _expect_a_solution(solver: Solver) -> None:
         solver.endless.check()
         if len(solver.team.known):
             return
-        if solver.solve(anything, attempt) and not len(solver.team.known):
+        if solver.solve(anything, attempt, solver.team.plan.starts_exact) and not len(
+            solver.team.known
+        ):
             raise InfeasibleError

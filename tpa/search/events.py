@@ -1,12 +1,13 @@
 """What a search reports. Objective values are internal: integers to minimise.
 
-`Bounds`, the `Step`s and the `Candidate`s are the search's journal. Given any prefix of it, a new
-search carries on from there.
+The events of type `Entry` are the search's journal. Given any prefix of it, a new search carries on
+from there.
 """
 
 from typing import Literal, NamedTuple
 
 from tpa.model.parts import Solution, Vector
+from tpa.model.scales import Grid
 
 Status = Literal[
     "complete",
@@ -23,9 +24,19 @@ Steering = Literal["off", "searching", "exhausted"]
 Phase = Literal["compiling", "presolve", "bounds", "search"]
 Certainty = Literal["exact", "tolerance"]
 
+ALL_CORNERS = "Every corner of the front has been found: the front is the segments between them."
+"""The last message of a linear programme with two objectives that was traced to its end."""
+
+
+class GridChosen(NamedTuple):
+    """The steps that continuous objectives are counted in. It comes before any value."""
+
+    seconds: float
+    grid: Grid
+
 
 class Bounds(NamedTuple):
-    """Every non-dominated point z has ideal <= z < upper. Every number fits an int64."""
+    """Every non-dominated point z has ideal <= z < upper. Later ones replace earlier ones."""
 
     seconds: float
     ideal: Vector
@@ -37,6 +48,8 @@ class Bounds(NamedTuple):
     """The best value that a feasible solution is known to reach; usually `ideal`."""
     resolution: Vector = ()
     """Where some objective is continuous: how far apart values must be to count as different."""
+    exact: bool = True
+    """False if they rest on a floating-point solver's word."""
 
     @property
     def continuous(self) -> bool:
@@ -54,6 +67,23 @@ class Step(NamedTuple):
     """No feasible point is strictly below this in every objective."""
     values: Vector | None = None
     solution: Solution | None = None
+    exact: bool = True
+    """False if the proof, or the point's being one, rests on a floating-point solver's word."""
+
+
+class Plane(NamedTuple):
+    """A proof that every feasible point z has weights · z >= bound. No weight is negative."""
+
+    seconds: float
+    weights: tuple[float, ...]
+    bound: float
+    exact: bool
+
+
+class Retraction(NamedTuple):
+    """A solution has contradicted a floating-point proof, so all earlier ones are void."""
+
+    seconds: float
 
 
 class Candidate(NamedTuple):
@@ -85,6 +115,8 @@ class Progress(NamedTuple):
     """A rough share of the work done, from 0 to 1: closed boxes over all boxes so far."""
     phase: Phase
     steering: Steering
+    activity: str = ""
+    """What has most of the search's time at present, in plain words."""
 
 
 class Finished(NamedTuple):
@@ -96,5 +128,5 @@ class Finished(NamedTuple):
     message: str = ""
 
 
-Entry = Bounds | Step | Candidate
+Entry = GridChosen | Bounds | Step | Plane | Retraction | Candidate
 Event = Entry | Method | Progress | Finished

@@ -1,29 +1,36 @@
-"""The loop that every algorithm shares (Algorithm 2 of the paper): select, solve, update.
+"""The loop of one search: take the scheduler's next task, solve it, and report what it gave.
 
-It knows nothing of threads, and hands its events to a function: workers.py supplies both.
+It knows nothing of threads: workers.py supplies them.
 """
 
-from collections.abc import Callable, Iterable, Iterator
-from time import perf_counter
-from typing import NamedTuple, Protocol
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple, Protocol
 
-from tpa.search.events import Event, Progress, Status
-from tpa.search.options import Limits, Region
-from tpa.search.state import Job, SearchState, Turn
-from tpa.solvers.contract import Answer
+from tpa.search.context import Context
+from tpa.search.events import Bounds, Progress, Status, Steering
+from tpa.search.picture import Picture
+from tpa.search.scheduler import Account, Scheduler
+from tpa.search.self_checks import SelfChecks
+from tpa.search.stopping import Reported, StopConditions
+from tpa.search.strategies import PURE, STRATEGIES
+from tpa.search.strategy import Task
 from tpa.solvers.solver import Solver
-from tpa.solvers.whole_front.contract import Front
 
 _PROGRESS_INTERVAL = 0.2
 
+Job = tuple[Account, Task]
+
 
 class Done(NamedTuple):
-    outcome: Answer | Front | None
-    """`None` if the effort ran out."""
+    """What a task's slow part returned, and its cost."""
+
+    outcome: Any
     seconds: float
 
 
 class Steps(Protocol):
+    """A loop as a worker sees it."""
+
     @property
     def over(self) -> bool: ...
 
@@ -33,40 +40,42 @@ class Steps(Protocol):
 
 
 def iterate(search: Steps, solver: Solver) -> Iterator[None]:
-    """Pauses wherever something may have been reported."""
+    """Work until the search is over, pausing wherever something may have been reported."""
     while not search.over:
+        started = solver.work()
         job = search.select()
+        selecting = solver.work() - started
         yield
         if job:
-            search.update(job, solve(job, solver))
+            started = solver.work()
+            outcome = job[1].solve(solver)
+            search.update(job, Done(outcome, solver.work() - started + selecting))
             yield
 
 
-def solve(job: Job, solver: Solver) -> Done:
-    """The slow part of a step, which workers do side by side."""
-    started = perf_counter()
-    if isinstance(job, Turn):
-        return Done(job.engine.turn(job.box_seconds, solver.endless.halted), 0.0)
-    return Done(solver.solve(job.query, job.attempt), perf_counter() - started)
-
-
-class Referee(NamedTuple):
+class Outside(NamedTuple):
     """What the loop hears from outside."""
 
-    limits: Limits
     clock: Callable[[], float]
     halt: Callable[[], Status | None]
     """A reason to stop: the user, or the time."""
-    region: Callable[[], Region | None]
+    region: Callable[[], Bounds | None]
+    steered: Callable[[], bool]
+    """Whether the user has chosen a region, which may be empty."""
+    reported: Reported
 
 
 class Loop:
-    """The steps of one search, and when it ends. Not thread-safe."""
+    """The steps of one search, and when it ends. It is used by one thread at a time."""
 
-    def __init__(
-        self, state: SearchState, referee: Referee, report: Callable[[Iterable[Event]], None]
-    ) -> None:
-        self._state, self._referee, self._report = state, referee, report
+    def __init__(self, context: Context, outside: Outside) -> None:
+        self._context, self._outside = context, outside
+        self._picture = picture = Picture(context)
+        self._stop = StopConditions(context, picture, outside.reported)
+        self._checks = SelfChecks(context)
+        kinds = STRATEGIES if context.settings.shortcuts else PURE
+        self._strategies = [one for kind in kinds for one in kind.for_search(context, picture)]
+        self._scheduler = Scheduler(context, self._strategies)
         self._solving = 0
         self._next_progress = 0.0
         self.ending: Status | None = None
@@ -77,15 +86,22 @@ class Loop:
 
     def select(self) -> Job | None:
         """No job, before it is over, means that other workers hold all there is to do."""
-        state, now = self._state, self._referee.clock()
-        progress_due = now >= self._next_progress
-        self._catch_up(now, progress_due)
-        reached = state.limit_reached()
-        job = state.next_job(now)
-        self.ending = "complete" if state.complete else self._referee.halt() or reached
-        if job and self._out_of_solves():
-            self.ending = self.ending or "solve_limit"
-        if self.ending:
+        context, now = self._context, self._outside.clock()
+        context.region = self._outside.region()
+        if progress_due := now >= self._next_progress:
+            context.record.offer_latest()
+        self._checks.catch_up(progress_due)
+        job, ending = None, self._ending()
+        if not ending and not (self._solving and self._out_of_solves()):
+            job = self._scheduler.next_task()
+            if job is None:
+                ending = self._ending() or (None if self._solving else self._stop.exhausted())
+            elif self._out_of_solves():
+                ending = "solve_limit"
+        if ending in ("complete", "gap_reached"):
+            ending = self._checks.confirmed(ending)
+        self.ending = ending
+        if ending:
             return None
         if progress_due:
             self._report_progress(now)
@@ -94,31 +110,36 @@ class Loop:
 
     def update(self, job: Job, done: Done) -> None:
         self._solving -= 1
-        state, now, outcome = self._state, self._referee.clock(), done.outcome
-        if state.enough_points or state.delivered:
-            return
-        if isinstance(job, Turn):
-            assert not isinstance(outcome, Answer)
-            self._report(state.end_turn(outcome, now))
-        else:
-            assert not isinstance(outcome, Front)
-            self._report(state.settle(job, outcome, now, done.seconds))
+        if not (self._context.enough_points or self._context.complete):
+            job[1].finish(done.outcome)
+            self._scheduler.charge(job[0], done.seconds)
 
-    def _catch_up(self, now: float, with_candidates: bool) -> None:
-        """Take in the steering, and report what has been waiting."""
-        state = self._state
-        state.boxes.steer(self._referee.region())
-        if with_candidates:
-            self._report([*state.new_candidates(now), *state.measure_picture(now)])
-        while not (state.enough_points or state.delivered) and (step := state.release(now)):
-            self._report([step])
+    def _ending(self) -> Status | None:
+        if self._context.complete:
+            return "complete"
+        steering = self._context.region is not None and self._steering() == "searching"
+        return self._stop.reached(steering) or self._outside.halt()
 
     def _out_of_solves(self) -> bool:
-        limit = self._referee.limits.max_solves
-        return limit is not None and self._state.solves + self._solving >= limit
+        limit = self._context.limits.max_solves
+        return limit is not None and self._context.record.solves + self._solving >= limit
+
+    def _steering(self) -> Steering:
+        if self._context.region is None:
+            return "exhausted" if self._outside.steered() else "off"
+        if said := next(filter(None, (strategy.steering for strategy in self._strategies)), None):
+            return said
+        self._picture.update()
+        return "searching" if self._picture.steered else "exhausted"
 
     def _report_progress(self, now: float) -> None:
-        state, boxes = self._state, self._state.boxes
-        self._next_progress = self._referee.clock() + _PROGRESS_INTERVAL
-        counts = state.solves, boxes.open_boxes, state.settled
-        self._report([Progress(now, *counts, "search", boxes.steering)])
+        context, record = self._context, self._context.record
+        self._next_progress = self._outside.clock() + _PROGRESS_INTERVAL
+        boxes = sum(strategy.open_boxes for strategy in self._strategies)
+        settled = record.changes / max(1, record.changes + boxes)
+        if context.limits.within:
+            settled = min(1.0, context.limits.within / max(self._picture.deepest, 1e-9))
+        counts = now, record.solves, boxes, settled
+        record.outbox.append(
+            Progress(*counts, "search", self._steering(), self._scheduler.activity)
+        )

@@ -1,197 +1,228 @@
-"""The search for the whole picture rather than for points: always at the widest proven gap.
+"""The holes in what a search has shown, handed out to the strategies, the deepest first."""
 
-Every feasible point is at or above one of a set of lower corners. The gap of a corner is how far
-the nearest point or candidate falls short of it. Above the widest one is a hole in what is shown.
-Asking how deep that hole goes either puts a candidate in it or lifts the corner, and neither the
-solution nor the proof need be optimal.
-"""
-
-from collections import Counter
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
+from tpa.geometry.dominance import non_dominated
 from tpa.geometry.orthants import INFINITE, Ints
-from tpa.metrics.proven import ranges_with_candidates
+from tpa.metrics.gap import Evidence
 from tpa.model.parts import Vector
-from tpa.search.events import Bounds
-from tpa.search.shown import Shown
-from tpa.solvers.contract import Query
-from tpa.system.tuning import TUNING
+from tpa.search.context import Context, payoff_table
+from tpa.solvers.contract import Query, Stopwatch
+
+PROGRESS = 0.2
+"""A solution or a proof helps a hole if it takes away this share of its depth."""
+
+# Holes shallower than this share of the goal are left alone. Without a goal, points do better.
+_SHARE_OF_GOAL, _FINEST_WITHOUT_GOAL = 0.4, 0.002
+_STEERED_FINENESS = 4
+_LISTED, _LISTED_SHARE = 400, 0.7
+_LISTING_WORK = 30_000_000
+# The list is made again after this many times as long as making it took.
+_REST = 6
+# Until proofs show the front's ranges, this share of what the options span stands in for them.
+_PRESUMED_RANGE, _RANGE_WORTH_PROVING = 0.6, 0.8
+# A hole that a strategy has failed on gives way to those that are this many times shallower.
+_PATIENCE = 1.3
+
+HoleKey = tuple[Vector, Vector]
 
 
-class Question(NamedTuple):
+class Hole(NamedTuple):
+    """A region where the front may beat everything shown.
+
+    The query's anchor is the hole's top, so a solution inside it has a level below zero.
+    """
+
     query: Query
-    attempt: int
-    subject: tuple[Vector, int]
-    """A corner and -1, or a candidate and the objective whose range it may show."""
+    depth: float
+    """No feasible point has a level below minus this."""
+    urgency: float
+    """How much of the gap is due to it: usually its depth."""
+
+    @property
+    def key(self) -> HoleKey:
+        return self.query.anchor, self.query.upper
+
+    def asked(self, share: float) -> Query:
+        """Its query, to be answered to within this share of its depth."""
+        return self.query._replace(precision=share * min(self.depth, 1))
 
 
 class Picture:
-    """Corners are split by a proof only once theirs is the widest gap, so few are ever made."""
+    """Lists the holes among the options, or with `points_only` among the points alone."""
 
-    def __init__(self, bounds: Bounds, shown: Shown, goal: float) -> None:
-        self._bounds, self._shown = bounds, shown
-        self.goal = goal * (1 - 1e-9)
-        self._corners: Ints = np.array([bounds.ideal])
-        # How far something shown falls short of each corner. Something nearer may have come since.
-        self._shortfalls: Ints = np.full_like(self._corners, INFINITE)
-        self._attempts: Counter[tuple[Vector, int]] = Counter()
-        self._repeats: Counter[tuple[Vector, int]] = Counter()
-        self._busy: set[tuple[Vector, int]] = set()
-        self._true_reach: dict[tuple[Vector, int], int] = {}
+    def __init__(self, context: Context, points_only: bool = False) -> None:
+        self._context, self._points_only = context, points_only
+        self._holes: list[Hole] = []
+        self._least_urgency = 0.0
+        self._busy: set[HoleKey] = set()
+        self._listed_at: tuple[object, ...] = ()
+        self._rest, self._resting = 0.0, Stopwatch()
+        self.deepest = np.inf
+        """The depth of the deepest hole when the list was last made."""
+        self.steered = False
+        """Whether the list holds only the holes of the user's region."""
 
-    def __len__(self) -> int:
-        return len(self._corners)
+    def take(self, failures: Callable[[Hole], float]) -> Hole | None:
+        """The most urgent hole that nobody is working on. Give it back through `settle`.
 
-    def gap(self) -> float:
-        """Proven, as a share of the proven ranges."""
-        if not len(everything := self._shown.everything()):
-            return np.inf if len(self._corners) else 0.0
-        return self._widest(everything, self._proven_ranges(), fair=False)[1]
+        `failures` says how often the caller has failed on a hole, or infinity to refuse it.
+        """
+        self.update()
+        while not (hole := self._most_urgent(failures)) and self.update(now=True):
+            pass
+        if hole:
+            self._busy.add(hole.key)
+        return hole
 
-    def next_question(self) -> Question | None:
-        """`None` if the goal is reached, or all that stands in its way is being asked."""
-        bounds, everything = self._bounds, self._shown.everything()
-        if not len(everything):
-            spans = tuple(np.subtract(bounds.horizon, bounds.ideal).tolist())
-            return self._ask(Query(bounds.ideal, spans, bounds.upper, 0, 1), (bounds.ideal, -1))
-        proven, outermost = self._proven_ranges(), self._outermost(everything)
-        spanned = np.maximum(1, [reach for _, reach in outermost] - everything.min(axis=0))
-        ranges = np.maximum(proven, (TUNING.presumed_range * spanned).astype(np.int64))
-        index, gap = self._widest(everything, ranges, fair=True)
-        corner = tuple(self._corners[index].tolist()) if gap > self.goal else None
-        effort_so_far = self._attempts[corner, -1] if corner else np.inf
-        unproven = (
-            np.clip(2 * gap, TUNING.least_unproven_range, TUNING.most_unproven_range)
-            if corner
-            else 1 - TUNING.presumed_range
-        )
-        for i in np.argsort(proven / spanned).tolist():
-            subject = outermost[i][0], i
-            wanting = proven[i] < (1 - unproven) * spanned[i] and subject not in self._busy
-            if wanting and self._attempts[subject] + self._repeats[subject] // 3 <= effort_so_far:
-                query = self._range_query(*subject, tuple(spanned.tolist()), 0.6 * float(unproven))
-                return self._ask(query, subject)
-        if corner is None:
-            return None
-        hole = _hole_above(self._corners[index], everything, ranges)
-        query = Query(
-            hole, tuple(ranges.tolist()), bounds.upper, 0, TUNING.hole_precision * min(gap, 1)
-        )
-        return self._ask(query, (corner, -1))
+    def settle(self, hole: Hole) -> bool:
+        """Report what has been learnt about a hole. Returns whether that was progress."""
+        self._busy.discard(hole.key)
+        left = self._recalled(hole)
+        self._holes = [other for other in self._holes if other.key != hole.key]
+        if left and left.urgency >= self._least_urgency:
+            self._holes.append(left)
+        return left is None or left.depth <= (1 - PROGRESS) * hole.depth
 
-    def answered(self, question: Question, settled: bool, best: Vector | None) -> None:
-        """`best` is the best solution now known for the question."""
-        self._busy.discard(question.subject)
-        (self._repeats if settled else self._attempts)[question.subject] += 1
-        if best and (i := question.subject[1]) >= 0:
-            self._true_reach[question.subject] = best[i]
+    def update(self, now: bool = False) -> bool:
+        """Make the list again if it is out of date, and either due or wanted `now`."""
+        context, state = self._context, self._state()
+        if state == self._listed_at:
+            return False
+        if not now and state[1:] == self._listed_at[1:] and self._resting.seconds() < self._rest:
+            return False
+        watch, record = Stopwatch(), context.record
+        self._listed_at, self.steered = state, False
+        points = record.point_array()
+        candidates = points[:0] if self._points_only else record.candidates()
+        if len(points) + len(candidates):
+            self._list(record.evidence(context.bounds), points, candidates)
+        else:
+            ideal, upper, horizon = context.bounds[1:4]
+            spans = tuple(np.subtract(horizon, ideal).tolist())
+            self._holes = [Hole(Query(horizon, spans, upper, 0), 1.0, np.inf)]
+        self._least_urgency = _LISTED_SHARE * min(1, self._holes[0].urgency if self._holes else 0)
+        self._rest, self._resting = _REST * watch.seconds(), Stopwatch()
+        return True
 
-    def undominated(self) -> list[Vector]:
-        """The candidates that the proofs show to be points: no other corner lies under them."""
-        proven = []
-        for z in self._shown.candidates:
-            under = self._corners[(self._corners <= z).all(axis=1)]
-            if (under == z).all():
-                proven.append(tuple(z.tolist()))
-        return proven
+    def _state(self) -> tuple[object, ...]:
+        context = self._context
+        shown = bool(context.record.points or context.record.candidate_log)
+        return context.record.changes, context.region, context.goal, context.restarts, shown
 
-    def _ask(self, query: Query, subject: tuple[Vector, int]) -> Question | None:
-        if subject in self._busy:
-            return None
-        self._busy.add(subject)
-        finer = query._replace(precision=query.precision / 2 ** min(self._repeats[subject], 20))
-        return Question(finer, self._attempts[subject], subject)
+    def _list(self, evidence: Evidence, points: Ints, candidates: Ints) -> None:
+        context, options = self._context, np.vstack([points, candidates])
+        proven, table = np.array(evidence.ranges(points, candidates)), payoff_table(options)
+        spanned = np.maximum(proven, table.max(axis=0) - options.min(axis=0))
+        ranges = np.maximum(proven, (_PRESUMED_RANGE * spanned).astype(np.int64))
+        least = context.goal * (1 if self._points_only else _SHARE_OF_GOAL)
+        least = least or (0 if context.limits.within else _FINEST_WITHOUT_GOAL)
+        blur = 2 * np.max(np.subtract(context.bounds.resolution or 1, 1) / ranges)
+        if region := context.region:
+            inside = options[(options < region.upper).all(axis=1)]
+            within = context.record.evidence(context.bounds._replace(upper=region.upper))
+            finer = max(least / _STEERED_FINENESS, blur)
+            self._holes = self._deepest(within, inside, ranges, finer, region.ideal)
+            if self._holes:
+                self.steered = True
+                return
+        self._holes = self._deepest(evidence, options, ranges, max(least, blur))
+        gap = self.deepest = self._holes[0].depth if self._holes else max(least, blur)
+        for i in np.flatnonzero(proven < _RANGE_WORTH_PROVING * spanned).tolist():
+            if (urgency := gap * spanned[i] / proven[i]) > 1.1 * least:
+                hole = self._range_hole(table[table[:, i].argmax()], i, spanned, proven)
+                self._holes.append(hole._replace(urgency=min(urgency, 1.5 * gap)))
 
-    def _range_query(self, candidate: Vector, i: int, spans: Vector, precision: float) -> Query:
-        """How low can one objective go without giving up anything in the others?"""
-        bounds, p = self._bounds, len(candidate)
-        anchor = tuple(bounds.ideal[i] if k == i else INFINITE for k in range(p))
-        # Without slack, a continuous ceiling through a solution leaves a sliver that seems empty.
-        slack = bounds.resolution or (1,) * p
-        upper = tuple(bounds.upper[i] if k == i else candidate[k] + slack[k] for k in range(p))
-        return Query(anchor, spans, upper, 0, precision)
-
-    def _proven_ranges(self) -> Ints:
-        shown, bounds = self._shown, self._bounds
-        found = shown.point_array(), shown.candidates
-        return np.array(ranges_with_candidates(*found, shown.proofs, *bounds[-2:]))
-
-    def _outermost(self, everything: Ints) -> list[tuple[Vector, int]]:
-        """For each objective, what reaches furthest in it, and how far it may really have to."""
-        outermost = []
-        for i, column in enumerate(everything.T):
-            furthest: tuple[Vector, int] = ((), -INFINITE)
-            for row in np.argsort(-column):
-                if column[row] <= furthest[1]:
-                    break
-                z = tuple(everything[row].tolist())
-                if (reach := self._true_reach.get((z, i), z[i])) > furthest[1]:
-                    furthest = z, reach
-            outermost.append(furthest)
-        return outermost
-
-    def _widest(self, everything: Ints, ranges: Ints, fair: bool) -> tuple[int, float]:
-        """The corner with the widest gap. If `fair`, busy and hard ones give way to others."""
-        gaps = (self._shortfalls / ranges).max(axis=1)
-        turn = np.ones(len(gaps))
-        for corner, i in {*self._busy, *+self._attempts} if fair else ():
-            if i < 0:
-                weight = (
-                    0
-                    if (corner, i) in self._busy
-                    else TUNING.corner_patience ** -self._attempts[corner, i]
-                )
-                turn[(self._corners == corner).all(axis=1)] = weight
-        while len(gaps):
-            index = int((np.where(gaps > self.goal, gaps * turn, 0) if fair else gaps).argmax())
-            if fair and (gaps[index] <= self.goal or not turn[index]):
+    def _deepest(
+        self, evidence: Evidence, options: Ints, ranges: Ints, least: float, lowest: Vector = ()
+    ) -> list[Hole]:
+        # With many objectives a search that starts too low would spend its work on shallow holes.
+        start = 0.7 * min(self.deepest, 1) if len(ranges) > 4 else 0
+        while True:
+            found = evidence.holes(
+                options,
+                ranges,
+                max(least, start),
+                _LISTED_SHARE,
+                _LISTED,
+                _LISTING_WORK,
+                lowest or None,
+            )
+            if len(found.depths) or start <= max(least, 1e-3):
                 break
-            corner = self._corners[index]
-            distances = ((everything - corner) / ranges).max(axis=1)
-            if distances.min() < gaps[index]:
-                self._shortfalls[index] = everything[distances.argmin()] - corner
-                gaps[index] = distances.min()
-            elif gaps[index] > 0 and (kept := self._split(index, ranges)) is not None:
-                added = (self._shortfalls[len(gaps) - 1 :] / ranges).max(axis=1)
-                gaps, turn = (
-                    np.append(gaps[kept], added),
-                    np.append(turn[kept], np.ones(len(added))),
-                )
+            start *= 0.7
+        # A top that is under another is only a part of that one's hole.
+        whole = non_dominated(-found.tops) if len(found.tops) > 1 else slice(None)
+        widths, upper = tuple(ranges.tolist()), tuple(evidence.upper)
+        return [
+            Hole(Query(tuple(top), widths, upper, 0), depth, depth)
+            for top, depth in zip(
+                found.tops[whole].tolist(), found.depths[whole].tolist(), strict=True
+            )
+            if min(top) < INFINITE
+        ] or self._empty_region(options, widths, evidence)
+
+    def _empty_region(self, options: Ints, widths: Vector, evidence: Evidence) -> list[Hole]:
+        """A region with no option in it is one hole, unless it is proved empty."""
+        region = self._context.region
+        if (
+            len(options)
+            or region is None
+            or len(self._context.record.proofs.boxes.at_least(region.upper))
+        ):
+            return []
+        return [Hole(Query(region.horizon, widths, region.upper, 0), 1.0, np.inf)]
+
+    def _range_hole(self, z: Ints, i: int, spanned: Ints, proven: Ints) -> Hole:
+        """How low can one objective go without giving up anything in the others?"""
+        bounds, own = self._context.bounds, np.arange(len(z)) == i
+        # Without slack, a continuous ceiling through a solution leaves a sliver that seems empty.
+        upper = np.where(own, bounds.upper, z + (bounds.resolution or 1))
+        anchor = np.where(own, z, INFINITE)
+        query = Query(tuple(anchor.tolist()), tuple(spanned.tolist()), tuple(upper.tolist()), 0)
+        return Hole(query, float(1 - proven[i] / spanned[i]), 0.0)
+
+    def _most_urgent(self, failures: Callable[[Hole], float]) -> Hole | None:
+        def urgency(hole: Hole) -> float:
+            count = np.inf if hole.key in self._busy else failures(hole)
+            return 0.0 if count == np.inf else hole.urgency / _PATIENCE**count
+
+        urgencies = [urgency(hole) for hole in self._holes]
+        while (most := max(urgencies, default=0)) > 0:
+            k = urgencies.index(most)
+            listed, hole = self._holes[k], self._recalled(self._holes[k])
+            if hole is None or hole.urgency < self._least_urgency:
+                del self._holes[k], urgencies[k]
+            elif hole.urgency < 0.9 * listed.urgency:
+                self._holes[k], urgencies[k] = hole, urgency(hole)
             else:
-                return index, max(0.0, float(gaps[index]))
-        return -1, 0.0
+                return hole
+        return None
 
-    def _split(self, index: int, ranges: Ints) -> np.ndarray | None:
-        """If a proof covers the corner, put its children at the end. Returns which others stay."""
-        corner, upper, proofs = self._corners[index], self._bounds.upper, self._shown.proofs
-        if not len(covering := proofs.table[:, proofs.at_least(corner + 1)].T):
+    def _recalled(self, hole: Hole) -> Hole | None:
+        """Report what is known about the hole already. Returns what is left of it."""
+        known, record, query = self._context.known, self._context.record, hole.query
+        best = known.best_in(query)
+        level = np.inf if best is None else query.level(known.point(best))
+        first = hole.urgency == np.inf and level < np.inf
+        if not self._points_only and (first or level <= -PROGRESS * hole.depth):
+            record.offer(best)
+        inside = np.minimum(query.anchor, query.upper) - 1
+        if record.has_point_under(inside) if self._points_only else record.has_option_under(inside):
             return None
-        lifts = np.where(covering >= upper, np.inf, (covering - corner) / ranges).min(axis=1)
-        proof = covering[lifts.argmax()]
-        kept = np.arange(len(self._corners)) != index
-        others = self._corners[kept]
-        children = np.where(np.eye(len(corner), dtype=bool), proof, corner)[proof < upper]
-        near = others[(others <= proof).all(axis=1)]
-        children = children[~(near[:, None] <= children).all(axis=2).any(axis=0)]
-        shortfalls = self._shortfalls[index] + corner - children
-        self._corners = np.vstack([others, children])
-        self._shortfalls = np.vstack([self._shortfalls[kept], shortfalls])
-        return kept
-
-
-def _hole_above(corner: Ints, shown: Ints, ranges: Ints) -> Vector:
-    """Raise the corner as far as it goes with nothing shown strictly below it.
-
-    An objective in which nothing stops it is left free, or it would be raised without end.
-    """
-    hole = np.full(len(corner), INFINITE)
-    heights = (shown - corner) / ranges
-    while (rising := hole == INFINITE).any() and len(shown):
-        first = heights[:, rising].max(axis=1).argmin()
-        i = np.where(rising, heights[first], -np.inf).argmax()
-        hole[i] = shown[first, i]
-        below = shown[:, i] < hole[i]
-        shown, heights = shown[below], heights[below]
-    return tuple(hole.tolist())
+        if first and not self._points_only and not self._context.region:
+            return None
+        reported = record.proofs.floor(query, False)
+        depth = min(hole.depth, -reported.level) if reported else hole.depth
+        if floor := known.floor(query, False):
+            sides = zip(floor.proof, query.anchor, query.widths, query.upper, strict=True)
+            reached = max(((a - e) / d for e, a, d, u in sides if e < u), default=0)
+            if reached < 0.97 * depth:
+                record.add_proof(floor.proof, floor.exact)
+                depth = reached
+        if hole.urgency == np.inf:  # its top is only a stand-in
+            return None if known.is_empty(query.upper, False) else hole
+        return Hole(query, depth, hole.urgency * depth / hole.depth) if depth > 1e-12 else None

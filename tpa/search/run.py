@@ -1,43 +1,47 @@
 """One search from start to end: its phases, its clock, and the way that it ends."""
 
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing
 from time import perf_counter
 
 from tpa.model.problem import Problem
-from tpa.presolve import InfeasibleError, Postsolve, presolve
+from tpa.presolve import InfeasibleError, presolve
 from tpa.search.advice import empty_handed
 from tpa.search.bounds import UnboundedError, initial_bounds
+from tpa.search.context import Context
 from tpa.search.events import (
     Bounds,
-    Candidate,
     Certainty,
     Entry,
     Event,
     Finished,
+    GridChosen,
     Method,
     Phase,
     Progress,
     Status,
     Step,
 )
-from tpa.search.gallery import Gallery
-from tpa.search.loop import Referee
+from tpa.search.journal import Journal
+from tpa.search.loop import Loop, Outside, iterate
 from tpa.search.options import Control, Limits, Settings
+from tpa.search.recall import recall_candidates, recall_proofs
+from tpa.search.record import Record
 from tpa.search.registry import check_settings
-from tpa.search.state import SearchState
 from tpa.search.translation import Translation
-from tpa.search.workers import run_alone, run_in_threads
+from tpa.search.workers import run_in_threads
 from tpa.solvers.contract import Effort, EffortSpentError
-from tpa.solvers.known import ContradictionError
 from tpa.solvers.solver import Solver
 from tpa.solvers.team import Team, import_libraries
 from tpa.system import compiled
 from tpa.system.errors import SolverError
-from tpa.system.tuning import TUNING
 
 _ROUNDED = "Some of the model's numbers were rounded when it was read."
 _RESUMED = "Proofs from before the run was resumed rest on a floating-point solver."
+
+Inheritance = Callable[[Problem, bool], tuple[Journal, str]]
+"""Gives what holds of another run for a model on its grid, and a sentence that says so. It is told
+whether the search starts on an exact engine."""
 
 
 def search(
@@ -49,19 +53,24 @@ def search(
     *,
     seconds: float = 0.0,
     solves: int = 0,
-    certainty: Certainty = "exact",
+    inheritance: Inheritance | None = None,
 ) -> Generator[Event, None, None]:
     """Yield the events of a search, the last being `Finished`.
 
-    To resume, pass the earlier entries as `journal` with their `certainty`, and the time and
-    solves already spent if they went on past its last step.
+    To resume, pass the earlier entries as `journal`, and the time and solves already spent if they
+    went on past its last step.
     """
     check_settings(settings)
-    run = _Run(problem, settings, limits, control or Control(), seconds, solves, certainty)
-    return run.events(list(journal))
+    entries = list(journal)
+    seconds = max([seconds, *(entry.seconds for entry in entries)])
+    solves = max([solves, *(entry.solve for entry in entries if isinstance(entry, Step))])
+    run = _Run(problem, settings, limits, control or Control(), seconds, solves)
+    return run.events(Journal.of(entries), inheritance)
 
 
 class _Run:
+    """One stretch of a search, from a start or a resume to its end."""
+
     def __init__(
         self,
         problem: Problem,
@@ -70,17 +79,18 @@ class _Run:
         control: Control,
         seconds: float,
         solves: int,
-        certainty: Certainty,
     ) -> None:
         self.problem, self.settings, self.limits, self.control = problem, settings, limits, control
         self.earlier_seconds, self.earlier_solves = seconds, solves
-        self.earlier_certainty = certainty
         self.started: float | None = None
         self.phases: dict[Phase, float] = {}
         """When each began."""
         self.team: Team | None = None
-        self.state: SearchState | None = None
+        self.record: Record | None = None
+        self.context: Context | None = None
         self.method: Method | None = None
+        self.notes: list[str] = [_ROUNDED] * problem.approximate
+        self.journal_is_exact = True
         self.ending: Status = "stopped"
 
     def seconds(self) -> float:
@@ -96,21 +106,22 @@ class _Run:
     def halted(self) -> bool:
         return self.halt() is not None
 
-    def events(self, journal: list[Entry]) -> Generator[Event, None, None]:
-        self.earlier_seconds = max([self.earlier_seconds, *(e.seconds for e in journal)])
-        solves = (entry.solve for entry in journal if isinstance(entry, Step))
-        self.earlier_solves = max([self.earlier_solves, *solves])
-        anything = any(getattr(entry, "values", None) for entry in journal)
+    def events(
+        self, journal: Journal, inheritance: Inheritance | None
+    ) -> Generator[Event, None, None]:
+        anything = bool(journal.candidates or journal.points)
+        claims = [*journal.steps, *journal.planes, *filter(None, [journal.bounds])]
+        self.journal_is_exact = all(claim.exact for claim in claims)
         status: Status
         message = ""
         try:
-            with closing(self.phases_in_turn(journal)) as events:
+            with closing(self.phases_in_turn(journal, inheritance)) as events:
                 for event in events:
                     anything = anything or getattr(event, "values", None) is not None
-                    if not isinstance(event, Step) or self.certainty_changed():
+                    if isinstance(event, Progress | Bounds) or self.certainty_changed():
                         yield from self.changed_method()
                     yield event
-            status = self.ending
+            status, message = self.ending, self.context.message if self.context else ""
         except EffortSpentError:
             status = self.halt() or "stopped"
         except InfeasibleError:
@@ -119,15 +130,17 @@ class _Run:
             status, message = "unbounded", str(error)
         except SolverError as error:
             status, message = "failed", str(error)
-        seconds = self.seconds()
+        seconds, self.ending = self.seconds(), status
         if not anything and status in ("time_limit", "stopped") and self.started is not None:
             message = empty_handed(self.phases, seconds, self.settings)
         yield from self.changed_method(final=True)
         yield Finished(
-            seconds, self.state.solves if self.state else self.earlier_solves, status, message
+            seconds, self.record.solves if self.record else self.earlier_solves, status, message
         )
 
-    def phases_in_turn(self, journal: list[Entry]) -> Generator[Event, None, None]:
+    def phases_in_turn(
+        self, journal: Journal, inheritance: Inheritance | None
+    ) -> Generator[Event, None, None]:
         check = Effort(float("inf"), self.halted).check
         if not compiled.prepare() and self.settings.solver == "native":
             yield self.enter("compiling")
@@ -135,117 +148,119 @@ class _Run:
         import_libraries(self.settings.solver)
         self.started = perf_counter()
         yield self.enter("presolve")
-        model, postsolve = presolve(self.problem, check)
-        self.team = Team(
-            model, postsolve.tally, self.settings.solver, self.settings.shortcuts, self.halted
-        )
-        self.team.known.exact &= self.earlier_certainty == "exact"
-        translation, gallery = Translation(postsolve), Gallery(self.team.known)
+        has_values = journal.bounds or journal.candidates
+        grid = journal.grid or (self.problem.grid if has_values else ())
+        model, postsolve = presolve(self.problem, check, grid)
+        if not grid and any(scale.continuous for scale in postsolve.problem.scales):
+            yield GridChosen(self.seconds(), postsolve.problem.grid)
+        settings = self.settings
+        self.team = Team(model, postsolve.tally, settings.solver, settings.shortcuts, self.halted)
+        self.record = record = Record(self.team.known, self.seconds, self.earlier_solves)
+        translation = Translation(postsolve)
+
+        def reported() -> Iterator[Event]:
+            while record.outbox:
+                yield translation.restored(record.outbox.popleft())
+
         try:
-            with closing(self.searched(journal, postsolve, translation, gallery)) as events:
-                yield from map(translation.restored, events)
-        except ContradictionError:
-            # Kept in the journal, the solution stops a resumed run from ever being complete.
-            number = len(gallery.known) - 1
-            evidence = [
-                *gallery.new_candidates(self.seconds()),
-                gallery.offer(number, self.seconds()),
-            ]
-            yield from map(translation.restored, filter(None, evidence))
-            raise
+            with closing(self.searched(journal, inheritance, translation)) as pauses:
+                for _ in pauses:
+                    yield from reported()
         except EffortSpentError:
             self.ending = self.halt() or "stopped"
-        if self.ending not in ("complete", "infeasible"):
-            state, now = self.state, self.seconds()
-            last = state.new_candidates(now, last=True) if state else gallery.last_candidates(now)
-            yield from map(translation.restored, last)
+        except SolverError:
+            yield from reported()
+            raise
+        # After a gap is reached, a new candidate could narrow the ranges that it was proved on.
+        if self.ending not in ("complete", "infeasible", "gap_reached"):
+            record.offer_latest()
+            record.offer_improvements()
+        yield from reported()
 
     def searched(
-        self, journal: list[Entry], postsolve: Postsolve, translation: Translation, gallery: Gallery
-    ) -> Generator[Event, None, None]:
-        assert self.team is not None
-        team, workers = self.team, self.settings.workers
+        self, journal: Journal, inheritance: Inheritance | None, translation: Translation
+    ) -> Generator[None, None, None]:
+        """Pauses wherever something may have been reported."""
+        assert self.team is not None and self.record is not None
+        team, record, workers = self.team, self.record, self.settings.workers
+        if inheritance:
+            journal, sentence = inheritance(translation.postsolve.problem, team.plan.starts_exact)
+            self.notes += filter(None, [sentence])
+        elif not self.journal_is_exact and team.plan.starts_exact:
+            self.notes.append(_RESUMED)
         with closing(Solver(team, self.halted)) as solver:
-            bounds = next((entry for entry in journal if isinstance(entry, Bounds)), None)
-            if bounds is None:
-                self.recall_candidates(journal, postsolve, solver, gallery)
-                yield self.enter("bounds")
-                bounds = yield from self.first_box(solver, gallery)
-                yield bounds
-                state = self.begin(bounds, gallery)
+            recall_candidates(journal.candidates, translation, record, solver, bool(inheritance))
+            if journal.bounds is None:
+                record.outbox.append(self.enter("bounds"))
+                yield
+                bounds = yield from initial_bounds(solver, record)
+                record.outbox.append(bounds := bounds._replace(seconds=self.seconds()))
             else:
-                state = self.begin(translation.reduced_bounds(bounds), gallery)
-                steps = [translation.reduced_step(e) for e in journal if isinstance(e, Step)]
-                for _ in state.replay(steps):
-                    solver.endless.check()
-                team.known.add_journal(list(state.shown.points), [s.empty_below for s in steps])
-                self.recall_candidates(journal, postsolve, solver, gallery)
-                state.expect_consistent()
+                bounds = translation.reduced_bounds(journal.bounds)
+            context = self.begin(bounds)
+            for _ in recall_proofs(journal, translation, context, solver, bool(inheritance)):
+                solver.endless.check()
+            self.context = context
             self.enter("search")
-            referee = Referee(
-                self.limits,
+            outside = Outside(
                 self.seconds,
                 self.halt,
-                lambda: self.control.region and translation.reduced_region(self.control.region),
+                lambda: (
+                    self.control.region and translation.reduced_region(self.control.region, bounds)
+                ),
+                lambda: self.control.region is not None,
+                translation.reported,
             )
+            loop = Loop(context, outside)
             if workers == 1:
-                ending = yield from run_alone(state, referee, solver)
+                yield from iterate(loop, solver)
         if workers > 1:
-            ending = yield from run_in_threads(state, referee, team, workers)
-        assert ending is not None
-        self.ending = "complete" if state.complete else ending
-        if self.ending == "complete":
-            state.audit()
-            self.ending = "complete" if state.shown.points else "infeasible"
+            yield from run_in_threads(loop, team, workers, self.halted)
+        assert loop.ending is not None
+        self.ending = loop.ending
 
-    def first_box(self, solver: Solver, gallery: Gallery) -> Generator[Event, None, Bounds]:
-        pauses = initial_bounds(self.problem, solver)
-        try:
-            while True:
-                next(pauses)
-                yield from gallery.new_candidates(self.seconds())
-        except StopIteration as end:
-            return end.value._replace(seconds=self.seconds())
-
-    def begin(self, bounds: Bounds, gallery: Gallery) -> SearchState:
-        assert self.team is not None
-        self.state = SearchState(
-            bounds, self.settings, self.limits, self.team, gallery, self.earlier_solves
+    def begin(self, bounds: Bounds) -> Context:
+        assert self.team is not None and self.record is not None
+        known, whole = self.team.known, self.team.model.whole
+        # Presolve may have made an objective whole since the bounds were stored, or not any more.
+        steps = zip(whole, bounds.resolution or known.resolution, known.resolution, strict=True)
+        known.resolution = tuple(
+            1 if w else stored if stored > 1 else own for w, stored, own in steps
         )
-        if self.team.model.nonzeros > TUNING.extreme_nonzeros:
-            self.state.picture_seconds = TUNING.relaxation_seconds
-        return self.state
-
-    def recall_candidates(
-        self, journal: list[Entry], postsolve: Postsolve, solver: Solver, gallery: Gallery
-    ) -> None:
-        candidates = {postsolve.reduced(e.values): e for e in journal if isinstance(e, Candidate)}
-        for z, candidate in candidates.items():
-            gallery.shown.add_candidate(z, len(candidate.solution))
-        for z in map(tuple, gallery.shown.candidates.tolist()):
-            solver.checker.offer(postsolve.reduced_solution(candidates[z].solution), solver.endless)
+        if bounds.resolution != (resolution := () if all(whole) else known.resolution):
+            self.record.outbox.append(bounds := bounds._replace(resolution=resolution))
+        known.ideal, known.upper = bounds.ideal, bounds.upper
+        known.spans = tuple(h - z for h, z in zip(bounds.horizon, bounds.ideal, strict=True))
+        return Context(self.team, self.settings, self.limits, bounds, self.record)
 
     def enter(self, phase: Phase) -> Progress:
         self.phases[phase] = self.seconds()
         return Progress(self.seconds(), self.earlier_solves, 1, 0.0, phase, "off")
 
+    def is_exact(self) -> bool:
+        """Whether no claim that the run now makes rests on a floating-point solver's word."""
+        if self.problem.approximate or (self.team and not all(self.team.model.whole)):
+            return False
+        if self.context is None:
+            return self.journal_is_exact and (self.team is None or self.team.plan.starts_exact)
+        done = self.ending in ("complete", "infeasible")
+        proofs = self.context.exact_completion if done else self.context.record.exact
+        return proofs and self.context.bounds.exact and self.context.record.exact_points
+
     def certainty_changed(self) -> bool:
-        if self.team is None or self.method is None:
-            return True
-        return not self.team.known.exact and self.method.certainty == "exact"
+        return self.method is None or (self.method.certainty == "exact" and not self.is_exact())
 
     def changed_method(self, final: bool = False) -> Iterator[Method]:
         if self.team is None and not final:
             return
         compiled.prepare()  # on a first-ever run, the code becomes ready part-way
-        team, resumed = self.team, self.earlier_certainty != "exact"
-        plan = team.sentences() if team else []
-        plan += [_ROUNDED] * self.problem.approximate
-        plan += [_RESUMED] * bool(
-            resumed and team and team.exact_by_plan and not self.problem.approximate
-        )
-        inexact = resumed or self.problem.approximate or (team and not team.known.exact)
-        certainty: Certainty = "tolerance" if inexact else "exact"
+        team, context = self.team, self.context
+        plan = [
+            *(team.sentences() if team else []),
+            *self.notes,
+            *(context.notes if context else []),
+        ]
+        certainty: Certainty = "exact" if self.is_exact() else "tolerance"
         method = Method(self.seconds(), team.engine if team else "", certainty, tuple(plan))
         if self.method is None or method[1:] != self.method[1:]:
             self.method = method

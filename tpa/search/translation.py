@@ -1,55 +1,103 @@
 """The search works on the presolved model; its journal speaks of the user's."""
 
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
-from tpa.geometry.orthants import INFINITE
-from tpa.model.parts import Vector
+import numpy as np
+
+from tpa.geometry.orthants import INFINITE, Ints
+from tpa.metrics.gap import Evidence
+from tpa.model.parts import Solution, Vector
 from tpa.presolve import Postsolve
-from tpa.search.events import Bounds, Candidate, Event, Step
+from tpa.search.events import Bounds, Candidate, Event, Plane, Step
 from tpa.search.options import Region
+from tpa.solvers.contract import Answer, Hyperplane
 
 
 class Translation:
+    """Turns events from the reduced model's values into the user's, and back."""
+
     def __init__(self, postsolve: Postsolve) -> None:
-        self._postsolve = postsolve
+        self.postsolve = postsolve
         self.reduced_region = lru_cache(1)(self._reduced_region)
 
     def restored(self, event: Event) -> Event:
         """A solution is checked on the user's model on its way out."""
-        restored, solution = self._postsolve.restored, self._postsolve.solution
+        restored = self.postsolve.restored
         if isinstance(event, Step):
-            if event.values is None:
-                return Step(event.seconds, event.solve, restored(event.empty_below))
-            x: Any = event.solution
+            seconds, solve, proof, values, solution, exact = event
+            if values is None:
+                return Step(seconds, solve, restored(proof), None, None, exact)
             return Step(
-                *event[:2], restored(event.empty_below), restored(event.values), solution(x)
+                seconds, solve, restored(proof), restored(values), self._solution(solution), exact
             )
         if isinstance(event, Candidate):
-            x = event.solution
-            return Candidate(event.seconds, restored(event.values), solution(x))
+            return Candidate(event.seconds, restored(event.values), self._solution(event.solution))
+        if isinstance(event, Plane):
+            weights, bound = self.postsolve.restored_plane(np.array(event.weights), event.bound)
+            return event._replace(weights=tuple(weights.tolist()), bound=bound)
         if isinstance(event, Bounds):
             ideal, upper, horizon, attained = map(restored, event[1:5])
-            return Bounds(event.seconds, ideal, upper, horizon, attained, event.resolution)
+            return event._replace(ideal=ideal, upper=upper, horizon=horizon, attained=attained)
         return event
 
+    def reported(
+        self, evidence: Evidence, points: Ints, candidates: Ints
+    ) -> tuple[Evidence, Ints, Ints]:
+        """Evidence, points and candidates, with the very numbers that the journal has for them."""
+        restored = self.postsolve.restored
+
+        def rows(vectors: Ints) -> Ints:
+            return np.array([*map(restored, vectors.tolist())], np.int64).reshape(vectors.shape)
+
+        planes = [
+            np.append(*self.postsolve.restored_plane(row[:-1], row[-1])) for row in evidence.planes
+        ]
+        evidence = replace(
+            evidence,
+            ideal=restored(tuple(evidence.ideal)),
+            upper=restored(tuple(evidence.upper)),
+            attained=restored(tuple(evidence.attained)),
+            proofs=rows(evidence.proofs),
+            planes=np.reshape(planes, evidence.planes.shape),
+        )
+        return evidence, rows(points), rows(candidates)
+
     def reduced_bounds(self, bounds: Bounds) -> Bounds:
-        ideal, upper, horizon, attained = map(self._postsolve.reduced, bounds[1:5])
+        ideal, upper, horizon, attained = map(self.postsolve.reduced, bounds[1:5])
         horizon = tuple(max(h, z + 1) for h, z in zip(horizon, ideal, strict=True))
-        return Bounds(bounds.seconds, ideal, upper, horizon, attained, bounds.resolution)
+        return bounds._replace(ideal=ideal, upper=upper, horizon=horizon, attained=attained)
 
-    def reduced_step(self, step: Step) -> Step:
-        reduced = self._postsolve.reduced
-        return Step(*step[:2], reduced(step.empty_below), step.values and reduced(step.values))
+    def reduced_step(self, step: Step) -> Answer:
+        """Its solution stays the user's."""
+        values = step.values and self.postsolve.nearest_reduced(step.values)
+        solution: Any = step.solution
+        return Answer(self.postsolve.reduced(step.empty_below), values, solution, exact=step.exact)
 
-    def _reduced_region(self, region: Region | None) -> Region | None:
+    def reduced_plane(self, plane: Plane) -> Hyperplane:
+        return Hyperplane(
+            *self.postsolve.reduced_plane(np.array(plane.weights), plane.bound), plane.exact
+        )
+
+    def _solution(self, x: Any) -> Solution:
+        return x if isinstance(x, dict) else self.postsolve.solution(x)
+
+    def _reduced_region(self, region: Region | None, bounds: Bounds) -> Bounds | None:
+        """The part of the bounds that is in the region; `None` if there is none."""
         if region is None:
             return None
 
-        def moved(ends: tuple[int | None, ...], shift: int) -> tuple[int | None, ...]:
-            vector: Vector = tuple(INFINITE if end is None else end + shift for end in ends)
-            return tuple(
-                None if v >= INFINITE else v - shift for v in self._postsolve.reduced(vector)
+        def moved(ends: tuple[int | None, ...], shift: int) -> Vector:
+            return self.postsolve.reduced(
+                tuple(INFINITE if end is None else end + shift for end in ends)
             )
 
-        return Region(moved(region.lowest, 0), moved(region.highest, 1))
+        pairs = zip(bounds.ideal, moved(region.lowest, 0), strict=True)
+        lower = tuple(z if low == INFINITE else max(z, low) for z, low in pairs)
+        upper = tuple(map(min, bounds.upper, moved(region.highest, 1)))
+        if any(low >= u for low, u in zip(lower, upper, strict=True)):
+            return None
+        sides = zip(lower, upper, bounds.horizon, strict=True)
+        horizon = tuple(max(low + 1, min(u, h)) for low, u, h in sides)
+        return bounds._replace(ideal=lower, upper=upper, horizon=horizon)

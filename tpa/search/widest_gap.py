@@ -11,10 +11,10 @@ from heapq import heappop, heappush
 import numpy as np
 
 from tpa.geometry.orthants import INFINITE
-from tpa.metrics.proven import OpenCorners
 from tpa.model.parts import Vector
 from tpa.search.algorithm import Box
 from tpa.search.events import Bounds
+from tpa.search.local_lower_bounds import LocalLowerBounds
 from tpa.search.options import Settings
 from tpa.search.pairs import THICKNESS, VOLUME, widest_pairs
 from tpa.search.zone_algorithm import ZoneAlgorithm
@@ -28,7 +28,7 @@ class WidestGap(ZoneAlgorithm):
 
     def __init__(self, bounds: Bounds, settings: Settings) -> None:
         super().__init__(bounds, settings)
-        self.corners: OpenCorners | None = OpenCorners(bounds.ideal, bounds.upper)
+        self.corners: LocalLowerBounds | None = LocalLowerBounds(bounds.ideal, bounds.upper)
         self.heaps: tuple[list[tuple[float, int, int]], ...] = ([], [])
         self.taken: set[int] = set()
         self.ideal = np.array(bounds.ideal)
@@ -85,7 +85,7 @@ class WidestGap(ZoneAlgorithm):
     def exclude(self, empty_below: Vector) -> None:
         if self.corners is None:
             return
-        self.corners.exclude_one(empty_below)
+        self.corners.exclude(empty_below)
         self.recent_yield *= 0.98
         if self.recent_yield < TUNING.endgame_yield or len(self.corners) > TUNING.endgame_corners:
             self.corners = None

@@ -1,45 +1,28 @@
-"""Turn the loop into a stream of events: in the caller's thread, or from several threads."""
+"""Run the loop in the caller's thread, or in several, pausing for its events to be collected."""
 
 import threading
-from collections import deque
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing
 
-from tpa.search.events import Event, Status
-from tpa.search.loop import Loop, Referee, iterate
-from tpa.search.shared_loop import SharedLoop
-from tpa.search.state import SearchState
+from tpa.search.loop import Done, Job, Loop, iterate
 from tpa.solvers.solver import Solver
 from tpa.solvers.team import Team
 
 # Waking for each event would take the GIL from the workers thousands of times a second.
 _COLLECT_SECONDS = 0.02
-
-Events = Generator[Event, None, Status | None]
-"""They end with the reason why the search did."""
+_IDLE_SECONDS = 0.05
 
 
-def run_alone(state: SearchState, referee: Referee, solver: Solver) -> Events:
-    outbox: deque[Event] = deque()
-    loop = Loop(state, referee, outbox.extend)
-    for _ in iterate(loop, solver):
-        yield from _emptied(outbox)
-    return loop.ending
-
-
-def run_in_threads(state: SearchState, referee: Referee, team: Team, workers: int) -> Events:
+def run_in_threads(
+    loop: Loop, team: Team, workers: int, halted: Callable[[], bool]
+) -> Iterator[None]:
     """Engines release the GIL, so threads solve side by side."""
-    outbox: deque[Event] = deque()
-    loop = Loop(state, referee, outbox.extend)
-    shared = SharedLoop(loop)
+    shared = _SharedLoop(loop)
     errors: list[Exception] = []
-
-    def halted() -> bool:
-        return shared.abandoned or referee.halt() is not None
 
     def work(first: bool) -> None:
         try:
-            with closing(Solver(team, halted, first)) as solver:
+            with closing(Solver(team, lambda: shared.abandoned or halted(), first)) as solver:
                 for _ in iterate(shared, solver):
                     pass
         except Exception as error:
@@ -53,17 +36,40 @@ def run_in_threads(state: SearchState, referee: Referee, team: Team, workers: in
         for thread in threads:
             while thread.is_alive():
                 thread.join(_COLLECT_SECONDS)
-                yield from _emptied(outbox)
-        yield from _emptied(outbox)
+                yield
     finally:
         shared.abandoned = True
         for thread in threads:
             thread.join()
     if errors:
         raise errors[0]
-    return loop.ending
 
 
-def _emptied(outbox: deque[Event]) -> Iterator[Event]:
-    while outbox:
-        yield outbox.popleft()
+class _SharedLoop:
+    """The lock under which several workers take turns at one loop."""
+
+    def __init__(self, loop: Loop) -> None:
+        self._loop = loop
+        self._turn = threading.Condition(threading.Lock())
+        self.abandoned = False
+        """Once set, the solves under way are cut short and their answers are dropped."""
+
+    @property
+    def over(self) -> bool:
+        return self.abandoned or self._loop.over
+
+    def select(self) -> Job | None:
+        """If others hold all the work, waits a moment for one of them to finish."""
+        with self._turn:
+            job = None if self.over else self._loop.select()
+            if self._loop.over:
+                self.abandoned = True
+            elif job is None:
+                self._turn.wait(_IDLE_SECONDS)
+            return job
+
+    def update(self, job: Job, done: Done) -> None:
+        with self._turn:
+            if not self.abandoned:
+                self._loop.update(job, done)
+            self._turn.notify_all()

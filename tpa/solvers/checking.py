@@ -1,6 +1,6 @@
 """The gate between what solvers propose and what is known: every solution is checked here."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -18,11 +18,17 @@ if TYPE_CHECKING:
     from tpa.solvers.exact_tree import ExactTree
 
 # Tighter than the stated tolerance, which must still hold once presolve is undone.
-_TOLERANCE = 1e-9
+TOLERANCE = 1e-9
+# Earlier solutions of a solve seldom matter, and checking one can take a linear programme.
+_KEPT_SOLUTIONS = 5
 
 
 class Checker:
-    """Where every objective is whole, it is certain that a solution's integer values can be met."""
+    """Checks what solvers propose, and makes it known.
+
+    With `rational`, or where every objective is whole, the continuous variables are solved for
+    again in rational arithmetic. Otherwise they are checked to a tolerance.
+    """
 
     def __init__(
         self,
@@ -30,9 +36,19 @@ class Checker:
         known: Known,
         load: Callable[[Rows], LinearSolver],
         exact_tree: Callable[[], "ExactTree"],
+        rational: bool,
     ) -> None:
         self._model, self._known = model, known
-        self._load, self._exact_tree = load, exact_tree
+        self._load, self._exact_tree, self._rational = load, exact_tree, rational
+
+    def offer_each(self, solutions: Sequence[Floats], effort: Effort) -> Found | None:
+        """Offer what one solve met, the best last. Returns that one, if it is a solution."""
+        found = None
+        # What was found is worth checking, even if the time for finding it has run out.
+        checking = Effort(max(1.0, effort.seconds), effort.halted)
+        for position, x in enumerate(kept := solutions[-_KEPT_SOLUTIONS:], 1):
+            found = self.offer(x, checking, repair=position == len(kept))
+        return found
 
     def offer(self, x: Floats, effort: Effort, repair: bool = False) -> Found | None:
         """Round the integer variables and, if that is a solution, make it known.
@@ -43,9 +59,11 @@ class Checker:
         x = np.where(rows.integer, x.round(), x).clip(rows.lower, rows.upper) + 0.0
         if not np.isfinite(x).all():
             return None
+        if not all(model.whole) and (abs(model.objectives @ x) >= model.largest_values).any():
+            return None  # it pays penalties that the grid has no room for
         if model.all_integer:
             settled = x if rows.admit(x) else None
-        elif all(model.whole):
+        elif all(model.whole) or self._rational:
             settled = self._settled_exactly(x, effort, repair)
         else:
             settled = self._settled(x, effort, repair)
@@ -57,7 +75,9 @@ class Checker:
 
     def _settled_exactly(self, x: Floats, effort: Effort, repair: bool) -> Floats | None:
         rows = self._model.rows
-        if rows.admit(whole := x.round()) and (rows.magnitudes @ abs(whole) < 2**53).all():
+        whole = x.round()
+        same_values = all(self._model.whole) or (whole == x).all()
+        if same_values and rows.admit(whole) and (rows.magnitudes @ abs(whole) < 2**53).all():
             return whole
         promising = rows.admit(x, 1e-6) and not self._known.beats(self._model.values(x))
         return self._exact_tree().settled(x, effort) if repair or promising else None
@@ -65,9 +85,9 @@ class Checker:
     def _settled(self, x: Floats, effort: Effort, repair: bool) -> Floats | None:
         rows = self._model.rows
         # Without its rounding noise, if it can do without.
-        for noise in (_TOLERANCE * abs(x).max(), 1e-12 * (1 + abs(x))):
+        for noise in (TOLERANCE * (1 + abs(x)), 1e-12 * (1 + abs(x))):
             tidy = np.where(abs(x - x.round()) <= noise, x.round(), x)
-            if rows.admit(tidy, _TOLERANCE):
+            if rows.admit(tidy, TOLERANCE):
                 return tidy
         if not repair:
             return None
@@ -87,11 +107,13 @@ class Checker:
             rows.integer,
         )
         rest.matrix.eliminate_zeros()
-        with closing(Relaxation(replace(self._model, rows=rest), self._load)) as relaxation:
+        with closing(
+            Relaxation(replace(self._model, rows=rest), self._load, levels=True)
+        ) as relaxation:
             relaxed, _ = relaxation.lowest_level(
                 Query(anchor, widths, (INFINITE,) * len(z), 0), effort
             )
         if relaxed.status != "optimal":
             return None
         x = np.where(rows.integer, x, relaxed.x).clip(rows.lower, rows.upper)
-        return x if rows.admit(x, _TOLERANCE) else None
+        return x if rows.admit(x, TOLERANCE) else None

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from fractions import Fraction
-from time import perf_counter
+from time import perf_counter, process_time
 from typing import NamedTuple, Protocol
 
 from tpa.geometry.orthants import INFINITE, Floats
@@ -18,18 +18,35 @@ class EffortSpentError(Exception):
     """Unwinds a solve that has no result to return."""
 
 
+class Stopwatch:
+    """Measures processor time, so that a busy machine changes no share of the work.
+
+    Several workers add up their processor time, so it never runs faster than the wall clock.
+    """
+
+    in_children = 0.0
+    """The seconds spent waiting for solvers in other processes, which count as work."""
+
+    def __init__(self) -> None:
+        self._wall, self._work = perf_counter(), process_time() + Stopwatch.in_children
+
+    def seconds(self) -> float:
+        work = process_time() + Stopwatch.in_children - self._work
+        return min(work, perf_counter() - self._wall)
+
+
 class Effort:
-    """How long a solve may take. `halted` tells when the whole search is to end."""
+    """How much processor time a solve may take. `halted` tells when the whole search is to end."""
 
     def __init__(self, seconds: float, halted: Callable[[], bool]) -> None:
         self.seconds, self.halted = seconds, halted
-        self._deadline = perf_counter() + seconds
+        self._watch = Stopwatch()
 
     def left(self) -> float:
-        return max(0.0, self._deadline - perf_counter())
+        return max(0.0, self.seconds - self._watch.seconds())
 
     def spent(self) -> bool:
-        return perf_counter() >= self._deadline or self.halted()
+        return self._watch.seconds() >= self.seconds or self.halted()
 
     def check(self) -> None:
         if self.spent():
@@ -78,6 +95,11 @@ def single_objective(i: int, anchor: int, upper: Vector, precision: float = 0.0)
     return Query(anchors, (1,) * len(upper), upper, 0, precision)
 
 
+def at_least_as_good(z: Vector) -> Query:
+    """The query for any non-dominated point that is at least as good as a known solution."""
+    return Query((INFINITE,) * len(z), (1,) * len(z), tuple(v + 1 for v in z), 0)
+
+
 class Found(NamedTuple):
     """A checked solution."""
 
@@ -94,6 +116,16 @@ class Answer(NamedTuple):
     solution: Floats | None = None
     solved: bool = True
     """False where what was known gave the answer."""
+    exact: bool = True
+    """False if it rests on a floating-point solver's word."""
+
+
+class Hyperplane(NamedTuple):
+    """A proof that every feasible point z has weights · z >= bound."""
+
+    weights: Floats
+    bound: float
+    exact: bool
 
 
 class Engine(Protocol):

@@ -7,62 +7,58 @@ import numpy as np
 from tpa.geometry.orthants import Floats
 from tpa.solvers.contract import Effort
 from tpa.solvers.relaxation import Relaxation
-from tpa.system.tuning import TUNING
 
 _WHOLE = 1e-6
+# A dive rounds this share of the fractional variables at once, until that proves too bold.
+_FIRST_SHARE = 0.2
+# Rounding against a variable's rows counts as this much further.
+_AGAINST_THE_ROWS = 0.4
 
 
-class Diver:
-    def __init__(self, relaxation: Relaxation) -> None:
-        self.relaxation = relaxation
-        rows = self._rows = relaxation.model.rows
-        positive, negative = (rows.matrix > 0).astype(float), (rows.matrix < 0).astype(float)
-        capped, floored = np.isfinite(rows.row_upper), np.isfinite(rows.row_lower)
-        against_up = capped @ positive + floored @ negative
-        against_down = floored @ positive + capped @ negative
-        # Up is the default: choosing something settles more than ruling it out.
-        self._upwards = against_up <= 2 * against_down
+def dive(relaxation: Relaxation, x: Floats, effort: Effort) -> Generator[Floats, None, None]:
+    """From the optimum of the relaxation as last posed, yield solutions to check.
 
-    def dive(self, x: Floats, effort: Effort) -> Generator[Floats, None, None]:
-        """From the optimum of the relaxation as last posed, yield solutions to check.
+    The first is plain rounding. Close the generator before the relaxation is used again.
+    """
+    rows, solver = relaxation.model.rows, relaxation.solver
+    rounded = np.where(rows.safer_upwards, np.ceil(x - _WHOLE), np.floor(x + _WHOLE))
+    yield np.where(rows.integer, rounded, x)
+    effort.check()
+    lower, upper, share = rows.lower.copy(), rows.upper.copy(), _FIRST_SHARE
+    try:
+        while len(fractional := np.flatnonzero(rows.integer & (abs(x - x.round()) > _WHOLE))):
+            columns, upwards = _easiest(x, fractional, rows.safer_upwards[fractional], share)
+            for chosen, up in _retreats(columns, upwards):
+                low = np.where(up, np.ceil(x[chosen]), lower[chosen])
+                high = np.where(up, upper[chosen], np.floor(x[chosen]))
+                before = lower[chosen], upper[chosen]
+                lower[chosen], upper[chosen] = low, high
+                solver.set_bounds(chosen, low, high)
+                if (relaxed := relaxation.solve_again(effort)).status == "optimal":
+                    break
+                lower[chosen], upper[chosen] = before
+                solver.set_bounds(chosen, *before)
+                share /= 2
+            else:
+                return
+            x = relaxed.x
+        yield x
+    finally:
+        changed = np.flatnonzero((lower != rows.lower) | (upper != rows.upper))
+        if len(changed) and not effort.halted():
+            solver.set_bounds(changed, rows.lower[changed], rows.upper[changed])
 
-        The first is plain rounding. Close the generator before the relaxation is used again.
-        """
-        rows, solver = self._rows, self.relaxation.solver
-        rounded = np.where(self._upwards, np.ceil(x - _WHOLE), np.floor(x + _WHOLE))
-        yield np.where(rows.integer, rounded, x)
-        lower, upper, share = rows.lower.copy(), rows.upper.copy(), TUNING.dive_share
-        try:
-            while len(fractional := np.flatnonzero(rows.integer & (abs(x - x.round()) > _WHOLE))):
-                columns, upwards = self._easiest(x, fractional, share)
-                for chosen, up in _retreats(columns, upwards):
-                    low = np.where(up, np.ceil(x[chosen]), lower[chosen])
-                    high = np.where(up, upper[chosen], np.floor(x[chosen]))
-                    before = lower[chosen], upper[chosen]
-                    lower[chosen], upper[chosen] = low, high
-                    solver.set_bounds(chosen, low, high)
-                    if (relaxed := self.relaxation.solve_again(effort)).status == "optimal":
-                        break
-                    lower[chosen], upper[chosen] = before
-                    solver.set_bounds(chosen, *before)
-                    share /= 2
-                else:
-                    return
-                x = relaxed.x
-            yield x
-        finally:
-            changed = np.flatnonzero((lower != rows.lower) | (upper != rows.upper))
-            if len(changed) and not effort.halted():
-                solver.set_bounds(changed, rows.lower[changed], rows.upper[changed])
 
-    def _easiest(self, x: Floats, fractional: np.ndarray, share: float) -> tuple[np.ndarray, ...]:
-        """The variables that are nearest a whole value, the easiest first, and their directions."""
-        above = x[fractional] % 1
-        up = 1 - above + TUNING.against_the_grain * ~self._upwards[fractional]
-        down = above + TUNING.against_the_grain * self._upwards[fractional]
-        order = np.argsort(np.minimum(up, down), kind="stable")
-        order = order[: max(1, int(share * len(fractional)))]
-        return fractional[order], (up <= down)[order]
+def _easiest(
+    x: Floats, fractional: np.ndarray, safer_upwards: np.ndarray, share: float
+) -> tuple[np.ndarray, ...]:
+    """The variables that are nearest a whole value, the easiest first, and their directions."""
+    above = x[fractional] % 1
+    up = 1 - above + _AGAINST_THE_ROWS * ~safer_upwards
+    down = above + _AGAINST_THE_ROWS * safer_upwards
+    order = np.argsort(np.minimum(up, down), kind="stable")
+    order = order[: max(1, int(share * len(fractional)))]
+    return fractional[order], (up <= down)[order]
 
 
 def _retreats(columns: np.ndarray, upwards: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:

@@ -3,13 +3,16 @@
 Floating-point relaxations only guide it. A branch is dropped only when GLPK's rational simplex
 finds it infeasible, and a solution is accepted only after a check in whole numbers. Optimising
 is repeated feasibility: each solution lowers the ceilings that the next must be under.
+
+GLPK reads a number that is not whole as a simple fraction near it, so it is given whole ones only.
 """
 
 import math
 from collections import deque
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from time import perf_counter
+from functools import partial
+from operator import le, sub
 
 import numpy as np
 import swiglpk as glp
@@ -17,8 +20,8 @@ import swiglpk as glp
 from tpa.geometry.orthants import INFINITE, Floats
 from tpa.model.parts import Vector
 from tpa.presolve import InfeasibleError
-from tpa.presolve.reduced import LARGEST_EXACT, ReducedModel
-from tpa.solvers.contract import Answer, Effort, Found, Query
+from tpa.presolve.reduced import ROUNDING_STEPS, ReducedModel
+from tpa.solvers.contract import Answer, Effort, Found, Query, Stopwatch
 from tpa.solvers.known import Known
 from tpa.solvers.libraries.glpk import GlpkModel
 from tpa.solvers.libraries.glpk_library import LOCK, relax
@@ -33,11 +36,13 @@ _CLEARLY_FRACTIONAL = 1e-6
 
 
 class ExactTree:
-    """For models whose objectives are all whole."""
+    """The engine of last resort, which takes any model."""
 
     def __init__(self, source: ReducedModel, known: Known, effort: Effort) -> None:
         self._source, self._known = source, known
-        self._model = GlpkModel(source, effort)
+        self._units = tuple(map(_whole_unit, source.objectives))
+        self._model = GlpkModel(source, effort, self._units)
+        self._watch = Stopwatch()
         rows = source.rows
         self._integers: list[int] = np.flatnonzero(rows.integer).tolist()
         self._p, self._n = source.objectives.shape
@@ -59,28 +64,24 @@ class ExactTree:
             status = self._relax_exactly(effort)
             if status == glp.GLP_NOFEAS:
                 raise InfeasibleError
-            value = glp.glp_get_obj_val(self._model.lp)
-            return math.floor(value - 1e-15 * abs(value)) if status == glp.GLP_OPT else -INFINITE
+            value = glp.glp_get_obj_val(self._model.lp) * self._units[objective]
+            rounding = 1e-15 * abs(value) + (not self._source.whole[objective]) * ROUNDING_STEPS
+            return math.floor(value - rounding) if status == glp.GLP_OPT else -INFINITE
 
     def answer(self, query: Query, effort: Effort) -> Answer:
-        sides = list(zip(query.anchor, query.widths, strict=True))
-        guide = Programme([0] * self._p, _ceilings(query.upper))
-        if counted := min(query.anchor) < INFINITE:
-            anchor = [math.inf if a == INFINITE else a for a in query.anchor]
-            steps = max(query.widths)
-            guide = guide._replace(level_cost=1, anchor=anchor, widths=query.widths, steps=steps)
+        sides = list(zip(query.anchor, query.widths, self._known.resolution, strict=True))
+        guide, counted = self._guide(query), min(query.anchor) < INFINITE
 
         def better_than(z: Vector) -> Vector:
             ratios = (
-                Fraction(v - a, d) for v, (a, d) in zip(z, sides, strict=True) if a < INFINITE
+                Fraction(v - a, d) for v, (a, d, _) in zip(z, sides, strict=True) if a < INFINITE
             )
-            return query.upper_at(max(ratios) - Fraction(query.precision))
+            reach = query.upper_at(max(ratios) - Fraction(query.precision))
+            pairs = zip(reach, query.upper, sides, strict=True)
+            return tuple(e if e == u else e - r // 2 for e, u, (*_, r) in pairs)
 
         def lower_level(z: Vector) -> Programme:
-            return guide._replace(ceilings=_ceilings(better_than(z)))
-
-        def dominating(z: Vector) -> Programme:
-            return Programme([1] * self._p, z, total=sum(z) - 1)
+            return guide._replace(ceilings=self._ceilings_under(better_than(z)))
 
         found = None
         best = self._known.best_in(query)
@@ -90,26 +91,79 @@ class ExactTree:
             if counted or not found:
                 first = lower_level(found.values) if found else guide
                 found = self._descend(first, lower_level if counted else None, effort) or found
-            if found and not counted:
+            if found and not counted and query.precision:
                 return Answer((-INFINITE,) * self._p)
-            proof = better_than(found.values) if found else query.upper
-            self._known.add_proof(proof)
-            if found is None or query.precision:
+            proof = query.upper if not found else better_than(found.values) if counted else None
+            if proof:
+                # A continuous value just over a ceiling may be rounded to one under it.
+                pairs = zip(proof, query.upper, self._source.whole, strict=True)
+                proof = tuple(e if w or e == u else e - ROUNDING_STEPS for e, u, w in pairs)
+                self._known.add_proof(proof)
+            if proof and (found is None or query.precision):
                 return Answer(proof)
-            better = self._descend(dominating(found.values), dominating, effort.renewed())
-        return Answer(proof, *(better or found))
+            assert found is not None
+            found = self._undominated(found, effort)
+        return Answer(proof or tuple(map(sub, found.values, self._known.resolution)), *found)
 
     def settled(self, x: Floats, effort: Effort) -> Floats | None:
-        """With these integer values, a solution that the rational simplex confirms."""
+        """With these integer values, the rational simplex's best solution near these values."""
+        programme = Programme([0] * self._p, [math.inf] * self._p)
+        if not all(whole := self._source.whole):
+            z = self._source.values(x)
+            anchor = tuple(INFINITE if w else v for v, w in zip(z, whole, strict=True))
+            widths = tuple(max(1, abs(v)) for v in z)
+            programme = self._guide(Query(anchor, widths, (INFINITE,) * self._p, 0))
         with LOCK:
-            self._set(Programme([0] * self._p, [math.inf] * self._p))
+            self._set(programme)
             return self._checked(x.tolist(), effort)
 
     def clock(self) -> float:
-        return perf_counter()
+        return self._watch.seconds()
 
     def close(self) -> None:
         self._model.close()
+
+    def _guide(self, query: Query) -> Programme:
+        """The query's level, which steers the tree and picks the continuous variables' values."""
+        guide = Programme([0] * self._p, self._ceilings_under(query.upper))
+        if min(query.anchor) == INFINITE:
+            return guide
+        anchor = [math.inf if a == INFINITE else a for a in query.anchor]
+        widths = self._in_units(query.widths)
+        if all(self._source.whole):  # no value depends on the level's optimum
+            return guide._replace(
+                level_cost=1, anchor=anchor, widths=widths, steps=max(query.widths)
+            )
+        return guide._replace(level_cost=max(widths), anchor=self._in_units(anchor), widths=widths)
+
+    def _undominated(self, found: Found, effort: Effort) -> Found:
+        """A non-dominated point that is at least as good, as far as values are told apart."""
+        if all(self._source.whole):
+
+            def dominating(z: Vector) -> Programme:
+                return Programme([1] * self._p, z, total=sum(z) - 1)
+
+            return self._descend(dominating(found.values), dominating, effort.renewed()) or found
+        # The slack keeps a solution under its own rounded values.
+        resolution = self._known.resolution
+        upper = [v + 1 + r // 3 for v, r in zip(found.values, resolution, strict=True)]
+
+        def lower_in(i: int, z: Vector) -> Programme:
+            lowered = (*upper[:i], z[i] + 1 - resolution[i], *upper[i + 1 :])
+            return Programme([int(k == i) for k in range(self._p)], self._ceilings_under(lowered))
+
+        for i in range(self._p):
+            lower = partial(lower_in, i)
+            found = self._descend(lower(found.values), lower, effort.renewed()) or found
+            upper[i] = found.values[i] + 1 + resolution[i] // 3
+        return found
+
+    def _in_units(self, values: Sequence[float]) -> list[float]:
+        return [v if u == 1 else v / u for v, u in zip(values, self._units, strict=True)]
+
+    def _ceilings_under(self, upper: Vector) -> list[float]:
+        pairs = zip(upper, self._source.largest_values, strict=True)
+        return self._in_units([u - 1 if u <= largest else math.inf for u, largest in pairs])
 
     def _checked(self, x: Sequence[float], effort: Effort) -> Floats | None:
         """Round the integer variables; the whole solution if that is exactly feasible."""
@@ -139,7 +193,7 @@ class ExactTree:
                 continue
             solution = self._checked(x, effort) if self._nearly_whole(x) else None
             z = None if solution is None else self._source.values(solution)
-            if solution is None or z is None or not _admits(programme, z):
+            if solution is None or z is None or not self._admits(programme, z):
                 children = [(child, depth + 1) for child in self._children(node, depth, x)]
                 # A dive along an unbounded variable need not end, so others get their turn.
                 (stack.extend if (depth + 1) % self._deep else stack.extendleft)(children)
@@ -152,6 +206,10 @@ class ExactTree:
             self._set(programme)
             stack.append((node, depth))
         return best
+
+    def _admits(self, programme: Programme, z: Vector) -> bool:
+        under = all(map(le, self._in_units(z), programme.ceilings))
+        return under and (programme.total is None or sum(z) <= programme.total)
 
     def _relax(self, node: Node, depth: int, effort: Effort) -> list[float] | None:
         """The relaxation's decisions, then its objectives; `None` if proved to hold no solution."""
@@ -212,7 +270,7 @@ class ExactTree:
         if depth >= self._deep:
             # Splitting unbounded variables is getting nowhere. Objectives are integers too.
             bounded = [j for j in free if None not in self._own_range(j)]
-            objectives = range(self._n, self._n + self._p)
+            objectives = [self._n + i for i, whole in enumerate(self._source.whole) if whole]
             fractional = [j for j in objectives if _fraction(x[j]) > _CLEARLY_FRACTIONAL]
             free = bounded or [j for j in fractional if j not in fixed] or free
         j = max(free, key=lambda j: _fraction(x[j]))
@@ -239,6 +297,8 @@ class ExactTree:
         self._enter({})
         self._ceilings = programme.ceilings
         self._model.set(programme)
+        if not all(self._source.whole):
+            self._model.scale()
 
     def _enter(self, node: Node) -> None:
         for j in self._node.keys() | node.keys():
@@ -247,14 +307,10 @@ class ExactTree:
         self._node = node
 
 
-def _admits(programme: Programme, z: Vector) -> bool:
-    under = all(v <= ceiling for v, ceiling in zip(z, programme.ceilings, strict=True))
-    return under and (programme.total is None or sum(z) <= programme.total)
+def _whole_unit(line: Floats) -> float:
+    """The largest power of two, up to 1, of which every coefficient is a whole multiple."""
+    return 1 / max(Fraction(c).denominator for c in line.tolist())
 
 
 def _fraction(value: float) -> float:
     return abs(value - round(value))
-
-
-def _ceilings(upper: Vector) -> list[float]:
-    return [u - 1 if u <= LARGEST_EXACT else math.inf for u in upper]

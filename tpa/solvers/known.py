@@ -1,6 +1,9 @@
-"""What the engines and workers of one search have learnt: solutions, proofs and hyperplanes."""
+"""What the engines and workers of one search have learnt: solutions, proofs and hyperplanes.
 
-import math
+Proofs are kept in two pools. An exact proof may lean only on the exact pool, and the floating-point
+pool is dropped whole if a solution ever contradicts it.
+"""
+
 import threading
 from collections.abc import Callable
 from itertools import pairwise
@@ -12,21 +15,10 @@ import numpy as np
 from tpa.geometry.orthants import INFINITE, Floats, Ints, Orthants
 from tpa.model.parts import Vector
 from tpa.presolve.reduced import ReducedModel
-from tpa.solvers.contract import DoubtError, Query
+from tpa.solvers.contract import DoubtError, Hyperplane, Query
 from tpa.solvers.lookups import best_proof, best_solution, plane_level
-from tpa.system.errors import SolverError
 
 Returned = TypeVar("Returned")
-
-
-class ContradictionError(SolverError):
-    """A solution lies where a floating-point solver had said that there was none."""
-
-    def __init__(self) -> None:
-        super().__init__(
-            "a solution contradicts what a floating-point solver had proved, so this run's points "
-            "and proofs cannot be relied on; start a new run on another solver"
-        )
 
 
 class Floor(NamedTuple):
@@ -34,28 +26,54 @@ class Floor(NamedTuple):
 
     level: float
     proof: Vector
+    exact: bool
+
+
+class ProofPool:
+    """Regions proved empty, and hyperplanes that no feasible point is under."""
+
+    def __init__(self, objectives: int) -> None:
+        self.boxes = Orthants(objectives)
+        self.planes: Floats = np.empty((0, objectives + 1))
+        """A row each: the weights, then the bound."""
+
+    def add_plane(self, plane: Hyperplane) -> None:
+        self.planes = np.vstack([self.planes, [*plane.weights, plane.bound]])
+
+    def excludes(self, points: Ints) -> bool:
+        """Whether it says of some row that no feasible point is at or below it."""
+        under_a_plane = len(self.planes) and points @ self.planes[:, :-1].T < self.planes[:, -1]
+        return bool(np.any(under_a_plane) or self.boxes.reach(points + 1).any())
+
+    def floor(self, query: Query, exact: bool) -> Floor | None:
+        numbers = packed(query)
+        level = plane_level.run(self.planes, numbers)
+        slot, reached = best_proof.run(self.boxes.table, self.boxes.used, numbers)
+        if reached > level:
+            return Floor(reached, tuple(self.boxes.table[:, slot].tolist()), exact)
+        return Floor(level, query.upper_at(level), exact) if level > -np.inf else None
 
 
 class Known:
-    """Thread-safe. Solutions are numbered in the order learnt, and never removed."""
+    """The solutions and proofs of one search, which all its threads share.
 
-    def __init__(self, model: ReducedModel) -> None:
+    Solutions are numbered in the order learnt, and never removed.
+    """
+
+    def __init__(self, model: ReducedModel, resolution: Vector = ()) -> None:
         p, self._size = model.objectives.shape
-        self.exact = True
-        """Whether no proof rests on a floating-point solver's word."""
         self.ideal: Vector = (-INFINITE,) * p
         self.upper: Vector = (INFINITE,) * p
         self.spans: Vector = (1,) * p
-        self.resolution: Vector = tuple(
-            1 if whole else max(4, math.ceil(1e-7 * unit))
-            for whole, unit in zip(model.whole, model.units, strict=True)
-        )
+        self.resolution = resolution or (1,) * p
         """Values closer than this are not told apart; 1 for an objective with whole values."""
+        self.contradictions = 0
+        """How often the floating-point proofs have been dropped."""
         self._lock = threading.RLock()
         self._negated = Orthants(p)
         self._solutions: list[tuple[Ints, Floats, int, int] | None] = []
-        self._proofs = Orthants(p)
-        self._planes = np.empty((0, p + 1))
+        self._exact = ProofPool(p)
+        self._floating: ProofPool | None = None
 
     def __len__(self) -> int:
         return len(self._solutions)
@@ -73,13 +91,13 @@ class Known:
             else:
                 columns = x.nonzero()[0]
                 self._solutions.append((columns, x[columns], 0, len(columns)))
-            self._expect_consistent(np.array([z]))
+            self.check_floating_proofs(np.array([z]))
 
     def add_tree(self, points: Floats, solutions: Floats, proofs: Floats) -> None:
         """Take all that one exact tree found, a row each."""
         if not len(points):
             with self._lock:
-                self._proofs.add(proofs.astype(np.int64))
+                self._exact.boxes.add(proofs.astype(np.int64))
             return
         owners, columns = solutions.nonzero()
         values = solutions[owners, columns]
@@ -87,45 +105,70 @@ class Known:
         with self._lock:
             self._negated.add(-points.astype(np.int64))
             self._solutions.extend((columns, values, *span) for span in pairwise(ends))
-            self._proofs.add(proofs.astype(np.int64))
-            self._expect_consistent(points.astype(np.int64))
+            self._exact.boxes.add(proofs.astype(np.int64))
+            self.check_floating_proofs(points.astype(np.int64))
 
     def add_proof(self, empty_below: Vector, exact: bool = True) -> None:
         """Raises `DoubtError`, and keeps nothing, if a known solution contradicts it."""
         with self._lock:
             if not exact:
                 self.expect_empty(empty_below)
-                self.exact = False
-            if not self.is_empty(empty_below):
-                self._proofs.add_one(empty_below)
+            if not self.is_empty(empty_below, exact):
+                self._pool(exact).boxes.add_one(empty_below)
 
-    def add_journal(self, points: list[Vector], proofs: list[Vector]) -> None:
-        """What an earlier stretch of the run reported. Those points are in no open box."""
-        p = len(self.ideal)
+    def add_plane(self, plane: Hyperplane) -> bool:
+        """Keep a hyperplane, unless a known solution contradicts it."""
         with self._lock:
-            self._negated.add(-np.array(points, np.int64).reshape(-1, p))
+            if not plane.exact:
+                heights = (self.values() + self.resolution - 1) @ plane.weights
+                if (heights < plane.bound).any():
+                    return False
+            self._pool(plane.exact).add_plane(plane)
+            return True
+
+    def add_reported(self, points: Ints, proofs: Ints, exact: bool) -> None:
+        """Take what a journal holds, without the points' solutions."""
+        with self._lock:
+            self._negated.add(-points)
             self._solutions += [None] * len(points)
-            self._proofs.add(np.array(proofs, np.int64).reshape(-1, p))
-
-    def add_plane(self, weights: Floats, bound: float) -> None:
-        """Every feasible point z has weights · z >= bound."""
-        with self._lock:
-            self._planes = np.vstack([self._planes, [*weights, bound]])
+            if len(proofs):
+                self._pool(exact).boxes.add(proofs)
 
     def expect_empty(self, empty_below: Vector) -> None:
         with self._lock:
             if len(self._negated.at_least(np.subtract(self.resolution, empty_below))):
                 raise DoubtError("a known solution contradicted its proof")
 
-    def _expect_consistent(self, points: Ints) -> None:
-        if not self.exact and self._proofs.reach(points + self.resolution).any():
-            raise ContradictionError
-
-    # Asking
-
-    def is_empty(self, upper: Vector) -> bool:
+    def drop_floating_proofs(self) -> None:
         with self._lock:
-            return len(self._proofs.at_least(upper)) > 0
+            self._floating = None
+            self.contradictions += 1
+
+    def _pool(self, exact: bool) -> ProofPool:
+        if exact:
+            return self._exact
+        self._floating = self._floating or ProofPool(len(self.ideal))
+        return self._floating
+
+    def check_floating_proofs(self, points: Ints) -> None:
+        """Drop the floating-point proofs if one of these feasible points contradicts them."""
+        if self._floating and self._floating.excludes(points + self.resolution - 1):
+            self.drop_floating_proofs()
+
+    # Asking. With `exact`, only the exact proofs count.
+
+    def is_empty(self, upper: Vector, exact: bool) -> bool:
+        with self._lock:
+            if len(self._exact.boxes.at_least(upper)):
+                return True
+            return bool(not exact and self._floating and len(self._floating.boxes.at_least(upper)))
+
+    def floor(self, query: Query, exact: bool) -> Floor | None:
+        """The highest level that one proof or one hyperplane shows the box to start at."""
+        with self._lock:
+            floor = self._exact.floor(query, True)
+            other = None if exact or not self._floating else self._floating.floor(query, False)
+        return other if other and (floor is None or other.level > floor.level) else floor
 
     def beats(self, z: Vector) -> bool:
         """Whether some solution is at least as good in every objective."""
@@ -154,23 +197,17 @@ class Known:
             best = best_solution.run(self._negated.table, self._negated.used, packed(query))
         return None if best < 0 else int(best)
 
-    def floor(self, query: Query) -> Floor | None:
-        """The highest level that one proof or one hyperplane shows the box to start at."""
-        numbers = packed(query)
-        with self._lock:
-            level = plane_level.run(self._planes, numbers)
-            slot, reached = best_proof.run(self._proofs.table, self._proofs.used, numbers)
-            if reached > level:
-                return Floor(reached, tuple(self._proofs.table[:, slot].tolist()))
-        return Floor(level, query.upper_at(level)) if level > -np.inf else None
+    def best_under(self, z: Vector) -> int | None:
+        """The number of the best solution that is at least as good as a vector."""
+        return self.best_in(Query(z, (1,) * len(z), tuple(v + 1 for v in z), 0))
 
     def scan(self, kernel: Callable[..., Returned], *arguments: object) -> Returned:
-        """Call a kernel with the tables of negated points and of proofs, and their sizes."""
-        points, proofs = self._negated, self._proofs
+        """Call a kernel with the tables of negated points and of exact proofs, and their sizes."""
+        points, proofs = self._negated, self._exact.boxes
         with self._lock:
             return kernel(points.table, points.used, proofs.table, proofs.used, *arguments)
 
 
 def packed(query: Query) -> Ints:
-    """As the kernels take it."""
+    """A query as the kernels take it."""
     return np.array(query[:3], np.int64)

@@ -4,9 +4,10 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 from operator import mul
-from time import perf_counter
 
-from tpa.geometry.orthants import INFINITE
+import numpy as np
+
+from tpa.geometry.orthants import INFINITE, Floats
 from tpa.model.parts import Vector
 from tpa.presolve.reduced import ReducedModel
 from tpa.solvers.checking import Checker
@@ -16,14 +17,15 @@ from tpa.solvers.contract import (
     Effort,
     EffortSpentError,
     Found,
+    Hyperplane,
     Query,
+    Stopwatch,
     single_objective,
 )
 from tpa.solvers.known import Known
 from tpa.solvers.libraries.programme import IntegerSolver, Outcome, Programme
 from tpa.solvers.slices import Slicer
 from tpa.solvers.traits import Traits
-from tpa.system.tuning import TUNING
 
 # How far a floating-point bound may be from the true one, as a share of a box's width.
 _LEVEL_ERROR = 1e-6
@@ -33,9 +35,13 @@ _LEVEL_NOISE = 1e-4
 _STEEP = 10_000
 # An exact solver adds in 64 bits, and wants room to spare.
 _LARGEST_SUM = 2**60
+# The weights of a sum are scaled to this, which leaves them precise when rounded.
+_SUM_DIGITS = 1000
 
 
 class LibraryEngine:
+    """Answers queries with a library's solver, and believes nothing that it can check."""
+
     def __init__(
         self,
         solver: IntegerSolver,
@@ -44,25 +50,51 @@ class LibraryEngine:
         known: Known,
         checker: Checker,
         slicer: Slicer | None,
+        proves: bool = True,
     ) -> None:
-        """With a `slicer`, any non-dominated point near the one asked for will do."""
+        """With a `slicer`, any non-dominated point near the one asked for will do.
+
+        Unless it `proves`, only its solutions are kept.
+        """
+        self._proves = proves
         self._solver, self._traits, self._model = solver, traits, model
         self._known, self._checker, self._slicer = known, checker, slicer
         self._p = len(model.whole)
+        self._watch = Stopwatch()
         self._careful = False
-        self.rehearsing = False
-        """While set, its proofs are not kept: it is only being timed."""
 
     def answer(self, query: Query, effort: Effort) -> Answer | None:
         self._careful = False
         try:
-            return self._answer(query, effort)
+            answer = self._answer(query, effort)
         except DoubtError:
             self._careful = True
-            return self._answer(query, effort.renewed())
+            answer = self._answer(query, effort.renewed())
+        return answer and answer._replace(exact=self._traits.exact)
+
+    def lowest_sum(
+        self, weights: Floats, precision: float, start: Floats | None, effort: Effort
+    ) -> Hyperplane | None:
+        """Minimise a weighted sum to within `precision`, and return the bound that it proves."""
+        costs = weights * self._model.units
+        if self._traits.exact:
+            factor = _SUM_DIGITS / costs[costs > 0].min()
+            factor = min(factor, _LARGEST_SUM / (1 + self._model.largest_activity) / costs.sum())
+            costs = np.floor(costs * factor)
+        else:
+            factor = _SUM_DIGITS / (abs(weights @ self._model.objectives).max() or 1)
+            costs = costs * factor
+        programme = Programme(costs.tolist(), [math.inf] * self._p, tolerance=precision * factor, hard=True)
+        outcome = self._solver.minimise(programme, start, effort, False)
+        self._checker.offer_each(outcome.solutions, effort)
+        if outcome.bound == -math.inf or outcome.status not in ("optimal", "unfinished"):
+            return None
+        weights = costs / self._model.units
+        noise = weights @ np.subtract(self._known.resolution, 1) / 4 + 1e-12 * abs(outcome.bound)
+        return Hyperplane(weights, float(self._lowered(outcome.bound) - noise), self._traits.exact)
 
     def clock(self) -> float:
-        return perf_counter()
+        return self._watch.seconds()
 
     def close(self) -> None:
         self._solver.close()
@@ -152,12 +184,7 @@ class LibraryEngine:
     def _approach(self, query: Query, effort: Effort) -> Answer | None:
         """A solution and a bound that are within the query's precision of each other."""
         counted = [i for i, a in enumerate(query.anchor) if a < INFINITE]
-        if (
-            len(counted) > 1
-            and self._slicer
-            and not self.rehearsing
-            and self._known.best_in(query) is not None
-        ):
+        if len(counted) > 1 and self._slicer and self._known.best_in(query) is not None:
             return self._bisect(query, counted, effort)
         if len(counted) > 1:
             steps = math.ceil(8 / query.precision)
@@ -190,7 +217,7 @@ class LibraryEngine:
         minimised = max(counted, key=query.widths.__getitem__)
         anchor, width = query.anchor[minimised], query.widths[minimised]
         while not effort.spent():
-            floor, best = self._known.floor(query), self._known.best_in(query)
+            floor, best = self._known.floor(query, self._traits.exact), self._known.best_in(query)
             assert best is not None
             lowest, highest = (
                 floor.level if floor else -math.inf,
@@ -297,11 +324,7 @@ class LibraryEngine:
             raise DoubtError("it could not settle the programme")
         if outcome.status == "infeasible" and best is not None:
             raise DoubtError("it found nothing where a solution is known")
-        found = None
-        # What was found is worth checking, even if the time for finding it has run out.
-        checking = Effort(max(1.0, effort.seconds), effort.halted)
-        for position, x in enumerate(kept := outcome.solutions[-TUNING.kept_solutions :], 1):
-            found = self._checker.offer(x, checking, repair=position == len(kept))
+        found = self._checker.offer_each(outcome.solutions, effort)
         if outcome.status == "optimal":
             margins = zip(query.upper, self._known.resolution, strict=True)
             tops = [u + r // 4 for u, r in margins]
@@ -327,8 +350,7 @@ class LibraryEngine:
         return value - outcome.bound - programme.tolerance - unnoticed
 
     def _expect_resolvable(self, values: list[int]) -> None:
-        # With a continuous objective no exact engine could take over, and only a tolerance holds.
-        if all(self._model.whole) and any(abs(v) > self._traits.largest_value for v in values):
+        if any(abs(v) > self._traits.largest_value for v in values):
             raise DoubtError("the objective values are too large for it to tell apart")
 
     def _sees(self, size: float) -> bool:
@@ -350,9 +372,7 @@ class LibraryEngine:
         )
 
     def _proved(self, empty_below: Vector) -> Answer:
-        if self.rehearsing:
-            self._known.expect_empty(empty_below)
-        else:
+        if self._proves:
             self._known.add_proof(empty_below, self._traits.exact)
         return Answer(empty_below)
 

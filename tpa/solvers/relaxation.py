@@ -5,40 +5,45 @@ less a bound on the rounding error. Poor multipliers give a weak hyperplane, nev
 """
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from tpa.geometry.orthants import INFINITE, Floats
-from tpa.presolve.reduced import ReducedModel, Rows
-from tpa.solvers.contract import Effort, Query
+from tpa.presolve.reduced import ROUNDING_STEPS, ReducedModel, Rows
+from tpa.solvers.contract import Effort, Hyperplane, Query
 from tpa.solvers.libraries.programme import LinearSolver, Relaxed
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
-# Costs are scaled to this, well above the solvers' fixed tolerances.
-_LARGEST_COST = 1000.0
-
-
-class Plane(NamedTuple):
-    """Every feasible point z has weights · z >= bound."""
-
-    weights: Floats
-    bound: float
-    exact: bool
-    """False if an unbounded variable's cost was too near zero to be sure of its sign."""
+# The middle cost is scaled to this, well above the solvers' fixed tolerances.
+_USUAL_COST, _LARGEST_COST = 100.0, 1e9
+# A solver's reduced costs may have the wrong sign by this much.
+_DUAL_TOLERANCE = 1e-6
+# A bound this many times further off than any value is left out of a floating-point hyperplane.
+_FAR = 1e3
 
 
 class Relaxation:
-    """Its rows are the objectives, each less a multiple of t, and then the model's."""
+    """A model's linear relaxation in a library's solver, which keeps its basis between solves.
 
-    def __init__(self, model: ReducedModel, load: Callable[[Rows], LinearSolver]) -> None:
+    For `levels`, its first rows are the objectives, each less a multiple of a last variable t.
+    Unless `trusted`, it gives only hyperplanes that are certain.
+    """
+
+    def __init__(
+        self,
+        model: ReducedModel,
+        load: Callable[[Rows], LinearSolver],
+        levels: bool = False,
+        trusted: bool = False,
+    ) -> None:
         from scipy.sparse import csr_array, diags_array, hstack, vstack  # slow to import
 
-        self.model = model
-        rows, p = model.rows, len(model.whole)
-        matrix = vstack([csr_array(model.objectives), rows.matrix], "csr")
+        self.model, self._trusted = model, trusted
+        rows, p = model.rows, len(model.whole) * levels
+        matrix = vstack([csr_array(model.objectives[:p]), rows.matrix], "csr")
         sizes = _middle_sizes(matrix)
         # Scaled by its big M, a row would let continuous variables leak through the tolerance.
         sizes[p:] = np.where(
@@ -51,77 +56,88 @@ class Relaxation:
                 hstack([diags_array(self._scales) @ matrix, t], "csr"),
                 self._scales * np.append(np.full(p, -np.inf), rows.row_lower),
                 self._scales * np.append(np.full(p, np.inf), rows.row_upper),
-                np.append(rows.lower, 0),
-                np.append(rows.upper, 0),
+                np.append(rows.lower, -np.inf if levels else 0),
+                np.append(rows.upper, np.inf if levels else 0),
                 np.zeros(len(rows.lower) + 1, bool),
             )
         )
-        self._t = np.array([len(rows.lower)])
         self._by_column = rows.matrix.T.tocsr()
         self._sizes_by_column = abs(self._by_column)
+        # A sum of k products errs by at most k × 2**-53 of the sum of their sizes, in any order.
+        self._rounding = (np.diff(self._by_column.indptr) + len(model.whole) + 8) * 2.0**-51
 
     def lowest(self, costs: Floats, effort: Effort) -> Relaxed:
         """Minimise costs · x. The duals are those of the model's rows."""
-        p = len(self.model.whole)
-        factor = _LARGEST_COST / (abs(costs).max() or 1)
-        for i in range(p):
-            self.solver.set_row(i, -1.0, np.inf)
-        self.solver.set_bounds(self._t, np.zeros(1), np.zeros(1))
+        factor = _cost_factor(costs)
         self.solver.set_costs(np.append(factor * costs, 0))
         relaxed = self.solve_again(effort)
         if relaxed.status != "optimal":
             return relaxed
-        return relaxed._replace(duals=(relaxed.duals * self._scales)[p:] / factor)
+        return relaxed._replace(duals=relaxed.duals * self._scales / factor)
 
-    def lowest_sum(self, weights: Floats, effort: Effort) -> tuple[Relaxed, Plane | None]:
+    def lowest_sum(self, weights: Floats, effort: Effort) -> tuple[Relaxed, Hyperplane | None]:
         """Minimise a weighted sum of the objectives. The weights may be negative."""
-        relaxed = self.lowest(weights @ self.model.objectives, effort)
-        return relaxed, self._plane(weights, relaxed.duals) if relaxed.status == "optimal" else None
+        relaxed = self.lowest(costs := weights @ self.model.objectives, effort)
+        if relaxed.status != "optimal":
+            return relaxed, None
+        return relaxed, self._plane(weights, relaxed, _DUAL_TOLERANCE / _cost_factor(costs))
 
-    def lowest_level(self, query: Query, effort: Effort) -> tuple[Relaxed, Plane | None]:
+    def lowest_level(self, query: Query, effort: Effort) -> tuple[Relaxed, Hyperplane | None]:
         """Minimise the level. An objective that does not count is kept under the box's top."""
         p, slopes = len(query.anchor), []
         for i, (a, d, u) in enumerate(zip(query.anchor, query.widths, query.upper, strict=True)):
             slopes.append(d * self._scales[i] if a < INFINITE else 0.0)
             side = a if a < INFINITE else u - 1 if u < INFINITE else np.inf
             self.solver.set_row(i, -slopes[i], side * self._scales[i])
-        self.solver.set_bounds(self._t, np.array([-np.inf]), np.array([np.inf]))
-        self.solver.set_costs(np.append(np.zeros(self._t[0]), 10 * max(slopes)))
+        self.solver.set_costs(np.append(np.zeros(len(self.model.reach)), 10 * max(slopes)))
         relaxed = self.solve_again(effort)
         if relaxed.status != "optimal":
             return relaxed, None
         duals = relaxed.duals * self._scales
-        return relaxed, self._plane(np.maximum(0, -duals[:p]), duals[p:])
+        relaxed = relaxed._replace(duals=duals[p:], weights=np.maximum(0, -duals[:p]))
+        return relaxed, self._plane(relaxed.weights, relaxed, _DUAL_TOLERANCE)
 
     def solve_again(self, effort: Effort) -> Relaxed:
-        """After a change of bounds through `solver`."""
+        """Solve after a change of bounds through `solver`."""
         relaxed = self.solver.solve(effort)
         return relaxed._replace(x=relaxed.x[:-1])
+
+    def reduced_costs(self, weights: Floats, duals: Floats) -> Floats:
+        return weights @ self.model.objectives - self._by_column @ duals
 
     def close(self) -> None:
         self.solver.close()
 
-    def _plane(self, weights: Floats, duals: Floats) -> Plane | None:
+    def _plane(self, weights: Floats, relaxed: Relaxed, tolerance: float) -> Hyperplane | None:
         model, rows = self.model, self.model.rows
-        sides = np.where(duals > 0, rows.row_lower, rows.row_upper)
-        usable = np.isfinite(sides) & np.isfinite(duals)
-        duals, sides = np.where(usable, duals, 0), np.where(usable, sides, 0)
-        costs = weights @ model.objectives - self._by_column @ duals
+        sides = np.where(relaxed.duals > 0, rows.row_lower, rows.row_upper)
+        usable = np.isfinite(sides) & np.isfinite(relaxed.duals)
+        duals, sides = np.where(usable, relaxed.duals, 0), np.where(usable, sides, 0)
+        costs = self.reduced_costs(weights, duals)
         sizes = abs(weights) @ abs(model.objectives) + self._sizes_by_column @ abs(duals)
-        # A sum of k products errs by at most k × 2**-53 of the sum of their sizes, in any order.
-        rounding = (len(costs) + len(duals) + len(weights) + 8) * 2.0**-51
         ends = np.where(costs > 0, rows.lower, np.where(costs < 0, rows.upper, 0))
-        unclear = (abs(costs) <= rounding * sizes) & (sizes > 0)
-        reach = np.where(unclear, model.reach, abs(ends))
-        if endless := np.isinf(reach).any():
-            if (abs(costs) > 1e-7 * sizes + 1e-9 * sizes.max())[np.isinf(reach)].any():
-                return None
-            ends, reach = (np.where(np.isinf(reach), 0, numbers) for numbers in (ends, reach))
-        size = abs(duals) @ abs(sides) + sizes @ reach
-        bound = duals @ sides + costs @ ends - (1e-7 if endless else rounding) * size
-        if not all(model.whole):  # their values are rounded
-            bound -= 1e-9 * size + abs(weights) @ np.logical_not(model.whole)
-        return Plane(weights, float(bound), not endless)
+        errors = self._rounding * sizes
+        reach = np.where((abs(costs) <= errors) & (sizes > 0), model.reach, abs(ends))
+        # A continuous objective's values are rounded.
+        rounded = (ROUNDING_STEPS + 1) * abs(weights) @ np.logical_not(model.whole)
+
+        def bound(ends: Floats, reach: Floats) -> float:
+            terms = np.concatenate([duals * sides, costs * ends, -errors * reach])
+            return float(terms.sum() - 2.0**-46 * abs(terms).sum() - rounded)  # added in pairs
+
+        certain = bound(ends, reach) if np.isfinite(reach).all() else -np.inf
+        far = (reach > _FAR * (1 + abs(relaxed.x).max())) & (abs(costs) <= tolerance + 1e-9 * sizes)
+        if self._trusted and far.any() and np.isfinite(reach[~far]).all():
+            size = sizes @ abs(relaxed.x)
+            likely = bound(np.where(far, relaxed.x, ends), np.where(far, 0, reach)) - 1e-11 * size
+            if likely > certain + 1e-7 * size:
+                return Hyperplane(weights, likely, False)
+        return Hyperplane(weights, certain, True) if certain > -np.inf else None
+
+
+def _cost_factor(costs: Floats) -> float:
+    sizes = abs(costs[costs != 0])
+    return min(_USUAL_COST / np.median(sizes), _LARGEST_COST / sizes.max()) if len(sizes) else 1.0
 
 
 def _middle_sizes(matrix: "csr_array") -> Floats:

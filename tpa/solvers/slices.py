@@ -19,8 +19,10 @@ from tpa.system.tuning import TUNING
 
 
 class Slicer:
-    def __init__(self, known: Known, relaxation: Callable[[], Relaxation]) -> None:
-        self._known, self._relaxation = known, relaxation
+    """Chooses one engine's slices. An `exact` engine's lean on exact proofs alone."""
+
+    def __init__(self, known: Known, relaxation: Callable[[], Relaxation], exact: bool) -> None:
+        self._known, self._relaxation, self._exact = known, relaxation, exact
         # Where the front is thought to lie, from the relaxation (0) to the known solutions (1).
         self._share = TUNING.first_slice_share
         self._empty_share = 0.0
@@ -38,12 +40,12 @@ class Slicer:
                 upper = tuple(u if i == minimised else min(u, e + 1) for i, (e, u) in sides)
                 if upper == query.upper:
                     break
-                if not self._known.is_empty(upper):
+                if not self._known.is_empty(upper, self._exact):
                     yield minimised, upper
                 self._level = (self._level + query.level(query.upper)) / 2
         else:
             self._empty_share *= 0.995  # so that a stretch of larger boxes is noticed
-        if not self._known.is_empty(query.upper):
+        if not self._known.is_empty(query.upper, self._exact):
             yield minimised, query.upper
 
     def learn(self, query: Query, minimised: int, upper: Vector, found: Vector | None) -> None:
@@ -72,16 +74,16 @@ class Slicer:
         if plane is None:
             return math.inf
         if plane.exact:
-            self._known.add_plane(plane.weights, plane.bound)
+            self._known.add_plane(plane)
         touching = (self._known.values() @ plane.weights).min(initial=np.inf)
         touching = min(touching, plane.weights @ np.add(query.anchor, query.widths))
         lowest, highest = (
             plane_level.run(np.array([[*plane.weights, bound]]), packed(query))
             for bound in (plane.bound, touching)
         )
-        if floor := self._known.floor(query):
+        if floor := self._known.floor(query, self._exact):
             if floor.level == math.inf:
-                self._known.add_proof(query.upper)
+                self._known.add_proof(query.upper, floor.exact)
             lowest = max(lowest, floor.level)
         if not math.isfinite(highest - lowest):
             return math.inf

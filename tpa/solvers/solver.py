@@ -1,18 +1,28 @@
-"""One worker's way to answer a query: from what is known, from relaxations, or by an engine."""
+"""One worker's way to answer a query: from what is known, or by the fastest engine."""
 
 import math
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import closing, suppress
 from functools import partial
 from typing import TYPE_CHECKING
 
-from tpa.geometry.orthants import INFINITE
-from tpa.solvers.cheap_answers import CheapAnswers
+from tpa.geometry.orthants import INFINITE, Floats
+from tpa.model.parts import Vector
 from tpa.solvers.checking import Checker
-from tpa.solvers.contract import Answer, DoubtError, Effort, EffortSpentError, Engine, Query
+from tpa.solvers.contract import (
+    Answer,
+    DoubtError,
+    Effort,
+    EffortSpentError,
+    Engine,
+    Query,
+    Stopwatch,
+)
+from tpa.solvers.diving import dive
 from tpa.solvers.libraries.programme import IntegerSolver
 from tpa.solvers.libraries.second_opinion import SecondOpinion
 from tpa.solvers.library_engine import LibraryEngine
+from tpa.solvers.relaxation import Relaxation
 from tpa.solvers.slices import Slicer
 from tpa.solvers.team import Team
 from tpa.solvers.traits import traits_of
@@ -25,35 +35,69 @@ if TYPE_CHECKING:
 
 
 class Solver:
-    """Used, and closed, by one thread. Each part is loaded when it is first needed."""
+    """One worker's engines and relaxations, each loaded when it is first needed.
+
+    It is used, and closed, by one thread.
+    """
 
     def __init__(self, team: Team, halted: Callable[[], bool], first: bool = True) -> None:
         """Only the `first` worker has GLPK in this process."""
         self.team, self._known, self._halted, self._first = team, team.known, halted, first
         self.endless = Effort(math.inf, halted)
-        self.checker = Checker(team.model, team.known, team.linear_solver, self.exact_tree)
+        loaders = team.linear_solver, self.exact_tree
+        self.checker = Checker(team.model, team.known, *loaders, team.plan.rational)
+        self._watch, self._counted_less_measured = Stopwatch(), 0.0
         self._engines: dict[str, Engine] = {}
-        self.cheap = CheapAnswers(team, self.checker)
+        self._relaxations: dict[bool, Relaxation] = {}
         self._exact_tree: ExactTree | None = None
-        self._slicer = Slicer(team.known, partial(self.cheap.relaxation, "levels"))
 
-    def solve(self, query: Query, attempt: int = 0) -> Answer | None:
-        """`None` if the effort ran out; a higher `attempt` gets more. Raises `SolverError`."""
+    def solve(self, query: Query, attempt: int = 0, exact: bool = False) -> Answer | None:
+        """Answer with the fastest engine; `None` if the effort ran out. Raises `SolverError`.
+
+        A higher `attempt` gets more effort. With `exact`, a floating-point engine is only timed
+        until it has proved to be much faster.
+        """
         try:
-            if query.precision:
-                return self._approach(query, attempt)
-            if min(query.anchor) < INFINITE and self._known.is_empty(query.upper):
+            if min(query.anchor) < INFINITE and self._known.is_empty(query.upper, True):
                 return Answer(query.upper, solved=False)
-            return self._by_trials(query, self.team.box_trials, attempt)
+            return self._by_trials(query, self.team.box_trials, attempt, exact)
         except EffortSpentError:
             return None
 
+    def work(self) -> float:
+        """Seconds so far. The compiled solver's are counted, so that its runs repeat."""
+        return self._watch.seconds() + self._counted_less_measured
+
+    def effort(self, seconds: float) -> Effort:
+        return Effort(seconds, self._halted)
+
+    def relaxation(self, levels: bool = False) -> Relaxation:
+        """There is one for weighted sums and one for levels, so that each keeps its own basis."""
+        if levels not in self._relaxations:
+            team, trusted = self.team, self.team.plan.trusts_floating_point
+            self._relaxations[levels] = Relaxation(team.model, team.linear_solver, levels, trusted)
+        return self._relaxations[levels]
+
+    def dive(
+        self, levels: bool, x: Floats, effort: Effort, enough: Callable[[Vector], object]
+    ) -> None:
+        """Look for solutions near the optimum that this relaxation has just given."""
+        with closing(dive(self.relaxation(levels), x, effort)) as found, suppress(EffortSpentError):
+            for solution in found:
+                if (checked := self.checker.offer(solution, self.endless)) and enough(checked.values):
+                    return
+
+    def engine(self, name: str) -> Engine:
+        return self._engines.get(name) or self._engines.setdefault(name, self._open(name))
+
     def close(self) -> None:
-        for part in (*self._engines.values(), self.cheap, self._exact_tree):
+        for part in (*self._engines.values(), *self._relaxations.values(), self._exact_tree):
             if part is not None:
                 part.close()
 
-    def ask(self, name: str, seconds: float, query: Query, trials: Trials) -> Answer | None:
+    def ask(
+        self, name: str, seconds: float, query: Query, trials: Trials | None = None
+    ) -> Answer | None:
         """Ask one engine, and the others in turn if it cannot be believed."""
         doubted = []
         while True:
@@ -86,46 +130,40 @@ class Solver:
         ]
         return sorted(names, key=lambda name: not traits_of(name).exact or name == "glpk-exact")
 
-    def _approach(self, query: Query, attempt: int) -> Answer | None:
-        effort = Effort(TUNING.relaxation_seconds * TUNING.growth**attempt, self._halted)
-        by_engine = partial(self._by_trials, query, self.team.gap_trials, attempt)
-        return self.cheap.answer(query, effort, by_engine, fresh=not attempt)
-
-    def _by_trials(self, query: Query, trials: Trials, attempt: int) -> Answer | None:
+    def _by_trials(self, query: Query, trials: Trials, attempt: int, exact: bool) -> Answer | None:
         if scout := self.team.plan.scout:
             with suppress(DoubtError):
-                self._timed(scout, query, TUNING.box_seconds * TUNING.growth**attempt, trials, True)
+                self._timed(scout, query, TUNING.box_seconds * TUNING.growth**attempt, trials)
         if not (trial := trials.challenger()):
             return self.ask(*trials.turn(attempt), query, trials)
         name, seconds = trial
-        # One floating-point proof would cost the run its exactness, so it is only timed.
-        rehearsal, tried = not traits_of(name).exact, None
+        floating, tried = not traits_of(name).exact, None
         with suppress(DoubtError):
-            tried = self._timed(name, query, seconds, trials, rehearsal and self._known.exact)
-        if tried and not (rehearsal and self._known.exact):
+            tried = self._timed(name, query, seconds, trials)
+        # One floating-point point would cost the run its exactness.
+        if tried and not (floating and exact):
             self.team.settled[name] += tried.solved
             return tried
         if self._halted() or (trials.stuck and not tried):
             return None
         leader, seconds = trials.turn(attempt)
         answer = self.ask(leader, seconds, query, trials)
-        if rehearsal and (tried or answer):
+        if floating and (tried or answer):
             trials.compare(name, leader)
         return answer
 
     def _timed(
-        self, name: str, query: Query, seconds: float, trials: Trials, rehearsal: bool = False
+        self, name: str, query: Query, seconds: float, trials: Trials | None
     ) -> Answer | None:
-        engine = self._engines.get(name) or self._engines.setdefault(name, self._open(name))
-        if isinstance(engine, LibraryEngine):
-            engine.rehearsing = rehearsal
-        started, answer = engine.clock(), None
+        engine = self.engine(name)
+        started, answer, watch = engine.clock(), None, Stopwatch()
         try:
             answer = engine.answer(query, Effort(seconds, self._halted))
         except EffortSpentError:
             pass
         finally:
-            if answer is None or answer.solved:
+            self._counted_less_measured += engine.clock() - started - watch.seconds()
+            if trials and (answer is None or answer.solved or not answer.exact):
                 trials.record(name, engine.clock() - started, answer is not None)
         return answer
 
@@ -143,13 +181,16 @@ class Solver:
         if name == "glpk-exact":
             return self.exact_tree()
         sliced = traits.slices and team.shortcuts and all(team.model.whole)
-        slicer = self._slicer if sliced else None
+        slicer = (
+            Slicer(team.known, partial(self.relaxation, True), traits.exact) if sliced else None
+        )
         library = self._open_library(name)
         if name in (team.plan.scout, team.plan.stretched):
             traits = traits._replace(largest_value=traits.largest_value * traits.reach)
         if name == team.plan.stretched == "highs":
             library = SecondOpinion(library)
-        return LibraryEngine(library, traits, team.model, team.known, self.checker, slicer)
+        proves = name != team.plan.scout
+        return LibraryEngine(library, traits, team.model, team.known, self.checker, slicer, proves)
 
     def _open_library(self, name: str) -> IntegerSolver:
         model = self.team.model

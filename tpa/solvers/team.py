@@ -7,6 +7,8 @@ from functools import cached_property
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from tpa.presolve import ReducedModel
 from tpa.presolve.reduced import Rows
 from tpa.solvers.contract import Effort, EffortSpentError
@@ -14,6 +16,7 @@ from tpa.solvers.known import Known
 from tpa.solvers.libraries.programme import LinearSolver
 from tpa.solvers.plan import WHOLE_FRONT_TITLES, make_plan, relaxation_library
 from tpa.solvers.relaxation import Relaxation
+from tpa.solvers.resolution import resolution
 from tpa.solvers.traits import traits_of
 from tpa.solvers.trials import Trials
 from tpa.solvers.variable_bounds import with_implied_bounds
@@ -38,7 +41,7 @@ def import_libraries(solver: str) -> None:
 
 
 class Team:
-    """Thread-safe."""
+    """What all the workers of one search share. Any thread may use it."""
 
     def __init__(
         self,
@@ -51,12 +54,11 @@ class Team:
         self.solver, self.shortcuts = solver, shortcuts
         self.model = self._bounded(model, Effort(TUNING.bounding_seconds, halted))
         self.plan = make_plan(self.model, solver, presolved, shortcuts)
-        self.known = Known(self.model)
-        self.known.exact = self.exact_by_plan = traits_of(self.plan.engines[0]).exact
+        nothing = np.empty((0, len(model.whole)), np.int64)
+        self.known = Known(self.model, resolution(self.model, self.plan, nothing))
         self.bounds_trials = Trials(self.plan.engines, self.ready)
         self.box_trials = Trials(self.plan.engines, self.ready)
-        self.gap_trials = Trials(self.plan.engines, self.ready)
-        """Three kinds of query, which may suit different engines."""
+        """Two kinds of query, which may suit different engines."""
         self.settled: Counter[str] = Counter()
         """How many queries each engine has settled."""
         self.handovers: dict[str, None] = {}
@@ -120,7 +122,7 @@ class Team:
             return self._laid_out
 
     def _bounded(self, model: ReducedModel, effort: Effort) -> ReducedModel:
-        if model.reach.max() <= 1:
+        if model.reach.max() <= 1 or model.linear:
             return model
         relaxation = Relaxation(model, self.linear_solver)
         try:

@@ -23,6 +23,8 @@ class Traits(NamedTuple):
     """It is faster on one objective under limits than on a Tchebycheff programme."""
     timed: bool = True
     """It can be told when to stop."""
+    widest_costs: float = 10**4
+    """The largest coefficient of a continuous objective, in units of its smallest."""
 
 
 _GLPK = Traits("GLPK", False, 2 * 10**4, 10**7, reach=500, finest_tie_break=1e9)

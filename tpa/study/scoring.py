@@ -34,6 +34,15 @@ def score_instance(
 ) -> Scored:
     """`traces` holds each algorithm's repetitions; `also_found`, the points of other runs."""
     name, problem = instance.name, instance.problem
+    grids = [trace.steps for repetitions in traces.values() for trace in repetitions]
+    if any(grids):  # runs of one model may count a continuous objective in different steps
+        problem = problem.on_grid(max(grids))
+        front, also_found = (
+            None if given is None else problem.from_grid(given, instance.problem.grid)
+            for given in (instance.front, also_found)
+        )
+        instance = instance._replace(problem=problem, front=front)
+        traces = {a: [trace.on_grid_of(problem) for trace in runs] for a, runs in traces.items()}
     everything = [trace for repetitions in traces.values() for trace in repetitions]
     for trace in everything:
         if trace.status in ("infeasible", "unbounded"):

@@ -123,14 +123,13 @@ def _score(
 ) -> Scored:
     traces: dict[str, list[Trace]] = {contender: [] for contender in contenders}
     for run, _, contender in group:
-        points = points_of(store, run)
+        points, grid = points_of(store, run), np.array([*map(str, run.grid)], str)
         attained = np.array(run.bounds.attained if run.bounds else (), dtype=np.int64)
-        traces[contender].append(
-            Trace(run.status, run.message, run.seconds, points.values, points.seconds, attained)
-        )
+        ending = run.status, run.message, run.seconds
+        traces[contender].append(Trace(*ending, points.values, points.seconds, attained, grid))
     fullest = max(group, key=lambda entry: entry.run.points)
     instance = Instance(fullest.instance, store.problem(fullest.run.id))
-    if (curves := run_curves(store, fullest.run.id)) is None:
+    if (curves := run_curves(store, fullest.run.id, points_only=True)) is None:
         return score_instance(instance, traces, cut_times.all)
     known = curves.reference.points
     instance = instance if curves.provisional else instance._replace(front=known)

@@ -2,14 +2,17 @@
 
 import io
 import zlib
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from typing import NamedTuple, Self
 from zipfile import BadZipFile
 
 import numpy as np
 from numpy.typing import NDArray
 
+from tpa.model.exact import exact
 from tpa.model.problem import Problem
+from tpa.model.scales import Grid
 from tpa.search import Settings
 
 
@@ -32,6 +35,18 @@ class Trace:
     found_at: NDArray[np.float64] = field(default_factory=lambda: np.empty(0))
     attained: NDArray[np.int64] = field(default_factory=lambda: np.empty(0, dtype=np.int64))
     """As in `Bounds`; empty if it is not known."""
+    grid: NDArray[np.str_] = field(default_factory=lambda: np.empty(0, dtype=str))
+    """The steps that the values are counted in, as fractions; empty for the model's default ones."""
+
+    @property
+    def steps(self) -> Grid:
+        return tuple(exact(Fraction(step)) for step in self.grid.tolist())
+
+    def on_grid_of(self, problem: Problem) -> "Trace":
+        """The same run in the internal values of `problem`."""
+        values, attained = (problem.from_grid(v, self.steps) for v in (self.values, self.attained))
+        grid = np.array([*map(str, problem.grid)])
+        return replace(self, values=values, attained=attained.ravel(), grid=grid)
 
     def to_bytes(self) -> bytes:
         buffer = io.BytesIO()
@@ -46,6 +61,7 @@ class Trace:
                 words = str(saved["status"]), str(saved["message"])
                 points = saved["values"], saved["found_at"]
                 attained = saved.get("attained", np.empty(0, dtype=np.int64))
-                return cls(*words, float(saved["seconds"]), *points, attained)
+                grid = saved.get("grid", np.empty(0, dtype=str))
+                return cls(*words, float(saved["seconds"]), *points, attained, grid)
         except (BadZipFile, EOFError, KeyError, OSError, RuntimeError, zlib.error) as error:
             raise ValueError(f"damaged run: {error}") from None

@@ -25,6 +25,7 @@ from tpa.system.children import start_detached
 _PACKAGE = Path(__file__).resolve().parents[1]
 _MODULES = (
     "tpa.metrics.covering",
+    "tpa.metrics.holes",
     "tpa.search.queues",
     "tpa.search.spreading",
     "tpa.solvers.whole_front.kernels",
@@ -37,6 +38,7 @@ _SOURCES = (
     "geometry/orthants.py",
     "geometry/split.py",
     "metrics/covering.py",
+    "metrics/holes.py",
     "search/partition.py",
     "search/queues.py",
     "search/spreading.py",

@@ -10,6 +10,9 @@ from tpa.solvers.contract import Effort, EffortSpentError
 
 Returned = TypeVar("Returned")
 
+BUSY_FACTOR = 4
+"""A library's own limit is on the wall clock, so it is set this many times the effort."""
+
 _POLL_SECONDS = 0.02
 # When the search is to end, a library that has not stopped by then is left to finish alone.
 _GRACE_SECONDS = 0.3

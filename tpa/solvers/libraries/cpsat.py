@@ -12,7 +12,7 @@ from ortools.sat.python import cp_model_helper
 from tpa.geometry.orthants import Floats
 from tpa.presolve.reduced import ReducedModel
 from tpa.solvers.contract import Effort
-from tpa.solvers.libraries.background import Background
+from tpa.solvers.libraries.background import BUSY_FACTOR, Background
 from tpa.solvers.libraries.programme import Outcome, Programme
 from tpa.system.tuning import TUNING
 
@@ -34,13 +34,16 @@ _PARAMETERS = {
     "solution_pool_size": 5,
     "fill_additional_solutions_in_response": True,
 }
+_FINDING = {"cp_model_presolve": True, "max_presolve_iterations": 1}
 _UNLIMITED = 2**63 - 1
 
 
 class CpSatSolver:
     """Rows: p for the ceilings, p for the level, then the model's. The last variable is t."""
 
-    def __init__(self, model: ReducedModel, effort: Effort) -> None:
+    def __init__(self, model: ReducedModel, effort: Effort, finding: bool = False) -> None:
+        """When only `finding` solutions, it uses what is fast but not safe enough for a proof."""
+        self._parameters = _PARAMETERS | _FINDING if finding else _PARAMETERS
         rows = model.rows
         self._objectives = model.objectives.astype(np.int64)
         ends = model.objectives * rows.lower, model.objectives * rows.upper
@@ -65,13 +68,13 @@ class CpSatSolver:
     ) -> Outcome:
         self._pose(programme, None if careful else start)
         parameters = sat.SatParameters()
-        for name, value in _PARAMETERS.items():
+        for name, value in self._parameters.items():
             setattr(parameters, name, value)
         # Cuts slow short solves down, but may be what a long one lacks.
-        parameters.cut_level = int(effort.seconds > TUNING.seconds_for_cuts)
+        parameters.cut_level = int(effort.seconds > TUNING.seconds_for_cuts or programme.hard)
         # Its gap limits are compared in doubles, so even zero would end a large solve too soon.
         parameters.absolute_gap_limit = programme.tolerance if programme.tolerance >= 1 else 0
-        parameters.max_time_in_seconds = effort.left()
+        parameters.max_time_in_seconds = BUSY_FACTOR * effort.left()
         solver = sat.SolveWrapper()
         solver.set_parameters(parameters)
         response = self._background.run(

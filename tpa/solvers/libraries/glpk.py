@@ -1,6 +1,6 @@
 """The Pyomo model loaded into the GLPK library, and kept there from box to box."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -21,8 +21,8 @@ from tpa.solvers.libraries.pyomo_model import PyomoModel
 class GlpkModel:
     """A GLPK problem that mirrors a `PyomoModel`. Hold `LOCK` while using it."""
 
-    def __init__(self, source: ReducedModel, effort: Effort) -> None:
-        self._pyomo = PyomoModel(source, effort)
+    def __init__(self, source: ReducedModel, effort: Effort, units: Sequence[float] = ()) -> None:
+        self._pyomo = PyomoModel(source, effort, units)
         model = self._pyomo.model
         variables = list(model.component_data_objects(Var))
         self._column = {id(variable): j for j, variable in enumerate(variables, 1)}

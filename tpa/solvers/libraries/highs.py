@@ -13,7 +13,7 @@ from scipy.sparse import csr_array, diags_array, hstack, vstack
 from tpa.geometry.orthants import Floats
 from tpa.presolve.reduced import ReducedModel, Rows
 from tpa.solvers.contract import Effort
-from tpa.solvers.libraries.background import Background
+from tpa.solvers.libraries.background import BUSY_FACTOR, Background
 from tpa.solvers.libraries.programme import Outcome, Programme, Relaxed
 
 _COMMON = {
@@ -27,14 +27,12 @@ _INTEGER = {
     "mip_rel_gap": 0.0,
     "mip_improving_solution_save": True,
     "mip_detect_symmetry": False,
-    # Many small solves, most with a good start: these cost more than they save.
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-    "mip_heuristic_run_feasibility_jump": False,
     "mip_allow_cut_separation_at_nodes": False,
     "mip_pscost_minreliable": 0,
 }
+# On many small solves, most with a good start, these cost more than they save.
+_HEURISTICS = [f"mip_heuristic_run_{n}" for n in ("rins", "rens", "root_reduced_cost", "feasibility_jump")]
+_FINDING = {"presolve": "on", "mip_allow_restart": False}
 # Times the largest coefficient, the tolerance must stay well under one unit. No tighter, though:
 # that can lose solutions.
 _TOLERANCE_IN_UNITS, _LOOSEST, _TIGHTEST = 0.01, 1e-7, 1e-10
@@ -42,6 +40,8 @@ _LARGEST_COEFFICIENT, _LARGEST_COST = 1024, 2**22
 _WIDE, _FLAT = 20_000, 50
 # A relaxation is solved in slices this long, between which it can be stopped.
 _SLICE_SECONDS = 0.5
+# A smaller one keeps its time limit, and is not worth a thread.
+_QUICK_NONZEROS = 50_000
 
 
 def _load(rows: Rows, options: dict[str, Any]) -> Any:
@@ -64,7 +64,8 @@ def _set(highs: Any, options: dict[str, Any]) -> None:
 class HighsIntegerSolver:
     """Rows: p for the ceilings, p for the level, then the model's. The last column is t."""
 
-    def __init__(self, model: ReducedModel) -> None:
+    def __init__(self, model: ReducedModel, finding: bool = False) -> None:
+        """When only `finding` solutions, it uses what is fast but not safe enough for a proof."""
         rows, p = model.rows, len(model.whole)
         self._objectives = model.objectives / np.array(model.units)[:, None]
         self._size = len(rows.lower)
@@ -86,7 +87,7 @@ class HighsIntegerSolver:
             np.append(rows.upper, 0),
             np.append(rows.integer & self._has_integers, False),
         )
-        self._highs = _load(extended, _INTEGER)
+        self._highs = _load(extended, _INTEGER | _FINDING if finding else _INTEGER)
         self._background = Background()
         self._stopping = stopping = threading.Event()
         self._highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(stopping.is_set()))
@@ -112,12 +113,14 @@ class HighsIntegerSolver:
         if self._has_integers and start is not None and not careful:
             t = programme.lowest_t((self._objectives @ start).tolist())
             highs.setSolution(n + 1, np.arange(n + 1), np.append(start, t / t_unit))
-        limit = effort.left() + (0 if self._has_integers else highs.getRunTime())
+        limit = BUSY_FACTOR * effort.left() if self._has_integers else effort.left()
+        limit += 0 if self._has_integers else highs.getRunTime()
         _set(
             highs, {"mip_abs_gap": max(programme.tolerance, 1e-6) / cost_unit, "time_limit": limit}
         )
         tolerance = max(_TIGHTEST, self._tolerance / (30 if careful else 1))
         _set(highs, {"mip_feasibility_tolerance": tolerance, "random_seed": int(careful)})
+        _set(highs, dict.fromkeys(_HEURISTICS, programme.hard))
         self._stopping.clear()
         self._background.run(highs.run, self._stopping.set, effort)
         outcome = self._outcome()
@@ -146,7 +149,9 @@ class HighsIntegerSolver:
 
 class HighsLinearSolver:
     def __init__(self, rows: Rows) -> None:
-        self._highs = _load(rows, {"primal_feasibility_tolerance": 1e-9})
+        # Its duals are checked, so its presolve is safe here. It is used only without a basis.
+        self._highs = _load(rows, {"primal_feasibility_tolerance": 1e-9, "presolve": "choose"})
+        self._quick = rows.matrix.nnz < _QUICK_NONZEROS
         height, width = rows.matrix.shape
         self._slice = _SLICE_SECONDS
         if width > _WIDE and height < _FLAT:  # its ratio test is quadratic in the columns
@@ -170,7 +175,10 @@ class HighsLinearSolver:
         while status == Status.kTimeLimit:
             effort.check()
             highs.setOptionValue("time_limit", highs.getRunTime() + min(seconds, effort.left()))
-            self._background.run(highs.run, lambda: None, effort)
+            if self._quick:
+                highs.run()
+            else:
+                self._background.run(highs.run, lambda: None, effort)
             status, seconds = highs.getModelStatus(), min(2 * seconds, 4 * self._slice)
         if status == Status.kOptimal:
             solution = highs.getSolution()

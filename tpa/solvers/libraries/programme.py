@@ -31,6 +31,8 @@ class Programme(NamedTuple):
     """The solve may end once its solution and its bound are this close."""
     total: int | None = None
     least_t: float = -math.inf
+    hard: bool = False
+    """It is not expected to be solved to the end, so cuts and heuristics pay."""
 
     def level_rows(self) -> list[tuple[float, float]]:
         """Each objective's slope and anchor."""
@@ -70,6 +72,8 @@ class Relaxed(NamedTuple):
     x: Floats = np.empty(0)
     duals: Floats = np.empty(0)
     """How the optimum rises with each row's side."""
+    weights: Floats = np.empty(0)
+    """For a lowest level, the weighted sum of the objectives that has the same optimum."""
 
 
 class LinearSolver(Protocol):

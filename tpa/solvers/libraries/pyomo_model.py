@@ -1,6 +1,7 @@
 """The programme as a Pyomo model, built once; only its parameters change between solves."""
 
 import math
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -16,7 +17,8 @@ from tpa.solvers.libraries.programme import Programme
 class PyomoModel:
     """Its variables are, in this order: the decisions x, the objectives f, and the rest."""
 
-    def __init__(self, source: ReducedModel, effort: Effort) -> None:
+    def __init__(self, source: ReducedModel, effort: Effort, units: Sequence[float] = ()) -> None:
+        """Each objective is divided by its unit; the model's own are the default."""
         self.source = source
         rows, objectives = source.rows, range(len(source.whole))
         lower, upper, integer = rows.lower.tolist(), rows.upper.tolist(), rows.integer.tolist()
@@ -46,7 +48,7 @@ class PyomoModel:
             effort.check()
             body = self._sum(rows.matrix.indices[first:last], rows.matrix.data[first:last])
             m.rows.add((finite(rows.row_lower[i]), body, finite(rows.row_upper[i])))
-        lines = source.objectives / np.array(source.units)[:, None]
+        lines = source.objectives / np.array(units or source.units)[:, None]
         m.define = pyo.Constraint(
             objectives,
             rule=lambda _, i: self._sum(lines[i].nonzero()[0], lines[i][lines[i] != 0]) == m.f[i],

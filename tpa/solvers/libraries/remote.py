@@ -5,11 +5,12 @@ work side by side, and be stopped by ending it.
 """
 
 import math
+from time import perf_counter
 from typing import Any
 
 from tpa.geometry.orthants import Floats
 from tpa.presolve.reduced import ReducedModel
-from tpa.solvers.contract import Effort, EffortSpentError
+from tpa.solvers.contract import Effort, EffortSpentError, Stopwatch
 from tpa.solvers.libraries.programme import IntegerSolver, Outcome, Programme
 from tpa.system.children import Child, ChildGoneError, Owner
 from tpa.system.errors import SolverError
@@ -39,6 +40,7 @@ class RemoteSolver:
     def _call(self, request: tuple[Any, ...], effort: Effort) -> Any:
         self._process.send(request)
         while True:
+            started = perf_counter()
             try:
                 reply = self._process.receive(timeout=0.05)
             except TimeoutError:
@@ -51,6 +53,8 @@ class RemoteSolver:
                 if isinstance(reply, Exception):
                     raise reply
                 return reply
+            finally:
+                Stopwatch.in_children += perf_counter() - started
 
 
 def _serve() -> None:

@@ -66,6 +66,15 @@ class NativeEngine:
             return Answer(proof, solved=solved)
         return Answer(proof, z, self._known.solution(best))
 
+    def improve(self, query: Query, effort: Effort) -> bool:
+        """Grow one tree for better solutions than the known ones. Returns whether it ended."""
+        self._aim(query)
+        self._relax(TUNING.newton_rounds)
+        _, unsettled, _ = self._recall(np.inf, True)
+        return (
+            not unsettled or self._grow(effort, effort.left() * TUNING.work_per_second) == tree.DONE
+        )
+
     def sweep_everything(self) -> Iterator[float | None]:
         """Add every missing point to what is known. Yields each slice's work; `None` on failure."""
         known = self._known

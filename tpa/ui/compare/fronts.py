@@ -11,7 +11,7 @@ from tpa.charts.compare import Finds, first_finders_figure, instances_figure
 from tpa.charts.curves import ProgressMeasure
 from tpa.model.names import told_apart
 from tpa.runs import Run
-from tpa.runs.watch import points_of
+from tpa.runs.watch import points_on_grid
 from tpa.study.stored import NamedRun, by_instance
 from tpa.ui import session
 from tpa.ui.compare.cards import show_legend
@@ -42,15 +42,16 @@ def show_first_finders(
     height: int,
 ) -> None:
     store, run = session.store(), group[0].run
+    problem = store.problem(run.id)
     finds = [
         Finds(name, contenders.index(name), points.values, getattr(points, progress))
         for one, _, name in group
-        if len((points := points_of(store, one)).values)
+        if len((points := points_on_grid(store, one, problem)).values)
     ]
     with st.container(gap="xxsmall"):
         st.markdown("**Front** :gray[by who found it first]")
         if finds:
-            figure = first_finders_figure(store.problem(run.id), finds, axes)
+            figure = first_finders_figure(problem, finds, axes)
             alt = f"Who found each point of {group[0].instance} first"
             draw(figure, key=f"compare_front_{run.id}_{axes}", alt=alt, height=height)
             return
@@ -79,8 +80,8 @@ def show_overlaid_instances(entries: Sequence[NamedRun]) -> None:
                 (
                     name,
                     list(groups).index(name),
-                    store.problem(groups[name][0].run.id),
-                    np.concatenate([points_of(store, entry.run).values for entry in groups[name]]),
+                    problem := store.problem(groups[name][0].run.id),
+                    np.vstack([points_on_grid(store, e.run, problem).values for e in groups[name]]),
                 )
                 for name in names
             ]

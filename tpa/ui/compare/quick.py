@@ -84,7 +84,9 @@ def _ask_look(entries: Sequence[NamedRun]) -> _Look:
 
 
 def _curves(runs: Sequence[Run]) -> CurvesByRun:
-    return {run.id: run_curves(session.store(), run.id, wait=False) for run in runs}
+    return {
+        run.id: run_curves(session.store(), run.id, wait=False, points_only=True) for run in runs
+    }
 
 
 def _phase(runs: Sequence[Run], curves: CurvesByRun) -> tuple[Hashable, bool]:

@@ -7,7 +7,7 @@ import streamlit as st
 
 from tpa.model.words import counted
 from tpa.runs import Run, UnknownRunError, warm_up
-from tpa.runs.curves import run_curves, run_gap
+from tpa.runs.curves import run_curves
 from tpa.runs.watch import standing
 from tpa.runs.wording import no_front_sentence, quality_sentence, run_quality
 from tpa.ui.explore.answers import answers_of, show_answers
@@ -151,8 +151,8 @@ def _quality(run: Run) -> tuple[str, bool]:
     if run.exact or run.imported or not run.has_options:
         return quality_sentence(run.status, None, imported=run.imported), False
     curves, candidates = run_curves(store(), run.id, wait=False), len(standing(store(), run))
-    pending = run.points > 0 and not (curves and curves.current)
-    return run_quality(run, run_gap(store(), run, curves), candidates), pending
+    pending = run.has_options and not (curves and curves.current)
+    return run_quality(run, curves.proven_epsilon if curves else None, candidates), pending
 
 
 def _follow(

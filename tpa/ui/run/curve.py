@@ -8,59 +8,32 @@ import streamlit as st
 
 from tpa.charts.curves import curve_figure
 from tpa.charts.figure import Figure
-from tpa.metrics.indicators import COUNT, INDICATORS, Indicator
+from tpa.metrics.indicators import INDICATORS, Indicator
 from tpa.runs import Run
 from tpa.runs.curves import Curves
-from tpa.runs.gaps import gap_history, led_by_candidates
 from tpa.runs.wording import percent_down, percent_up
-from tpa.ui import session
 from tpa.ui.run.axis import Axis
 from tpa.ui.run.replay import Moment
 from tpa.ui.shell import draw
 from tpa.ui.text import escape
 
-_OPTIONS = COUNT._replace(explanation="Options so far, candidates included")
-_GAP = INDICATORS[3]._replace(explanation="The most by which a missing option can be better")
 _UNKNOWN = ":gray[not yet known]"
 
 
 def show_curves(run: Run, curves: Curves | None, at: Moment, axis: Axis) -> None:
-    if led_by_candidates(run):
-        _show_progress(run, at, axis)
-        return
-    # With no total, a share of the points known would be 100% from the first point on.
-    counted = run.continuous or curves is None or curves.provisional
     for pair in (INDICATORS[:2], INDICATORS[2:]):
-        for column, slot in zip(st.columns(2, gap="xsmall"), pair, strict=True):
-            indicator = COUNT if counted and slot.key == "onvgr" else slot
-            reading, figure = _contents(run, curves, indicator, at, axis)
+        for column, indicator in zip(st.columns(2, gap="xsmall"), pair, strict=True):
             with column:
-                _show_card(run, slot.key, indicator, reading, figure)
+                _show_card(run, indicator, *_contents(run, curves, indicator, at, axis))
 
 
-def gap_then(run: Run, curves: Curves | None, at: Moment) -> float:
+def gap_then(curves: Curves | None, at: Moment) -> float:
     """Where the proven line of the worst gap stands at that moment, or NaN."""
-    if led_by_candidates(run):
-        return _latest(gap_history(session.store(), run), "epsilon_bound", _until(at))
-    if curves is None:
-        return math.nan
-    return _latest(curves.proven, "epsilon_bound", _until(at), at.points if at.past else math.inf)
+    return _latest(curves.proven, "epsilon_bound", at) if curves else math.nan
 
 
-def _show_progress(run: Run, at: Moment, axis: Axis) -> None:
-    history = gap_history(session.store(), run).assign(epsilon=math.nan)
-    until = getattr(at, axis.progress) if at.past else math.inf
-    cards = (
-        ("onvgr", _OPTIONS, f"**{at.points + len(at.candidates):,}**"),
-        ("epsilon", _GAP, _bound_reading(_GAP, gap_then(run, None, at))),
-    )
-    for slot, indicator, reading in cards:
-        unknown = indicator is _GAP
-        figure = curve_figure(history, indicator, axis.progress, unknown, until=until, log=axis.log)
-        _show_card(run, slot, indicator, reading, figure)
-
-
-def _show_card(run: Run, slot: str, indicator: Indicator, reading: str, figure: Figure) -> None:
+def _show_card(run: Run, indicator: Indicator, reading: str, figure: Figure) -> None:
+    slot = indicator.key
     with st.container(border=True, key=f"run_curve_{slot}", gap=None):
         with st.container(horizontal=True, wrap=False, gap="xxsmall"):
             st.markdown(f"**{indicator.name}** :gray[{escape(indicator.label)}]", width="stretch")
@@ -76,11 +49,10 @@ def _contents(
     if curves is None:
         empty = pd.DataFrame(columns=[*dict.fromkeys([axis.progress, "points", indicator.key])])
         figure = curve_figure(empty, indicator, axis.progress, log=axis.log)
-        waiting = ":gray[working…]" if run.points else "–"
-        return f"**{at.points:,}**" if indicator is COUNT else waiting, figure
-    until = (getattr(at, axis.progress), at.points) if at.past else (math.inf, math.inf)
+        return ":gray[working…]" if run.has_options else "–", figure
+    until = (getattr(at, axis.progress), at.arrivals) if at.past else (math.inf, math.inf)
     figure = _figure(curves, indicator, axis, until, _remark(curves, indicator, at))
-    if run.exact and not at.past and not curves.current and indicator is not COUNT:
+    if run.exact and not at.past and not curves.current:
         return ":gray[updating…]", figure
     return _reading(curves, indicator, at), figure
 
@@ -88,12 +60,8 @@ def _contents(
 def _remark(curves: Curves, indicator: Indicator, at: Moment) -> str:
     """What the figure leaves out."""
     proven = curves.provisional and f"{indicator.key}_bound" in curves.proven
-    reached = (curves.proven if proven else curves.frame)["points"].max()
-    if reached < at.points:
-        return f"as of {reached:,.0f} of {at.points:,} points"
-    if len(at.candidates) and indicator.key == "epsilon" and not curves.provisional:
-        return "candidates not counted"
-    return ""
+    reached = (curves.proven if proven else curves.frame)["arrivals"].max()
+    return "catching up…" if reached < 0.9 * at.arrivals else ""
 
 
 # Every tab that watches a run draws the same four.
@@ -106,28 +74,27 @@ def _figure(
         pd.concat([scores, curves.proven]) if indicator.key in ("hv", "epsilon") else scores,
         indicator,
         axis.progress,
-        provisional=curves.provisional and indicator is not COUNT,
+        provisional=curves.provisional,
         until=until[0],
-        points=until[1],
+        arrivals=until[1],
         log=axis.log,
         remark=remark,
     )
 
 
 def _reading(curves: Curves, indicator: Indicator, at: Moment) -> str:
-    """The latest value, but never a provisional one: it can be a perfect score against itself."""
-    if indicator is COUNT:
-        return f"**{at.points:,}**"
-    limits = _until(at), at.points if at.past else math.inf
-    if curves.provisional:
-        return _bound_reading(indicator, _latest(curves.proven, f"{indicator.key}_bound", *limits))
-    if indicator.key == "onvgr" and at.past:
+    """The latest value. A run can score perfectly against itself, so then a proven bound leads."""
+    if curves.provisional and indicator.key == "onvgr":
+        return f"**{at.points + len(at.candidates):,}** :gray[so far]"
+    if curves.provisional and indicator.key != "spread":
+        return _bound_reading(indicator, _latest(curves.proven, f"{indicator.key}_bound", at))
+    if indicator.key == "onvgr" and at.past and not len(at.candidates):
         return f"**{percent_down(min(1, at.points / len(curves.reference.points)))}**"
-    value = _latest(curves.frame, indicator.key, *limits)
+    value = _latest(curves.frame, indicator.key, at)
     if math.isnan(value):
         return "–"
     if indicator.key == "spread":
-        return f"**{value:.2f}**"
+        return f":gray[≈ {value:.2f}]" if curves.provisional else f"**{value:.2f}**"
     estimate = indicator.key == "hv" and curves.reference.approximate
     rounded = percent_down if indicator.higher_is_better else percent_up
     return f"**{'≈ ' if estimate else ''}{rounded(value)}**"
@@ -139,13 +106,8 @@ def _bound_reading(indicator: Indicator, bound: float) -> str:
     return f":green[**≤ {percent_up(bound)}**]" if 0 <= bound < 1 else _UNKNOWN
 
 
-def _until(at: Moment) -> float:
-    return at.seconds if at.past else math.inf
-
-
-def _latest(frame: pd.DataFrame, column: str, seconds: float, points: float = math.inf) -> float:
-    """The column's last value up to that search time and count, or NaN."""
-    if column not in frame:
-        return math.nan
-    values = frame[column][(frame["seconds"] <= seconds) & (frame["points"] <= points)].dropna()
+def _latest(frame: pd.DataFrame, column: str, at: Moment) -> float:
+    """The column's last value up to that moment, or NaN."""
+    values = frame[column][frame["arrivals"] <= (at.arrivals if at.past else math.inf)]
+    values = values[frame["seconds"] <= (at.seconds if at.past else math.inf)].dropna()
     return float(values.iloc[-1]) if len(values) else math.nan

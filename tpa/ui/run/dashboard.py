@@ -3,13 +3,10 @@
 import numpy as np
 import streamlit as st
 
-from tpa.model.words import counted
 from tpa.runs import Run
-from tpa.runs.curves import Curves, run_gap
-from tpa.runs.gaps import led_by_candidates
+from tpa.runs.curves import Curves
 from tpa.runs.wording import certainty_sentence, no_front_sentence, quality_sentence, run_quality
 from tpa.search.advice import PHASES
-from tpa.ui import session
 from tpa.ui.run import replay
 from tpa.ui.run.axis import ask_axis
 from tpa.ui.run.curve import gap_then, show_curves
@@ -46,20 +43,16 @@ def show_dashboard(run: Run, curves: Curves | None) -> None:
         axis = ask_axis("run")
     front, quality = charts.columns([1.15, 1], gap="xsmall")
     with front, st.container(border=True, key="run_front", gap="xxsmall"):
-        show_front(
-            run, at.points, at.steps, at.candidates, growing=run.active or at.past, known=known
-        )
+        show_front(run, at, known)
     with quality, st.container(gap="xsmall"):
         show_curves(run, curves, at, axis)
     _show_method(run)
 
 
 def _source(run: Run, curves: Curves | None) -> str:
-    if led_by_candidates(run):
-        return "Candidates count here. The gap is a share of each objective's range, and is proven."
     if curves:
-        return curves.source
-    return "Working out the curves…" if run.points else "The curves follow the first point."
+        return curves.source + " Candidates count too." * bool(run.candidates and not run.exact)
+    return "Working out the curves…" if run.has_options else "The curves follow the first option."
 
 
 def _show_method(run: Run) -> None:
@@ -68,7 +61,7 @@ def _show_method(run: Run) -> None:
 
 
 def _show_figures(run: Run, at: replay.Moment, known: np.ndarray | None) -> None:
-    if at.points or not led_by_candidates(run):
+    if at.points or not len(at.candidates):
         with st.container(key="run_points", width=120):
             st.metric("Points found", f"{at.points:,}")
     if len(at.candidates):
@@ -96,21 +89,19 @@ def _progress_text(run: Run, known: np.ndarray | None) -> str:
         return "Waiting for a free core"
     if run.phase != "search":
         return PHASES[run.phase].capitalize()
-    if run.limits.within:
-        return f"Closing the gap to {100 * run.limits.within:g}%"
-    regions = f"{counted(run.open_boxes, 'region')} still to search"
+    activity = run.activity or PHASES[run.phase].capitalize()
     if run.steering == "searching":
-        regions += ", the chosen ones first"
-    if known is None:
-        return f"{regions} · each new point opens more, so the total is not known"
-    return f"{run.points:,} of {len(known):,} points · {regions}"
+        activity += ", in the chosen region first"
+    if run.limits.within:
+        return f"{activity} · until the gap is {100 * run.limits.within:g}%"
+    return activity if known is None else f"{activity} · {run.points:,} of {len(known):,} found"
 
 
 def _show_verdict(run: Run, curves: Curves | None, at: replay.Moment) -> None:
     if run.status == "queued":
         st.info("Every core is busy. This run starts by itself; History can stop the others.")
     elif at.past:
-        gap = gap_then(run, curves, at)
+        gap = gap_then(curves, at)
         sentence = quality_sentence(
             "running", gap, imported=run.imported, candidates=len(at.candidates)
         )
@@ -134,7 +125,7 @@ def _show_verdict(run: Run, curves: Curves | None, at: replay.Moment) -> None:
         ended = escape(run.message) or "It ended before its first option."
         st.info("Looking for the first option…" if run.active else ended)
     else:
-        sentence = run_quality(run, run_gap(session.store(), run, curves), len(at.candidates))
+        sentence = run_quality(run, curves.proven_epsilon if curves else None, len(at.candidates))
         if run.exact or (run.status == "gap_reached" and not run.imported):
             st.success(f"{sentence} Press Explore to choose one.", icon=":material/verified:")
         else:

@@ -10,15 +10,15 @@ from tpa.charts.front import Axes, scatter_figure
 from tpa.charts.parallel import parallel_figure
 from tpa.charts.space import space_figure
 from tpa.charts.style import shorten
-from tpa.decision.options import RowNumbers
 from tpa.decision.stretches import joins
 from tpa.export.snapshot import stored_options
 from tpa.geometry.orthants import Ints
 from tpa.metrics.open_regions import open_strips
 from tpa.model.problem import Problem
 from tpa.runs import Run
-from tpa.runs.watch import candidates_of, facts_of, points_of, standing
+from tpa.runs.watch import candidates_of, evidence_at, points_of, standing
 from tpa.ui import session
+from tpa.ui.run.replay import Moment
 from tpa.ui.shell import draw, zoomed
 from tpa.ui.text import escape
 
@@ -26,10 +26,9 @@ _NEWEST = 8
 _NEWEST_LINES = 3
 
 
-def show_front(
-    run: Run, points: int, steps: int, candidates: RowNumbers, *, growing: bool, known: Ints | None
-) -> None:
-    """Draw the first `points` points. `known` is the complete front, if there is one."""
+def show_front(run: Run, at: Moment, known: Ints | None) -> None:
+    """Draw the options of that moment. `known` is the complete front, if there is one."""
+    points, candidates, growing = at.points, at.candidates, run.active or at.past
     problem = session.store().problem(run.id)
     objectives = len(problem.objectives)
     everything = points_of(session.store(), run).values
@@ -72,11 +71,11 @@ def show_front(
         return
 
     strips = None
-    if shaded and run.bounds:
-        extent = np.vstack([extent, run.bounds.attained])
+    if shaded and run.bounds and len(options := np.vstack([found, hollow])):
         # Beyond the edge of the picture, which is as far as shading can be seen.
         beyond = extent.max(axis=0) + np.ptp(extent, axis=0) + 2
-        empty_below = facts_of(session.store(), run).empty_below[:steps]
+        evidence = evidence_at(session.store(), run, at.steps, at.seconds if at.past else np.inf)
+        empty_below = evidence.box_proofs(options, np.ptp(extent, axis=0) + 1)
         upper = np.minimum(run.bounds.upper, beyond)
         strips = open_strips(found, empty_below, np.array(run.bounds.ideal), upper, hollow)
     joined = None

@@ -5,7 +5,7 @@ from collections.abc import Hashable
 import streamlit as st
 
 from tpa.runs import Run, UnknownRunError
-from tpa.runs.curves import Curves, run_curves, run_gap
+from tpa.runs.curves import Curves, run_curves
 from tpa.ui import session
 from tpa.ui.run import replay
 from tpa.ui.run.controls import is_long, show_details, show_toolbar
@@ -59,12 +59,12 @@ def _phase(run: Run, curves: Curves | None) -> Hashable:
 
 
 def _is_long(run: Run, curves: Curves | None) -> bool:
-    return is_long(run, run_gap(session.store(), run, curves))
+    return is_long(run, curves.proven_epsilon if curves else None)
 
 
 def _interval(run: Run, curves: Curves | None) -> float | None:
     if replay.playing(run) or (run.status == "running" and not run.has_options and run.seconds < 5):
         return _QUICK_REFRESH_SECONDS
-    if run.active or (run.points and not (curves and curves.current)):
+    if run.active or (run.has_options and not (curves and curves.current)):
         return _REFRESH_SECONDS
     return None

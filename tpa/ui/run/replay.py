@@ -30,6 +30,8 @@ class Moment(NamedTuple):
     solves: int
     past: bool
     candidates: RowNumbers
+    arrivals: int
+    """How many points and candidates had been reported, those since beaten included."""
 
 
 @dataclass
@@ -54,16 +56,18 @@ def automatic(run: Run) -> bool:
 def moment(run: Run) -> Moment:
     store, position = session.store(), _state(run).position
     if position is None:
-        return Moment(run.seconds, run.steps, run.points, run.solves, False, standing(store, run))
+        counts = run.seconds, run.steps, run.points, run.solves
+        return Moment(*counts, False, standing(store, run), run.points + run.candidates)
     if position < 1:
-        return Moment(0.0, 0, 0, 0, True, np.empty(0, np.intp))
+        return Moment(0.0, 0, 0, 0, True, np.empty(0, np.intp), 0)
     times, is_point = _arrivals(run)
     seconds, points = float(times[int(position) - 1]), int(is_point[: int(position)].sum())
     facts = facts_of(store, run)
     # Points that were delivered together share a time, so the count must cut the steps too.
     steps = int(((facts.seconds <= seconds) & (facts.found <= points)).sum())
     solves = int(facts.solves[steps - 1]) if steps else 0
-    return Moment(seconds, steps, points, solves, True, standing(store, run, points, seconds))
+    candidates = standing(store, run, points, seconds)
+    return Moment(seconds, steps, points, solves, True, candidates, int(position))
 
 
 def advance(run: Run) -> None:

@@ -1,0 +1,168 @@
+"""The one place that shares out the search's time, by what each strategy has lately gained.
+
+A gain is a fall in the logarithm of the unproven depth, which fades once the gap is narrow, plus
+the points that were proved. Costs are counted work or processor time, never the wall clock.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from tpa.search.context import Context
+from tpa.search.strategy import Strategy, Task
+from tpa.search.unproven_depth import UnprovenDepth
+
+# A strategy keeps the turn for this long, so that measuring its gain costs little.
+_SLICE_SECONDS = 0.04
+# Without a goal, narrowing a gap that is already this narrow gains little.
+_NARROW = 0.005
+# The first solutions narrow the gap hugely, whoever finds them.
+_MOST_GAIN = 0.3
+# A point counts for itself, and as a share of the options: a small front is soon proved whole.
+_GAIN_OF_A_POINT, _GAIN_OF_ALL_POINTS = 0.01, 3.0
+# At this rate of gain from points alone, they are the best picture, and nothing else is measured.
+_FAST = 2.0
+# The picture's share of the time is at most this, and at least the second while the gap is wide.
+_MOST_SHARE, _SHARE_WHILE_WIDE, _WIDE = 0.9, 0.25, 0.1
+# A strategy is credited with this gain, and this share of the unproven depth, beyond its record.
+_OPTIMISM, _OPTIMISM_OF_DEPTH = 0.01, 0.1
+# While the gap is wide, the picture is taken to gain at least this fast, as against points.
+_RATE_WHILE_WIDE = 0.05
+# Records fade over this share of the work so far.
+_MEMORY, _LEAST_MEMORY_SECONDS = 1.0, 2.0
+# A strategy's record also fades as it works, over this share, but never by more than this at once.
+_OWN_MEMORY, _LEAST_KEPT = 0.05, 0.3
+# A larger model starts with its picture.
+_SMALL_NONZEROS, _LARGE_NONZEROS = 2000, 100_000
+
+
+@dataclass
+class Account:
+    """What one strategy has lately gained, and at what cost."""
+
+    strategy: Strategy
+    gain: float = 0.0
+    seconds: float = 0.0
+    recent_seconds: float = 0.0
+    unmeasured_seconds: float = 0.0
+
+    @property
+    def untried(self) -> bool:
+        return self.seconds < 0.2 * self.strategy.task_seconds
+
+    def rate(self, optimism: float) -> float:
+        """Its gain a second, if its next task gained that much."""
+        optimism *= self.strategy.holes_a_task if self.untried else 1
+        return (self.gain + optimism) / (self.seconds + self.strategy.task_seconds)
+
+
+class Scheduler:
+    """Splits the time between points and the picture, and gives each part to its best strategy."""
+
+    def __init__(self, context: Context, strategies: Sequence[Strategy]) -> None:
+        self._context, self._depth = context, UnprovenDepth(context)
+        accounts = [Account(strategy) for strategy in strategies]
+        self._shortcuts, self._points, self._picture = (
+            [account for account in accounts if account.strategy.aim == aim]
+            for aim in ("shortcut", "points", "picture")
+        )
+        for account in self._points:
+            account.gain = _MOST_GAIN / 2
+        self._current: Account | None = None
+        self._points_counted = len(context.record.points)
+        self._measured_at = self._last_points_seconds = 0.0
+        model = context.team.model
+        small = model.nonzeros <= _SMALL_NONZEROS and not context.continuous
+        self._picture_credit = -1.0 if small else 0.3 if model.nonzeros < _LARGE_NONZEROS else 5.0
+
+    @property
+    def activity(self) -> str:
+        """What has had the most time of late."""
+        busiest = max(self._points + self._picture, key=lambda account: account.recent_seconds)
+        return busiest.strategy.activity
+
+    def next_task(self) -> tuple[Account, Task] | None:
+        """`None` if no strategy has anything to do at present."""
+        for account in self._shortcuts:
+            if task := account.strategy.next_task():
+                return account, task
+        if self._current:
+            if task := self._current.strategy.next_task():
+                return self._current, task
+            self._measure(self._current)
+        for account in self._in_order():
+            if self._context.complete:
+                break
+            if task := account.strategy.next_task():
+                self._current = account
+                return account, task
+        return None
+
+    def charge(self, account: Account, seconds: float) -> None:
+        """Count the cost of a task that has been finished."""
+        if account.strategy.aim != "shortcut":
+            self._context.work += seconds
+            account.unmeasured_seconds += seconds
+            if self._picture and account.unmeasured_seconds >= _SLICE_SECONDS:
+                self._measure(account)
+
+    def _in_order(self) -> list[Account]:
+        # A slow box is paid for partly in advance.
+        ahead = self._last_points_seconds * self._picture_share() if self._picture else 0
+        picture_first = self._picture_credit + ahead > 0 or self._only_the_picture_counts()
+        groups = (self._picture, self._points) if picture_first else (self._points, self._picture)
+        optimism = _OPTIMISM + _OPTIMISM_OF_DEPTH * min(1, self._depth.value)
+        ranked = [a for group in groups for a in sorted(group, key=lambda a: -a.rate(optimism))]
+        if self._context.team.model.linear:
+            ranked.sort(key=lambda account: account.strategy.last_resort_if_linear)
+        return ranked
+
+    def _only_the_picture_counts(self) -> bool:
+        limits = self._context.limits
+        return bool(limits.within and not limits.gap and not limits.max_points)
+
+    def _measure(self, account: Account) -> None:
+        context, seconds = self._context, account.unmeasured_seconds
+        self._current, account.unmeasured_seconds = None, 0.0
+        if not self._picture:
+            return
+        before, self._points_counted = self._points_counted, len(context.record.points)
+        gain = _GAIN_OF_A_POINT * (self._points_counted - before)
+        fast = gain >= _FAST * seconds > 0
+        if not fast and not context.continuous:
+            options = self._points_counted + len(context.record.candidates())
+            gain += _GAIN_OF_ALL_POINTS * (self._points_counted - before) / (options + 5)
+        narrowed = 0.0
+        if not fast or context.work > 1 + 1.5 * self._measured_at:
+            self._measured_at, narrowed = context.work, self._narrowing()
+        fading = math.exp(-seconds / max(_LEAST_MEMORY_SECONDS, _MEMORY * context.work))
+        for other in self._points + self._picture:
+            other.gain *= fading
+            other.seconds *= fading
+            other.recent_seconds *= fading**4
+        # What it gained while the gap was much wider says little about what it gains now.
+        kept = max(_LEAST_KEPT, math.exp(-seconds / (_OWN_MEMORY * max(1, context.work))))
+        account.gain = kept * account.gain + gain + narrowed
+        account.seconds = kept * account.seconds + seconds
+        account.recent_seconds += seconds
+        if account.strategy.aim == "points":
+            self._last_points_seconds = seconds
+        share = self._picture_share()
+        self._picture_credit += seconds * (share - (account.strategy.aim == "picture"))
+        # A side that has had no task for long does not save up time.
+        self._picture_credit = min(self._picture_credit, 5 + context.work / 4)
+
+    def _narrowing(self) -> float:
+        before, after = self._depth.update()
+        if before == math.inf:
+            return _MOST_GAIN * (self._depth.value < math.inf and not self._context.record.points)
+        floor = self._context.goal / 4 or _NARROW
+        return min(_MOST_GAIN, max(0.0, math.log((before + floor) / (after + floor))))
+
+    def _picture_share(self) -> float:
+        depth = min(1, self._depth.value)
+        points = max(account.rate(_OPTIMISM / 10) for account in self._points) ** 2
+        picture = max(account.rate(_OPTIMISM) for account in self._picture)
+        picture = (picture + _RATE_WHILE_WIDE * depth / (depth + 2 * _NARROW)) ** 2
+        wide = _WIDE < self._depth.value < math.inf and self._context.work > 1
+        return min(_MOST_SHARE, max(picture / (picture + points), _SHARE_WHILE_WIDE * wide))

@@ -1,0 +1,155 @@
+"""What a search checks about its own claims, as it goes and before it says that it is done."""
+
+import numpy as np
+
+from tpa.geometry.orthants import INFINITE, Ints
+from tpa.search.context import Context, payoff_table
+from tpa.search.events import Status
+from tpa.solvers.contract import Answer
+from tpa.solvers.resolution import resolution
+from tpa.system.errors import SolverError
+
+# The resolution follows the front's extent once it is off by this factor.
+_DRIFT = 3
+_MOST_CONTRADICTIONS = 5
+# With a coarser resolution, as a share of an objective's range, a front is not called complete.
+_COARSEST_COMPLETE = 1e-3
+
+_RETRACTED = "A solution contradicted a floating-point proof, so all of those were proved again."
+
+
+class ContradictionError(SolverError):
+    """A solution shows that a floating-point solver's point or bound was wrong."""
+
+    def __init__(self) -> None:
+        super().__init__(
+            "a solution contradicts what a floating-point solver had proved, so this run's points "
+            "and proofs cannot be relied on; start a new run on another solver"
+        )
+
+
+class SelfChecks:
+    """Retracts proofs that a solution contradicts, and keeps the resolution true to the front."""
+
+    def __init__(self, context: Context) -> None:
+        self._context, self._contradictions = context, 0
+
+    def catch_up(self, thoroughly: bool) -> None:
+        if self._context.known.contradictions > self._contradictions:
+            self._retract()
+        if thoroughly and self._context.bounds.resolution:
+            self._follow_the_front()
+
+    def confirmed(self, status: Status) -> Status | None:
+        """How the search really ends; `None` if it has to go on."""
+        context, restarts = self._context, self._context.restarts
+        self.catch_up(True)
+        if context.restarts > restarts:
+            return None
+        if status == "gap_reached" and context.limits.within and not context.bounds.resolution:
+            self._promote_candidates()
+        if not context.complete:
+            return status
+        self._audit()
+        if not context.record.points:
+            return "infeasible"
+        return "complete" if self._is_resolved() else "gap_reached"
+
+    def _retract(self) -> None:
+        context, record = self._context, self._context.record
+        self._contradictions = context.known.contradictions
+        if record.exact and context.bounds.exact:
+            return  # none of them was reported
+        record.offer_latest()
+        self._expect_true_points()
+        if self._contradictions > _MOST_CONTRADICTIONS:
+            raise ContradictionError
+        record.retract_floating_proofs()
+        context.notes[_RETRACTED] = None
+        self._reopen()
+
+    def _expect_true_points(self) -> None:
+        """A point or a bound cannot be taken back. The solution stays in the journal as evidence."""
+        context, known = self._context, self._context.known
+        values, points = known.values(), context.record.point_array()
+        margins = np.subtract(known.resolution, 1)
+        for number in np.flatnonzero(~context.record.beaten_by_points(values + margins)).tolist():
+            z = values[number]
+            beats = (z <= points).all(axis=1) & (z + margins < points).any(axis=1)
+            if beats.any() or (z + margins < context.bounds.ideal).any():
+                context.record.offer(number)
+                raise ContradictionError
+
+    def _follow_the_front(self) -> None:
+        context, known = self._context, self._context.known
+        if not len(known):
+            return
+        front = context.record.point_array()
+        if not context.complete:
+            front = np.vstack([front, payoff_table(known.values())])
+        wanted, present = resolution(context.team.model, context.team.plan, front), known.resolution
+        finer = any(_DRIFT * new < old for new, old in zip(wanted, present, strict=True))
+        coarser = any(new > _DRIFT * old for new, old in zip(wanted, present, strict=True))
+        if finer or (coarser and not context.complete and not context.record.points):
+            known.resolution = tuple(map(min, wanted, present)) if finer else wanted
+            context.bounds = context.bounds._replace(resolution=known.resolution)
+            context.record.outbox.append(context.bounds)
+            self._reopen()
+
+    def _reopen(self) -> None:
+        self._context.restarts += 1
+        self._context.record.changes += 1
+        self._context.complete = False
+
+    def _promote_candidates(self) -> None:
+        """Report the candidates that the proofs show to be points."""
+        context, known, record = self._context, self._context.known, self._context.record
+        exact = record.exact
+        candidates = record.candidates()
+        proven = np.ones(len(candidates), bool)
+        for lower in 1 - np.eye(candidates.shape[1], dtype=np.int64):
+            unbeatable = (candidates + lower <= context.bounds.ideal).any(axis=1)
+            proven &= unbeatable | record.proofs.boxes.reach(
+                np.ascontiguousarray(candidates + lower)
+            )
+        # A point that only floating-point proofs support would cost a resumed run its exactness.
+        for z in map(tuple, candidates[proven].tolist()) if exact or proven.all() else ():
+            if (best := known.best_under(z)) is not None and known.point(best) == z:
+                if (x := known.solution(best)) is not None:
+                    context.add_answer(Answer(z, z, x, exact=exact))
+        if record.points and not len(record.candidates()):
+            evidence, points = record.evidence(context.bounds), record.point_array()
+            context.complete = evidence.within(points, evidence.ranges(points, points[:0]), 0.0)
+            context.exact_completion = exact
+
+    def _audit(self) -> None:
+        """No solution ever met may be beyond the front's reach."""
+        context, record = self._context, self._context.record
+        margins = np.subtract(context.known.resolution, 1)
+        lowest: Ints = record.point_array().min(axis=0, initial=INFINITE)
+        missed = (lowest - 2 * margins > context.bounds.attained).any()
+        if not context.exact_completion:
+            self._expect_true_points()
+            met = np.vstack([context.known.values(), record.candidates()]) + 2 * margins
+            missed = missed or not record.beaten_by_points(met).all()
+        if missed:
+            raise SolverError(
+                "the solver missed a point: a known solution is better than all that it found; "
+                "start a new run on another solver"
+            )
+
+    def _is_resolved(self) -> bool:
+        """Whether values were told apart finely enough for the points to be called all."""
+        context, model = self._context, self._context.team.model
+        points = context.record.point_array()
+        sizes = np.maximum(abs(points).max(axis=0), np.ptp(points, axis=0))
+        for i, step in enumerate(context.bounds.resolution):
+            smallest = abs(model.objectives[i])[model.objectives[i] != 0].min(initial=np.inf)
+            if step > 1 and step > _COARSEST_COMPLETE * max(sizes[i], smallest):
+                context.message = (
+                    f"The values of {model.objective_names[i]!r} cannot be told apart finely "
+                    "enough to say that no point is missing. Its largest coefficient is too far "
+                    "from its values: lower that penalty, or make it a constraint."
+                )
+                return False
+        return True

@@ -1,0 +1,195 @@
+"""Exact points from the boxes of TPA or one of its rivals: Algorithm 2 of the paper."""
+
+from functools import partial
+from heapq import heappop, heappush
+from itertools import count
+from operator import sub
+from typing import NamedTuple
+
+import numpy as np
+
+from tpa.geometry.orthants import INFINITE, Orthants
+from tpa.model.parts import Vector
+from tpa.search.algorithm import Algorithm, Box
+from tpa.search.context import FINEST_GAP, Context
+from tpa.search.events import Steering
+from tpa.search.options import Settings
+from tpa.search.picture import Picture
+from tpa.search.registry import ALGORITHMS
+from tpa.search.strategy import Strategy, Task
+from tpa.search.tpa import Tpa
+from tpa.solvers.contract import Answer, Query
+from tpa.solvers.solver import Solver
+from tpa.solvers.traits import traits_of
+
+# A box that ran out of effort waits for this many times as much work, if others are open.
+_WAIT = 3.0
+_STEERED_FINENESS = 4
+
+
+class _Job(NamedTuple):
+    owner: Algorithm
+    box: Box
+    attempt: int = 0
+
+
+class Boxes(Strategy):
+    """Solves the algorithm's boxes, and those of a second TPA in the user's region first.
+
+    A continuous front has no last point, so there a box is skipped once it is within the goal.
+    """
+
+    aim = "points"
+    activity = "Proving the best trade-offs one by one"
+
+    def __init__(self, context: Context, picture: Picture) -> None:
+        super().__init__(context, picture)
+        self._order = count()
+        self._fineness = 1.0
+        self._restart()
+        context.record.listeners.append(self._learn)
+
+    @property
+    def open_boxes(self) -> int:
+        return self._algorithm.open_boxes
+
+    @property
+    def steering(self) -> Steering | None:
+        context = self.context
+        if context.settings.shortcuts and (context.continuous or context.limits.within):
+            return None
+        self._catch_up()
+        return "searching" if self._steered and self._steered.open_boxes else "exhausted"
+
+    def next_task(self) -> Task | None:
+        context = self.context
+        if context.settings.shortcuts and not context.may_be_finite:
+            return None
+        self._catch_up()
+        while not context.enough_points and self.steering != "searching":
+            if not (answer := self._algorithm.release()):
+                break
+            context.add_answer(answer)
+        while not (job := self._next_job()) and self._goes_finer():
+            pass
+        self._check_completion()
+        if job is None or context.enough_points:
+            return None
+        return Task(partial(self._solve, job), partial(self._finish, job, self._work()))
+
+    def _solve(self, job: _Job, solver: Solver) -> Answer | None:
+        return solver.solve(job.box.query, job.attempt, self._exact)
+
+    def _finish(self, job: _Job, started: float, answer: Answer | None) -> None:
+        context, (owner, box, attempt) = self.context, job
+        if answer is None:
+            due = self._work() + _WAIT * (self._work() - started)
+            heappush(self._waiting, (due, next(self._order), _Job(owner, box, attempt + 1)))
+            if floor := context.known.floor(box.query, self._exact):
+                context.record.add_proof(floor.proof, floor.exact)
+            return
+        context.record.solves += answer.solved
+        self._exact &= answer.exact
+        if answer.values is None:
+            owner.drop(box)
+            context.record.add_step(answer)
+        elif not context.has_point_near(answer.values) and owner.postpone(box, answer):
+            context.record.add_step(Answer(answer.empty_below, exact=answer.exact))
+        elif not context.add_answer(answer) and self._is_open(job) and not context.enough_points:
+            # Its point cannot be told from a reported one, so it is that one's to cut away.
+            self._learn(answer.empty_below, answer.values)
+            owner.drop(box)
+        self._check_completion()
+
+    def _check_completion(self) -> None:
+        if not self._algorithm.open_boxes and not self._skipped:
+            self.context.complete, self.context.exact_completion = True, self._exact
+
+    def _next_job(self) -> _Job | None:
+        """The next box that is not already known to be empty."""
+        if self._waiting and (job := self._next_waiting(self._work())):
+            return job
+        for owner in (self._steered, self._algorithm):
+            while owner and (box := owner.select(self._proofs())):
+                if self.context.may_be_finite or not self._is_within_goal(owner, box):
+                    return _Job(owner, box)
+                self._skipped |= owner is self._algorithm
+                owner.drop(box)
+        return self._next_waiting(np.inf)
+
+    def _next_waiting(self, work: float) -> _Job | None:
+        while self._waiting and self._waiting[0][0] <= work:
+            if self._is_open(job := heappop(self._waiting)[2]):
+                return job
+        return None
+
+    def _is_open(self, job: _Job) -> bool:
+        return job.owner in (self._algorithm, self._steered) and job.owner.is_open(*job.box[:2])
+
+    def _is_within_goal(self, owner: Algorithm, box: Box) -> bool:
+        context, top = self.context, owner.bounds.upper
+        points = context.record.point_array()
+        ranges = context.record.evidence(context.bounds).ranges(points, points[:0])
+        sides = zip(box.query.upper, top, context.bounds.resolution, strict=True)
+        anchor = tuple(u + r if u < highest else INFINITE for u, highest, r in sides)
+        hole = Query(anchor, ranges, top, 0)
+        floor = context.record.proofs.floor(hole, False)
+        depth = min(-floor.level if floor else np.inf, -hole.level(context.bounds.ideal))
+        goal = (
+            context.goal * self._fineness / (1 if owner is self._algorithm else _STEERED_FINENESS)
+        )
+        return min(anchor) < INFINITE and depth <= goal
+
+    def _goes_finer(self) -> bool:
+        """With every box skipped and the goal not reached, the boxes were judged too kindly."""
+        if self._algorithm.open_boxes or not self._skipped:
+            return False
+        if self.context.goal * self._fineness < FINEST_GAP / 4:
+            return False
+        self._fineness /= 2
+        self._restart()
+        return True
+
+    def _proofs(self) -> Orthants:
+        record = self.context.record
+        return (record.exact_proofs if self._exact else record.proofs).boxes
+
+    def _work(self) -> float:
+        return self.context.team.box_trials.total_seconds
+
+    def _catch_up(self) -> None:
+        context = self.context
+        if self._started_at != (context.restarts, context.goal):
+            self._fineness = 1.0
+            self._restart()
+        if self._region != context.region:
+            self._region = region = context.region
+            self._steered = region and Tpa(region, Settings())
+            for z in context.record.points if self._steered else ():
+                self._steered.update(self._reach(z))
+
+    def _restart(self) -> None:
+        """Build the boxes from the record's points."""
+        context = self.context
+        self._started_at = context.restarts, context.goal
+        self._margins = tuple(step - 1 for step in context.bounds.resolution)
+        self._algorithm = ALGORITHMS[context.settings.algorithm](context.bounds, context.settings)
+        self._steered: Algorithm | None = None
+        self._region: object = None
+        self._waiting: list[tuple[float, int, _Job]] = []
+        self._skipped = False
+        exact_engine = traits_of(context.team.box_trials.leader).exact
+        self._exact = exact_engine and context.bounds.exact and context.record.exact_points
+        for z in context.record.points:
+            self._algorithm.update(self._reach(z))
+
+    def _learn(self, empty_below: Vector, z: Vector | None) -> None:
+        self._algorithm.exclude(empty_below)
+        if z is not None:
+            self._algorithm.update(self._reach(z))
+            if self._steered:
+                self._steered.update(self._reach(z))
+
+    def _reach(self, z: Vector) -> Vector:
+        """A point stands for all that cannot be told from it."""
+        return tuple(map(sub, z, self._margins)) if self._margins else z

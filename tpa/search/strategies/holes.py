@@ -1,0 +1,50 @@
+"""Ask an engine how deep the front runs into a hole, only as precisely as the hole needs."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from tpa.search.context import Context
+from tpa.search.picture import Hole, Picture
+from tpa.search.strategy import HoleStrategy, Strategy
+from tpa.solvers.solver import Solver
+
+_FIRST_SECONDS, _GROWTH = 0.25, 1.5
+# As a share of the hole's depth. Below a half, every answer is progress.
+_PRECISION = 0.4
+_MOST_REFINEMENTS = 3
+# With more entries than this, the compiled solver leaves holes to the sparse engines.
+_LARGE_TABLEAU = 80_000
+
+
+class Holes(HoleStrategy):
+    """The one strategy that settles any hole, given time: with a solution in it, or a proof."""
+
+    activity = "Closing the widest gaps"
+    attempts = np.inf
+    last_resort_if_linear = True
+
+    def __init__(self, context: Context, picture: Picture, engine: str) -> None:
+        super().__init__(context, picture)
+        self._engine, self.task_seconds = engine, _FIRST_SECONDS
+        self._answers: dict[object, int] = {}
+
+    @classmethod
+    def for_search(cls, context: Context, picture: Picture) -> Sequence[Strategy]:
+        engines = context.team.plan.engines
+        large = np.prod(context.team.model.rows.matrix.shape) > _LARGE_TABLEAU and len(engines) > 1
+        return [cls(context, picture, name) for name in engines if not (large and name == "native")]
+
+    def suits(self, hole: Hole) -> bool:
+        answered = self._answers.get(hole.key, 0)
+        return answered <= _MOST_REFINEMENTS and self.context.team.ready(self._engine)
+
+    def work(self, hole: Hole, solver: Solver) -> None:
+        # An answer that left the hole as it was is asked for more precisely.
+        answered = self._answers.get(hole.key, 0)
+        query = hole.asked(_PRECISION / 2**answered)
+        if solver.ask(self._engine, self.task_seconds, query) is None:
+            self.task_seconds *= _GROWTH
+        else:
+            self._answers[hole.key] = answered + 1
+            self.task_seconds = max(_FIRST_SECONDS, 0.95 * self.task_seconds)

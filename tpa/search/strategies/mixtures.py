@@ -1,0 +1,74 @@
+"""Fill a hole with a mixture of solutions that share their integer values. It takes no solve."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from tpa.search.context import Context
+from tpa.search.convex_hull import Face, hull_face, mixture, nearest_solutions
+from tpa.search.picture import Hole, HoleKey, Picture
+from tpa.search.strategy import Strategy, Task
+from tpa.solvers.contract import Found
+from tpa.solvers.solver import Solver
+
+# A mixture that reaches less of the hole's depth would soon be beaten.
+_WORTH_REPORTING = 0.4
+_PATTERNS_TRIED = 3
+
+
+class Mixtures(Strategy):
+    """Every mixture of such solutions is feasible, so the segments between them count at once."""
+
+    aim = "picture"
+    activity = "Filling in the segments between solutions"
+
+    def __init__(self, context: Context, picture: Picture) -> None:
+        super().__init__(context, picture)
+        self._patterns: dict[int, bytes | None] = {}
+        self._failed_at: dict[HoleKey, tuple[int, float]] = {}
+        """For each hole, how many solutions were known and how deep it was."""
+
+    @classmethod
+    def for_search(cls, context: Context, picture: Picture) -> Sequence[Strategy]:
+        return [cls(context, picture)] if context.continuous else []
+
+    def next_task(self) -> Task | None:
+        if self.context.record.full or not (hole := self.picture.take(self._failures)):
+            return None
+        return Task(partial(self._mix, hole), partial(self._finish, hole, len(self.context.known)))
+
+    def _failures(self, hole: Hole) -> float:
+        known, depth = self._failed_at.get(hole.key, (1, np.inf))
+        changed = len(self.context.known) > known or hole.depth < 0.8 * depth < np.inf
+        return 0 if changed else np.inf
+
+    def _mix(self, hole: Hole, solver: Solver) -> Found | None:
+        groups = defaultdict(list)
+        for number in nearest_solutions(self.context, hole.query).tolist():
+            groups[self._pattern(number)].append(number)
+        shared = [
+            numbers
+            for pattern, numbers in groups.items()
+            if pattern is not None and len(numbers) > 1
+        ]
+        faces = (
+            hull_face(self.context, hole.query, np.array(numbers), solver.effort(np.inf))
+            for numbers in shared[:_PATTERNS_TRIED]
+        )
+        face: Face | None = min(filter(None, faces), key=lambda face: face.level, default=None)
+        deep = face and face.level <= -_WORTH_REPORTING * hole.depth
+        return mixture(self.context, face) if face and deep else None
+
+    def _pattern(self, number: int) -> bytes | None:
+        if number not in self._patterns:
+            x = self.context.known.solution(number)
+            self._patterns[number] = None if x is None else self.context.pattern(x)
+        return self._patterns[number]
+
+    def _finish(self, hole: Hole, known: int, found: Found | None) -> None:
+        if found:
+            self.context.has_segment |= self.context.record.add_candidate(*found)
+        if not self.picture.settle(hole):
+            self._failed_at[hole.key] = known, hole.depth

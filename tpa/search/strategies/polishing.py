@@ -1,0 +1,137 @@
+"""On a continuous front, turn the solution deepest in a hole among the points into a point."""
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from tpa.model.parts import Vector
+from tpa.search.context import Context
+from tpa.search.convex_hull import hull_face, mixture, nearest_solutions
+from tpa.search.events import Steering
+from tpa.search.picture import Hole, HoleKey, Picture
+from tpa.search.strategy import Strategy, Task
+from tpa.solvers.contract import (
+    Answer,
+    EffortSpentError,
+    Found,
+    Hyperplane,
+    at_least_as_good,
+    single_objective,
+)
+from tpa.solvers.solver import Solver
+
+# A solution that reaches less of the hole's depth is left to the picture's strategies.
+_WORTH_A_POINT = 0.3
+# With a smaller weight on an objective's range, a hyperplane says too little about that objective.
+_LEAST_WEIGHT = 1e-3
+_SUMS_BEFORE_AN_ENGINE = 4
+
+
+class Polishing(Strategy):
+    """Improves a solution until it is non-dominated, or shows by a hyperplane that it already is."""
+
+    aim = "points"
+    activity = "Proving options along the front"
+
+    def __init__(self, context: Context, picture: Picture) -> None:
+        super().__init__(context, picture)
+        self._among_points = Picture(context, points_only=True)
+        self._attempts: Counter[HoleKey] = Counter()
+        self._polished: set[Vector] = set()
+
+    @classmethod
+    def for_search(cls, context: Context, picture: Picture) -> Sequence[Strategy]:
+        return [cls(context, picture)] if context.continuous else []
+
+    @property
+    def steering(self) -> Steering | None:
+        if self.context.limits.within:
+            return None
+        self._among_points.update(now=True)
+        return "searching" if self._among_points.steered else "exhausted"
+
+    def next_task(self) -> Task | None:
+        if not len(self.context.known) or not (hole := self._among_points.take(self._failures)):
+            return None
+        return Task(
+            partial(self._polish, hole, self._attempts[hole.key]), partial(self._finish, hole)
+        )
+
+    def _failures(self, hole: Hole) -> float:
+        attempts = self._attempts[hole.key]
+        by_sums = self.context.team.model.linear and attempts < _SUMS_BEFORE_AN_ENGINE
+        return attempts if by_sums or self._deepest_solution(hole) else np.inf
+
+    def _deepest_solution(self, hole: Hole) -> Vector | None:
+        """The values of the known solution to start from, if it is worth a solve."""
+        known = self.context.known
+        if (best := known.best_in(hole.query)) is None or known.solution(best) is None:
+            return None
+        z = known.point(best)
+        deep = hole.urgency == np.inf or hole.query.level(z) <= -_WORTH_A_POINT * hole.depth
+        return z if deep and z not in self._polished else None
+
+    def _polish(
+        self, hole: Hole, attempt: int, solver: Solver
+    ) -> tuple[Answer | None, Hyperplane | None]:
+        if self.context.team.model.linear:
+            if attempt < _SUMS_BEFORE_AN_ENGINE:
+                try:
+                    return self._by_weighted_sum(hole, solver)
+                except EffortSpentError:
+                    return None, None
+            attempt -= _SUMS_BEFORE_AN_ENGINE
+        if not (z := self._deepest_solution(hole)):
+            return None, None
+        if answer := solver.solve(at_least_as_good(z), attempt):
+            self._polished.add(z)
+        return answer, None
+
+    def _by_weighted_sum(
+        self, hole: Hole, solver: Solver
+    ) -> tuple[Answer | None, Hyperplane | None]:
+        context, query = self.context, hole.query
+        if not (
+            face := hull_face(context, query, nearest_solutions(context, query), solver.endless)
+        ):
+            return None, None
+        found = mixture(context, face) if face.level < 0 else None
+        if found and (answer := self._proven(found)):
+            return answer, None
+        spans = np.maximum(1, np.ptp(context.known.values(), axis=0))
+        weights = np.maximum(face.weights, _LEAST_WEIGHT * (face.weights @ spans) / spans)
+        relaxed, plane = solver.relaxation().lowest_sum(weights, solver.endless)
+        vertex = (
+            solver.checker.offer(relaxed.x, solver.endless) if relaxed.status == "optimal" else None
+        )
+        plane = plane if plane and context.known.add_plane(plane) else None
+        inside = (
+            f
+            for f in (found, vertex)
+            if f and query.level(f.values) < 0 and all(np.less(f.values, query.upper))
+        )
+        answers = map(self._proven, sorted(inside, key=lambda f: query.level(f.values)))
+        return next(filter(None, answers), None), plane
+
+    def _proven(self, found: Found) -> Answer | None:
+        """The solution as a point, if what is known shows that nothing dominates it."""
+        z, resolution, exact = found.values, self.context.bounds.resolution, True
+        for i in range(len(z)):
+            floor = self.context.known.floor(
+                single_objective(i, z[i], tuple(v + 1 for v in z)), False
+            )
+            if floor is None or floor.level <= -resolution[i]:
+                return None
+            exact &= floor.exact
+        return Answer(tuple(np.subtract(z, resolution).tolist()), *found, exact=exact)
+
+    def _finish(self, hole: Hole, outcome: tuple[Answer | None, Hyperplane | None]) -> None:
+        (answer, plane), record = outcome, self.context.record
+        record.solves += bool(answer or plane)
+        if plane:
+            record.add_plane(plane)
+        if answer:
+            self.context.add_answer(answer)
+        self._attempts[hole.key] += not self._among_points.settle(hole)

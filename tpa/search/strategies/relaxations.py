@@ -1,0 +1,82 @@
+"""Solve the linear relaxation for a hole: its hyperplane is a proof, and rounding gives solutions.
+
+On a linear programme, the weighted sums alone trace the front. Each is taken from the face of the
+known solutions' hull that lies in the deepest hole, which for two objectives is the dichotomy.
+"""
+
+from collections.abc import Callable, Sequence
+
+from tpa.geometry.orthants import Floats
+from tpa.model.parts import Vector
+from tpa.search.context import Context
+from tpa.search.convex_hull import hull_face, nearest_solutions
+from tpa.search.picture import Hole, Picture
+from tpa.search.strategy import HoleStrategy, Strategy
+from tpa.solvers.contract import Hyperplane, Stopwatch
+from tpa.solvers.solver import Solver
+
+# A dive ends at a solution this near the relaxation, as a share of the hole's depth.
+_NEAR_ENOUGH = 0.25
+# It may take this long, and this many times as long as the relaxation did.
+_DIVE_SECONDS, _DIVE_FACTOR = 0.15, 5
+
+
+class _Relaxed(HoleStrategy):
+    """It either rounds the relaxation's optimum once, or dives: rounds a part, and solves again."""
+
+    def __init__(self, context: Context, picture: Picture, dives: bool) -> None:
+        super().__init__(context, picture)
+        self._dives, self.task_seconds = dives, _DIVE_SECONDS if dives else 0.02
+        self.attempts = 3 if context.team.model.linear else 1  # each new vertex is a new face
+
+    @classmethod
+    def for_search(cls, context: Context, picture: Picture) -> Sequence[Strategy]:
+        ways = [False] if context.team.model.linear else [False, True]
+        return [cls(context, picture, dives) for dives in ways]
+
+    def _round(
+        self, solver: Solver, levels: bool, x: Floats, watch: Stopwatch, enough: Callable[[Vector], object]
+    ) -> None:
+        effort = solver.effort(self._dives * (self.task_seconds + _DIVE_FACTOR * watch.seconds()))
+        solver.dive(levels, x, effort, enough)
+        if self._dives and effort.spent():
+            self.task_seconds *= 2
+
+
+class RelaxedSums(_Relaxed):
+    """A weighted sum leaves the model's structure whole, so its optimum is often integral."""
+
+    activity = "Sketching the front with weighted sums"
+
+    def suits(self, hole: Hole) -> bool:
+        return len(self.context.known) > 0
+
+    def work(self, hole: Hole, solver: Solver) -> Hyperplane | None:
+        numbers = nearest_solutions(self.context, hole.query)
+        if not (face := hull_face(self.context, hole.query, numbers, solver.endless)):
+            return None
+        watch = Stopwatch()
+        relaxed, plane = solver.relaxation().lowest_sum(face.weights, solver.endless)
+        if relaxed.status == "optimal":
+            lowest = face.weights @ self.context.team.model.objectives @ relaxed.x
+            height = lowest + _NEAR_ENOUGH * hole.depth
+            self._round(solver, False, relaxed.x, watch, lambda z: face.weights @ z <= height)
+        return plane
+
+
+class RelaxedLevels(_Relaxed):
+    """The hole's own programme, relaxed: it aims at the middle of the hole."""
+
+    activity = "Sketching the front by rounding relaxed solutions"
+    last_resort_if_linear = True
+    holes_a_task = 0.5
+
+    def work(self, hole: Hole, solver: Solver) -> Hyperplane | None:
+        watch, query = Stopwatch(), hole.query
+        relaxed, plane = solver.relaxation(True).lowest_level(query, solver.endless)
+        if relaxed.status == "optimal":
+            level = query.level(self.context.team.model.objectives @ relaxed.x)
+            height = level + _NEAR_ENOUGH * hole.depth
+            if height < 0 or hole.urgency == float("inf"):
+                self._round(solver, True, relaxed.x, watch, lambda z: query.level(z) <= height)
+        return plane

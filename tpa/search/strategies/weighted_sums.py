@@ -1,0 +1,58 @@
+"""Minimise a weighted sum over the integer model, which engines do faster than anything with limits."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from tpa.geometry.orthants import Floats
+from tpa.search.context import Context
+from tpa.search.convex_hull import hull_face, nearest_solutions
+from tpa.search.picture import Hole, Picture
+from tpa.search.strategy import HoleStrategy, Strategy
+from tpa.solvers.contract import Hyperplane
+from tpa.solvers.library_engine import LibraryEngine
+from tpa.solvers.solver import Solver
+from tpa.solvers.traits import traits_of
+
+_FIRST_SECONDS, _GROWTH = 0.7, 1.4
+# As shares of the hole's depth: the precision, and how much of it must lie below the known hull.
+_PRECISION, _WORTH_A_SOLVE = 0.15, 0.3
+
+
+class WeightedSums(HoleStrategy):
+    """One solve gives solutions on the front's convex hull, and a hyperplane under many holes."""
+
+    activity = "Bounding the front with weighted sums"
+    attempts = 3
+    holes_a_task = 6
+
+    def __init__(self, context: Context, picture: Picture, engine: str) -> None:
+        super().__init__(context, picture)
+        self._engine, self.task_seconds, self._has_begun = engine, _FIRST_SECONDS, False
+
+    @classmethod
+    def for_search(cls, context: Context, picture: Picture) -> Sequence[Strategy]:
+        team = context.team
+        libraries = [name for name in team.plan.engines if name not in ("native", "glpk-exact")]
+        suitable = [name for name in libraries if traits_of(name).timed and not team.model.linear]
+        return [cls(context, picture, name) for name in suitable]
+
+    def work(self, hole: Hole, solver: Solver) -> Hyperplane | None:
+        known, query = self.context.known, hole.query
+        face = hull_face(
+            self.context, query, nearest_solutions(self.context, query), solver.endless
+        )
+        if face and face.level + hole.depth < _WORTH_A_SOLVE * hole.depth:
+            return None
+        # The first sum is an even one, whose hyperplane is under most of the front.
+        even = 1 / np.array(query.widths, float) / len(query.widths)
+        weights: Floats = face.weights if face and self._has_begun else even
+        self._has_begun = True
+        start = known.solution(int((known.values() @ weights).argmin())) if face else None
+        engine, effort = solver.engine(self._engine), solver.effort(self.task_seconds)
+        assert isinstance(engine, LibraryEngine)
+        plane = engine.lowest_sum(weights, _PRECISION * min(hole.depth, 1), start, effort)
+        # More effort is worth it only where this much has left the hole as it was.
+        if effort.spent() and not self.has_helped(hole, plane):
+            self.task_seconds *= _GROWTH
+        return plane

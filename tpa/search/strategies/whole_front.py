@@ -1,0 +1,121 @@
+"""Look for the whole front at once, in turns with the boxes, and report it as far as limits allow."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from tpa.geometry.orthants import INFINITE, Ints
+from tpa.search.context import Context
+from tpa.search.picture import Picture
+from tpa.search.spreading import proof_above, spread
+from tpa.search.strategy import Strategy, Task
+from tpa.solvers.whole_front.contract import Front
+from tpa.system import compiled
+from tpa.system.errors import SolverError
+from tpa.system.tuning import TUNING
+
+# From so many objectives on, a small model's whole front comes sooner than even a rough picture.
+_OBJECTIVES_FOR_PICTURES = 4
+# What bookkeeping counts for, in seconds: one step, and one proof beside it.
+_STEP_SECONDS = 1e-4
+# Where a point limit cuts the front short, so many further proofs narrow the proven gap.
+_CLOSING_PROOFS = 300
+
+
+class WholeFront(Strategy):
+    """Gives a whole-front method its turns, on a budget that grows with the rest of the work."""
+
+    aim = "shortcut"
+    activity = "Working out the whole front at once"
+
+    def __init__(self, context: Context, picture: Picture) -> None:
+        super().__init__(context, picture)
+        self._busy, self._last_turn_at = False, -1
+
+    @classmethod
+    def for_search(cls, context: Context, picture: Picture) -> Sequence[Strategy]:
+        return [cls(context, picture)] if context.team.plan.whole_front else []
+
+    def next_task(self) -> Task | None:
+        context, record = self.context, self.context.record
+        rough = context.limits.within and len(context.bounds.ideal) >= _OBJECTIVES_FOR_PICTURES
+        options = len(record.points) + (len(record.candidate_log) if rough else 0)
+        # Others go on between turns, so that options keep coming.
+        if self._busy or record.changes == self._last_turn_at or not compiled.loaded():
+            return None
+        if options < TUNING.whole_front_after_points or not (engine := context.team.whole_front):
+            return None
+        work = context.work + _STEP_SECONDS * record.changes
+        if not engine.due(work):
+            return None
+        self._busy = True
+        return Task(lambda solver: engine.turn(work, solver.endless.halted), self._finish)
+
+    def _finish(self, front: Front | None) -> None:
+        context, record = self.context, self.context.record
+        self._busy, self._last_turn_at = False, record.changes
+        if front is None:
+            return
+        reported = np.array([z in record.points for z in map(tuple, front.values.tolist())], bool)
+        if reported.sum() != len(record.points):
+            raise SolverError("two engines disagree on the front; start a run without shortcuts")
+        record.solves += 1
+        order, proofs = spread(front.values, reported)
+        most = context.limits.max_points
+        order = order[: most and most - len(record.points)]
+        if gap := context.limits.gap:
+            order = order[: self._enough_for(gap, front.values, front.values[order])]
+        proofs = np.minimum(proofs[: len(order)], context.bounds.upper)
+        record.listeners.clear()
+        record.add_rest_of_front(front.values[order], proofs, front.solutions[order])
+        if len(record.points) == len(front.values):
+            context.complete = context.exact_completion = record.exact_points = True
+        else:
+            self._close_holes(front.values)
+
+    def _enough_for(self, gap: float, front: Ints, coming: Ints) -> int:
+        """How many of the coming points it takes for the whole front to be within the gap."""
+        points = np.vstack([shown := self.context.record.point_array(), coming])
+        low, high = 0, len(coming)
+        while low < high:
+            middle = (low + high) // 2
+            if self._true_gap(front, points[: len(shown) + middle]) < gap * (1 - 1e-9):
+                high = middle
+            else:
+                low = middle + 1
+        return high
+
+    def _true_gap(self, front: Ints, points: Ints) -> float:
+        import moocore
+
+        if not len(points):
+            return np.inf
+        low, ranges = front.min(axis=0), np.array(self._ranges(points))
+        return float(moocore.epsilon_additive((points - low) / ranges, ref=(front - low) / ranges))
+
+    def _ranges(self, points: Ints) -> tuple[int, ...]:
+        return self.context.record.evidence(self.context.bounds).ranges(points, points[:0])
+
+    def _close_holes(self, front: Ints) -> None:
+        """Prove, from the known front, that holes are no deeper than they really are."""
+        context, record = self.context, self.context.record
+        points, goal = record.point_array(), context.limits.gap or 0
+        true_gap, ranges = self._true_gap(front, points), np.array(self._ranges(points))
+        allowed = np.inf if true_gap < goal else _CLOSING_PROOFS
+        least = max(goal, true_gap) * (1 + 1e-9 * (true_gap >= goal))
+        while allowed > 0:
+            holes = record.evidence(context.bounds).holes(points, ranges, least, 0.7, 100)
+            before = record.changes
+            for top, depth in zip(holes.tops, holes.depths, strict=True):
+                drop = np.floor(max(least, 0.7 * min(depth, 1e3)) * ranges).astype(np.int64) + 1
+                place = np.where(top == INFINITE, front.max(axis=0) + ranges, top - drop)
+                if not len(
+                    record.proofs.boxes.at_least(
+                        np.where(top == INFINITE, context.bounds.upper, place + 1)
+                    )
+                ):
+                    proof = np.minimum(proof_above(place, front, ranges), context.bounds.upper)
+                    record.add_proof(tuple(proof.tolist()), True)
+            if record.changes == before:
+                return
+            allowed -= record.changes - before

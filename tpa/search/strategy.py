@@ -1,0 +1,116 @@
+"""What a way of searching offers to the scheduler. A strategy knows no other strategy."""
+
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, ClassVar, Literal, NamedTuple
+
+import numpy as np
+
+from tpa.search.context import Context
+from tpa.search.events import Steering
+from tpa.search.picture import PROGRESS, Hole, HoleKey, Picture
+from tpa.solvers.contract import EffortSpentError, Hyperplane
+from tpa.solvers.known import ProofPool
+from tpa.solvers.solver import Solver
+
+
+class Task(NamedTuple):
+    """One piece of work."""
+
+    solve: Callable[[Solver], Any]
+    """The slow part. Workers run it side by side, so it may change only what is `Known`."""
+    finish: Callable[[Any], None]
+    """Takes in what `solve` returned, and reports to the record."""
+
+
+class Strategy(ABC):
+    """One way of searching. Only `Task.solve` runs outside the search's lock."""
+
+    aim: ClassVar[Literal["points", "picture", "shortcut"]]
+    """What it is for. A shortcut limits its own work, and goes first whenever it has a task."""
+    activity: ClassVar[str]
+    """What the page says while it has most of the time."""
+    task_seconds: float = 0.02
+    """About what its first task costs. Cheaper strategies are tried sooner."""
+    holes_a_task: float = 1
+    """About how many holes one of its tasks can help."""
+    last_resort_if_linear: ClassVar[bool] = False
+    """It starts without a basis, so on a linear programme it waits until no other has a task."""
+
+    def __init__(self, context: Context, picture: Picture) -> None:
+        self.context, self.picture = context, picture
+
+    @classmethod
+    def for_search(cls, context: Context, picture: Picture) -> Sequence["Strategy"]:
+        """As many as suit this search: usually one, or one for each engine."""
+        return [cls(context, picture)]
+
+    @abstractmethod
+    def next_task(self) -> Task | None:
+        """`None` if it has nothing to do at present."""
+
+    @property
+    def open_boxes(self) -> int:
+        """How many regions it knows to be still open, for the progress line."""
+        return 0
+
+    @property
+    def steering(self) -> Steering | None:
+        """Its progress in the user's region, if it is the one to say."""
+        return None
+
+
+class HoleStrategy(Strategy):
+    """A strategy that takes one hole of the picture at a time, and looks or proves in it."""
+
+    aim = "picture"
+    attempts: float = 1
+    """How often it tries a hole that it has not helped."""
+
+    def __init__(self, context: Context, picture: Picture) -> None:
+        super().__init__(context, picture)
+        self.failures: Counter[HoleKey] = Counter()
+
+    @abstractmethod
+    def work(self, hole: Hole, solver: Solver) -> Hyperplane | None:
+        """Add solutions and proofs to what is known. Returns a hyperplane, if it has proved one."""
+
+    def suits(self, hole: Hole) -> bool:
+        return True
+
+    def has_helped(self, hole: Hole, plane: Hyperplane | None) -> bool:
+        """Whether a known solution, or this hyperplane, takes away enough of the hole's depth."""
+        known, query = self.context.known, hole.query
+        pool = ProofPool(len(query.anchor))
+        if plane:
+            pool.add_plane(plane)
+        best, floor = known.best_in(query), pool.floor(query, False)
+        filled = best is not None and query.level(known.point(best)) <= -PROGRESS * hole.depth
+        return filled or bool(floor and floor.level >= -(1 - PROGRESS) * hole.depth)
+
+    def next_task(self) -> Task | None:
+        if self.context.record.full or not (hole := self.picture.take(self._failures)):
+            return None
+        return Task(partial(self._solve, hole), partial(self._finish, hole))
+
+    def _failures(self, hole: Hole) -> float:
+        count = self.failures.get(hole.key, 0)
+        return count if count < self.attempts and self.suits(hole) else np.inf
+
+    def _solve(self, hole: Hole, solver: Solver) -> Hyperplane | None:
+        try:
+            plane = self.work(hole, solver)
+        except EffortSpentError:
+            return None
+        return plane if plane and self.context.known.add_plane(plane) else None
+
+    def _finish(self, hole: Hole, plane: Hyperplane | None) -> None:
+        record = self.context.record
+        if plane:
+            record.add_plane(plane)
+        if self.picture.settle(hole):
+            record.solves += 1
+        else:
+            self.failures[hole.key] += 1

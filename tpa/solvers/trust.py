@@ -1,0 +1,88 @@
+"""Whether a model's numbers are within what a floating-point solver can be believed on."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tpa.presolve.reduced import ReducedModel
+from tpa.solvers.traits import Traits
+
+
+class Excess(NamedTuple):
+    """The number that is furthest past a solver's limits of trust."""
+
+    factor: float
+    """How many times the limit it is."""
+    cause: str
+    """A clause that names the row or objective, the number and the limit."""
+    remedy: str
+    """A sentence on what to change."""
+    misleads_branching: bool
+    """It multiplies an integer variable, so a solver's rounding of that variable can hide it."""
+
+
+def excesses(model: ReducedModel, solver: Traits) -> list[Excess]:
+    """Every kind of number that is past the solver's limits, the worst first."""
+    found = [*_of_rows(model, solver), *_of_objectives(model, solver), _of_bounds(model, solver)]
+    return sorted((excess for excess in found if excess.factor > 1), reverse=True)
+
+
+def _of_rows(model: ReducedModel, solver: Traits) -> list[Excess]:
+    rows = model.rows
+    if not len(sizes := rows.largest_coefficients):
+        return []
+    i, limit = int(sizes.argmax()), solver.largest_coefficient
+    if rows.continuous_weight[i]:
+        cause = f"{_row(model, i)} has a coefficient {sizes[i]:,.0f} times its continuous ones"
+        remedy = "If that is a big-M, lower it to the most that the row can need."
+    else:
+        cause = (
+            f"counted in its smallest unit, {_row(model, i)} has a coefficient of {sizes[i]:,.0f}"
+        )
+        remedy = "Rounding that constraint's numbers to fewer digits would help."
+    # A row with continuous variables has no unit of its own: they are the measure.
+    sides = abs(np.array([rows.row_lower, rows.row_upper])) / np.maximum(rows.continuous_weight, 1)
+    sides = np.where(np.isfinite(sides), sides, 0).max(axis=0)
+    k = int(sides.argmax())
+    side = f"counted in its smallest unit, {_row(model, k)} has a limit of {sides[k]:,.0f}"
+    return [
+        _excess(sizes[i], limit, cause, remedy, solver, True),
+        _excess(sides[k], solver.largest_value, side, "A larger unit would help.", solver),
+    ]
+
+
+def _of_objectives(model: ReducedModel, solver: Traits) -> list[Excess]:
+    found = []
+    for name, whole, line in zip(model.objective_names, model.whole, model.objectives, strict=True):
+        if not len(sizes := abs(line[line != 0])):
+            continue
+        if whole:
+            size, limit = sizes.max(), solver.largest_coefficient
+            cause = f"counted in its smallest unit, {name!r} has a coefficient of {size:,.0f}"
+            remedy = "Rounding that objective's numbers to fewer digits would help."
+        else:
+            size, limit = sizes.max() / sizes.min(), solver.widest_costs
+            cause = f"{name!r} has a coefficient {size:,.0f} times its smallest"
+            remedy = "If that is a penalty, lower it or make it a constraint."
+        found.append(_excess(size, limit, cause, remedy, solver, whole))
+    return found
+
+
+def _of_bounds(model: ReducedModel, solver: Traits) -> Excess:
+    bounds = abs(np.append(model.rows.lower, model.rows.upper))
+    size = bounds[np.isfinite(bounds)].max(initial=0)
+    cause = f"a variable has a bound of {size:,.0f}"
+    return _excess(size, solver.largest_value, cause, "A tighter bound would help.", solver)
+
+
+def _row(model: ReducedModel, i: int) -> str:
+    return (
+        f"constraint {model.row_names[i]!r}" if i < len(model.row_names) else "a variable's bound"
+    )
+
+
+def _excess(
+    size: float, limit: float, cause: str, remedy: str, solver: Traits, branching: bool = False
+) -> Excess:
+    cause += f", and {solver.title} is reliable only up to {limit:,.0f}"
+    return Excess(size / limit, cause, remedy, branching)
