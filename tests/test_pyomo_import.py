@@ -93,3 +93,13 @@ def test_what_is_not_a_concrete_model():
         Problem.from_pyomo(pyo.AbstractModel())
     with pytest.raises(InputError, match="ConcreteModel, not str"):
         Problem.from_pyomo("model.py")
+
+
+def test_noise_in_a_fixed_value_or_a_constant_reaches_no_row(model):
+    model.take["b"].fix(0.9999999997, skip_validation=True)
+    model.room = pyo.Constraint(expr=0.3 * model.take["a"] + 0.10000000149011612 <= 0.4)
+    problem = Problem.from_pyomo(model)
+    assert limits(problem) == {"one": (-2, 0), "room": (None, Fraction("0.3"))}
+    assert [o.constant for o in problem.objectives] == [6, 6]
+    assert "0.9999999997 as 1 in 'take[b]'" in problem.notes[0]
+    assert model.take["b"].value == 0.9999999997

@@ -2,6 +2,7 @@ import math
 import random
 from fractions import Fraction
 
+import numpy as np
 import pytest
 
 import tpa
@@ -162,3 +163,81 @@ def test_a_table_of_present_values_is_solved_without_a_flag(tmp_path):
     expected = [pytest.approx((float(a), b), rel=1e-10) for a, b in sorted(enumerated_front(true))]
     assert sorted(point.values for point in tpa.solve(problem).points) == expected
     assert problem.approximate
+
+
+def as_read(coefficients, limit, integer=True):
+    """A row's coefficients and limit once the model is built, and the model's notes."""
+    problem = tpa.Problem.from_arrays(
+        [[1] * len(coefficients)] * 2,
+        integrality=integer,
+        constraints=([coefficients], None, limit),
+    )
+    [row] = problem.constraints
+    return [*row.terms.coefficients, row.upper], problem.notes
+
+
+def single(value):
+    return float(np.float32(value))
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        single,
+        lambda value: float(f"{single(value):.12g}"),
+        lambda value: float(value + Fraction("1000.1")) - 1000.1,
+        lambda value: float(value + Fraction("765432.19")) - 765432.19,
+    ],
+    ids=["single", "single printed", "difference", "difference of large numbers"],
+)
+def test_deeper_noise_is_dropped_with_a_note(spoil):
+    dice = random.Random(1)
+    for _ in range(60):
+        meant = [Fraction(dice.randint(1, 999), 100) for _ in range(4)]
+        *coefficients, limit = given = list(map(spoil, meant))
+        found, notes = as_read(coefficients, limit)
+        assert found == meant, given
+        assert bool(notes) == (list(map(literal, given)) != meant)
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda dice: dice.randint(1, 10**14) / 100,
+        lambda dice: 10 ** dice.randint(5, 12) + 0.01,
+        lambda dice: dice.randint(1, 10**6) / 2 ** dice.randint(7, 12),
+        lambda dice: 1 - 2.0 ** -dice.randint(7, 22),
+        lambda dice: float(dice.randint(1, 99) - Fraction(1, 10 ** dice.randint(3, 11))),
+        lambda dice: float(f"{dice.randint(1, 99)}e-14"),
+        lambda dice: math.sqrt(dice.uniform(2, 1e6)),
+    ],
+    ids=["money", "a cent more", "binary", "binary margin", "margin", "tiny", "irrational"],
+)
+def test_a_limit_that_is_meant_is_kept(make):
+    dice = random.Random(2)
+    for limit in (make(dice) for _ in range(60)):
+        assert as_read([1, 2], limit) == ([1, 2, literal(limit)], ())
+
+
+def test_what_is_left_of_zero_is_zero_and_a_sum_of_singles_is_met():
+    assert as_read([1, 2], 0.3 - 0.1 - 0.2)[0] == [1, 2, 0]
+    assert as_read([1, 1000.3 - 1000.1 - 0.2], 4)[0] == [1, 4]
+    prices = [single(123.45), single(678.91)]
+    assert as_read(prices, sum(prices))[0][-1] == Fraction("802.36")
+
+
+@pytest.mark.parametrize(
+    ("bound", "ends"),
+    [
+        ("x = 0.9999999997", (1, 1)),
+        ("x = 2.0000003", (2, 2)),
+        ("x = -3e-11", (0, 0)),
+        ("x <= 2.9999999997", (0, 3)),
+        ("x <= 2.999999", (0, Fraction("2.999999"))),
+        ("x = 0.999", (Fraction("0.999"),) * 2),
+    ],
+)
+def test_a_whole_variable_s_bound_that_a_solver_computed(tmp_path, bound, ends):
+    problem = model(tmp_path, f"min\n a: x\n b: - x\nst\nbounds\n {bound}\ngen\n x\nend")
+    assert (problem.variables[0].lower, problem.variables[0].upper) == ends
+    assert bool(problem.notes) == isinstance(ends[1], int)

@@ -78,6 +78,9 @@ class Contents:
     approximate: bool = False
     typed: bool = False
     """No tool signed the file, so a limit of 0.9999999999999999 may be meant."""
+    recoveries: int = 0
+    """How many computed numbers were read as simpler ones."""
+    first_recovery: str = ""
 
     def note(self, text: str) -> None:
         if text not in self.notes:

@@ -7,11 +7,14 @@ from tpa.formats import lp_comments, lp_sections
 from tpa.formats.attributes import ATTRIBUTES, note_short_numbers, objective_sense
 from tpa.formats.contents import Formula, SwitchedRow, linear_function
 from tpa.formats.draft import Draft
+from tpa.formats.lp_labels import with_labels
 from tpa.formats.lp_last_rows import with_last_rows_as_objectives
 from tpa.formats.lp_names import odd_names
 from tpa.formats.lp_phrases import Phrases, limits_of
+from tpa.formats.lp_strays import warn_of_strays
 from tpa.formats.lp_tokens import Tokens
-from tpa.model.exact import Number, exact
+from tpa.formats.recovery import moved
+from tpa.model.exact import Number
 from tpa.model.parts import Constraint, Objective, Sense
 from tpa.model.problem import MAX_OBJECTIVES
 from tpa.system.errors import InputError
@@ -38,7 +41,7 @@ def parse(text: str) -> Draft:
     """The model, which has at least one objective, if only an empty one."""
     draft = Draft()
     writer = lp_sections.writer_of(text)
-    lines = lp_sections.split(text, writer)
+    lines = list(with_labels(lp_sections.split(text, writer), writer, draft.note))
     if writer != "gurobi":
         lines = [_spaced(line) for line in lines]
     parser = _Parser(Tokens(lines, odd_names(lines, writer, draft.note)), draft, writer)
@@ -48,6 +51,7 @@ def parse(text: str) -> Draft:
         parser.read_sections()
     except InputError as error:
         raise InputError(f"line {parser.tokens.line}: {error}") from None
+    warn_of_strays(draft, parser.named_once)
     draft.name_the_unnamed()
     lp_comments.restore(draft, text)
     note_short_numbers(draft, text)
@@ -156,7 +160,7 @@ class _Parser(Phrases):
         if not sides or self.tokens.current.kind == "relation":
             sides.append((self.relation(), self.value()))
         limits = {
-            side: None if value is None else exact(value - constant)
+            side: moved(self.draft, value, constant, name)
             for side, value in limits_of(sides).items()
         }
         return Constraint(name, terms, limits.get("lower"), limits.get("upper"))

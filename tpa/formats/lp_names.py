@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Sequence
 
 from tpa.formats.lp_sections import LISTS, LpLine, Writer
-from tpa.formats.lp_tokens import LABEL, NAME, TOKEN
+from tpa.formats.lp_tokens import NAME, TOKEN
 from tpa.formats.numbers import UNSIGNED, shown
 
 _ORDINARY = re.compile(
@@ -25,9 +25,8 @@ def odd_names(lines: Sequence[LpLine], writer: Writer, note: Callable[[str], Non
     bounded: set[str] = set()
     listed: set[str] = set()
     for line in lines:
-        label = LABEL.match(line.text) if ":" in line.text else None
         words = listed if line.section in LISTS else bounded if line.section == "bounds" else used
-        words.update(line.text[label.end() if label else 0 :].split())
+        words.update(line.text.split())
     everything = used | bounded | listed
     odd = {word for word in everything if not _ORDINARY.fullmatch(word)}
     if not odd:

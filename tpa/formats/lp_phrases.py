@@ -21,6 +21,8 @@ class Phrases:
         self.tokens = tokens
         self.draft = draft
         self.writer = writer
+        self.named_once: dict[int, int] = {}
+        """By column, the line of each variable that has been named only once."""
 
     def repeated(self, column: int) -> None:
         """Gurobi lets variables share a name, and otherwise mentions none twice in one place."""
@@ -84,6 +86,8 @@ class Phrases:
                 self.repeated(column)
                 value += coefficients[column]
             coefficients[column] = value
+            if not value:  # "0 x" only declares x
+                self.named_once.pop(column, None)
         return Terms.of(coefficients), exact(constant)
 
     def at_term(self) -> bool:
@@ -101,13 +105,16 @@ class Phrases:
         name = self.tokens.take().text
         column = self.draft.columns.get(name)
         if column is not None:
+            self.named_once.pop(column, None)
             return column
         # "1,5 x" and "1.2.3 x" would otherwise be read as a number and a variable.
         if name[0] in ",." or name.lower() in ("nan", *_INFINITE):
             raise InputError(f"{shown(name)} is neither a number nor a name; write 1234.5")
         if name[0] == "(" and ")" not in name:
             raise InputError(f"the bracket in {shown(name)} is not supported; multiply it out")
-        return self.draft.declare(Variable(name, integer=False))
+        column = self.draft.declare(Variable(name, integer=False))
+        self.named_once[column] = self.tokens.line
+        return column
 
     def sign(self) -> int:
         sign = 1

@@ -43,12 +43,12 @@ _SIGNATURES: dict[Writer, re.Pattern[str]] = {
     ),
 }
 _BLOCK_COMMENT = re.compile(r"\\\*[^\\]*?\*\\")
-# Gurobi leaves a backslash in a name.
+# Gurobi leaves a backslash in a name, and docplex in an objective's.
 _COMMENT_AFTER_SPACE = re.compile(r"(?<!\S)\\.*")
 _WORD = re.compile(r"(?<![^\s:<>=+\-*])[^\s:<>=+\-*]++(?!\s*+:)")
 _ENDS_IN_NUMBER = re.compile(r"(?<![^\s=+-])[0-9.]+$")
 _RELATIONS = tuple("<>=≤≥")
-_SIGNS = tuple("+-−")
+SIGNS = tuple("+-−")
 
 
 class LpLine(NamedTuple):
@@ -58,6 +58,8 @@ class LpLine(NamedTuple):
     opens: bool
     text: str
     """Without comments and heading."""
+    label: str = ""
+    """The name of the row or objective that starts here, once it is split off the text."""
 
 
 def is_keyword(name: str) -> bool:
@@ -84,7 +86,8 @@ def _without_comments(text: str, writer: Writer) -> Iterator[tuple[int, str]]:
     text = _BLOCK_COMMENT.sub(lambda comment: "\n" * comment[0].count("\n"), text)
     for number, line in enumerate(text.split("\n"), 1):
         if "\\" in line:
-            line = _COMMENT_AFTER_SPACE.sub("", line) if writer == "gurobi" else line.split("\\")[0]
+            in_name = writer == "gurobi" or (writer and ": Priority=" in line)
+            line = _COMMENT_AFTER_SPACE.sub("", line) if in_name else line.split("\\")[0]
         if line and not line.isspace():
             yield number, line.rstrip()
 
@@ -143,7 +146,7 @@ class _Splitter:
         opens_terms = section in ("min", "max") or (
             section in ("rows", "bounds") and not indented and not self.is_variable(word)
         )
-        if before.endswith(_SIGNS) or (rest.startswith(_SIGNS) and not opens_terms):
+        if before.endswith(SIGNS) or (rest.startswith(SIGNS) and not opens_terms):
             return True
         if self.section in LISTS:
             return not indented and self.is_listed_name(word, position)

@@ -20,8 +20,6 @@ TOKEN = re.compile(
     |(?P<quadratic>[*^\[\]])""",
     re.VERBOSE,
 )
-# Whatever stands alone before a colon names a row, as in "max-load:" or "2nd:".
-LABEL = re.compile(r"\s*+((?:\[[^\s\[\]]*+\]|[^\s:])++)\s*+:")
 
 
 class Token(NamedTuple):
@@ -55,13 +53,12 @@ class Tokens:
 
 def _tokens(lines: Iterable[LpLine], odd_names: Collection[str]) -> Iterator[Token]:
     number = 1
-    for number, section, opens, text in lines:
+    for number, section, opens, text, label in lines:
         if opens:
             yield Token("section", section, number)
-        if ":" in text and (label := LABEL.match(text)):
-            yield Token("name", label[1], number)
+        if label:
+            yield Token("name", label, number)
             yield Token("colon", ":", number)
-            text = text[label.end() :]
         for word in text.split() if odd_names else [text]:
             if word in odd_names:
                 yield Token("name", word, number)

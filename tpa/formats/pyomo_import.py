@@ -6,10 +6,12 @@ import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap
 from pyomo.core.base.block import BlockData
 from pyomo.core.base.component import ActiveComponent
+from pyomo.core.expr.visitor import replace_expressions
 from pyomo.repn import generate_standard_repn
 
 from tpa.formats.draft import Draft, located
-from tpa.model.exact import Number, exact, literal
+from tpa.formats.recovery import moved, recovered
+from tpa.model.exact import Number, exact, literal, plain
 from tpa.model.parts import Constraint, Objective, Terms, Variable
 from tpa.model.problem import Problem
 from tpa.system.errors import InputError
@@ -46,14 +48,27 @@ class _Copier:
     def __init__(self, model: BlockData) -> None:
         self.draft = Draft(name="model" if model.name == "unknown" else model.name.strip("'"))
         self.columns = ComponentMap()
+        self.fixed_values: dict[int, float] = {}
+        """By a fixed variable's id, the value that its own stands for, where the two differ."""
         for variable in model.component_data_objects(pyo.Var, active=True):
             self.column(variable)
 
     def column(self, variable: Any) -> int:
         if variable not in self.columns:
             with located(f"variable {variable.name!r}"):
-                self.columns[variable] = self.draft.declare(_variable(variable))
+                self.columns[variable] = self.draft.declare(
+                    self.fixed(variable) if variable.fixed else _variable(variable)
+                )
         return self.columns[variable]
+
+    def fixed(self, variable: Any) -> Variable:
+        if variable.value is None:
+            raise InputError("it is fixed but has no value")
+        given = exact(variable.value)
+        value = recovered(self.draft, given, variable.name, whole=variable.is_integer())
+        if value != given:
+            self.fixed_values[id(variable)] = plain(value)
+        return Variable(variable.name, value, value, variable.is_integer())
 
     def objective(self, objective: Any) -> None:
         with located(f"objective {objective.name!r}"):
@@ -72,7 +87,8 @@ class _Copier:
                 raise _unreadable(error) from None
             terms, constant = self.linear(body)
             lower, upper = (
-                None if v is None else exact(literal(v) - constant) for v in (low, high)
+                None if v is None else moved(self.draft, literal(v), constant, row.name)
+                for v in (low, high)
             )
             self.draft.constrain(Constraint(row.name, terms, lower, upper))
 
@@ -80,6 +96,8 @@ class _Copier:
         if expression is None:
             raise InputError("it has no expression")
         try:
+            if self.fixed_values:
+                expression = replace_expressions(expression, self.fixed_values)
             form = generate_standard_repn(expression, quadratic=False)
         except (ValueError, ArithmeticError) as error:
             raise _unreadable(error) from None
@@ -90,11 +108,6 @@ class _Copier:
 
 
 def _variable(variable: Any) -> Variable:
-    if variable.fixed:
-        if variable.value is None:
-            raise InputError("it is fixed but has no value")
-        value = exact(variable.value)
-        return Variable(variable.name, value, value, variable.is_integer())
     if not variable.is_integer() and not variable.is_continuous():
         raise InputError("its domain must be a range of integers or of real numbers")
     try:
