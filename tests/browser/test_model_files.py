@@ -59,3 +59,15 @@ def test_computed_numbers_need_no_answer_but_may_be_rounded_further(app):
     app.choose("Round the coefficients to", "2 decimals")
     shows(app, "Rounded 1 coefficient")
     assert downloaded(app).objectives[0].terms.coefficients[0] == Fraction("5.13")
+
+
+def test_any_objective_can_be_turned_round(app):
+    page = app.open("/Instances")
+    drop(
+        app, "plan.mps", samples.MPS.replace("OBJSENSE\n MAX\n", ""), then="does not say which way"
+    )
+    for name in ("f1", "f2"):
+        page.get_by_role("radiogroup", name=name).get_by_text("Maximise").click()
+        shows(app, f"Maximise {name}")
+    expect(page.get_by_text("does not say which way")).to_have_count(0)
+    assert enumerated_front(downloaded(app)) == samples.FRONT

@@ -155,8 +155,61 @@ def test_fixed_layout_with_spaces_in_names(tmp_path):
         (ending("BOUNDS\n UP B x9 1"), "line 20: there is no variable 'x9'"),
         (ending("BOUNDS\n XX B x1 1"), "line 20: 'XX' is not a type of bound"),
         (samples.MPS.replace("ENDATA\n", ""), "cut short"),
+        (samples.MPS + "BOUNDS\n UP B x1 0\n", "line 20: the section BOUNDS comes after"),
+        (samples.MPS + "NAME q\nQSECTION f1\n x1 x1 2\nENDATA", "line 21: the section QSECTION"),
     ],
 )
 def test_refusals_name_the_cause_and_the_line(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         model(tmp_path, text)
+
+
+CLASSIC = """NAME          OLD
+ROWS
+ N  COST      $ euros, net
+ N  $GAIN     $ a name may start with one too
+ G  LOAD
+COLUMNS
+              $ the fleet
+    BIG_VAN   COST                 3   $GAIN               -6
+              LOAD                 2   $ pallets
+    $BIKE     COST                 1   $per day
+              $GAIN               -1   LOAD                 1
+RHS
+              LOAD                 3   $ at least
+BOUNDS
+ UI           BIG_VAN              1   $ hired
+ BV           $BIKE
+ENDATA
+IMPORTANCES
+BIG_VAN       2
+"""
+
+
+@pytest.mark.parametrize("van", ["BIG_VAN", "BIG VAN"])
+def test_classic_comments_blank_names_and_text_after_the_end(tmp_path, van):
+    problem = model(tmp_path, CLASSIC.replace("BIG_VAN", van))
+    assert bounds(problem) == {van: (0, 1, True), "$BIKE": (0, 1, True)}
+    assert enumerated_front(problem) == {(4, -7)}
+    assert "from 'IMPORTANCES' on line 18" in problem.notes[0]
+
+
+def test_a_variable_that_may_be_something_else_is_warned_of(tmp_path):
+    for old, new, name in (("RHS\n", "", "RHS"), ("x2 capacity", "*x2 capacity", "*x2")):
+        notes = model(tmp_path, samples.MPS.replace(old, new)).notes
+        assert notes[0].startswith(f"Warning: '{name}' on line")
+
+
+def test_directions_that_the_file_does_not_give_are_warned_of_until_one_is_set(tmp_path):
+    unstated = samples.MPS.replace("OBJSENSE\n MAX\n", "")
+
+    def warns(text, **options):
+        return any("--maximize" in note for note in model(tmp_path, text, **options).notes)
+
+    assert warns(unstated) and warns(unstated, maximize=["x1"])
+    assert not warns(unstated, maximize=["f2"]) and not warns(unstated, minimize=["f2"])
+    assert not warns(samples.MPS) and not warns("*SENSE:Minimize\n" + unstated)
+    assert not warns(unstated.replace("N f2", "N f2 1 -1 0 0"))
+    single = unstated.replace("N f2", "G f2")
+    assert warns("* Problem: p\n* Class: MIP\n" + single, maximize=["x1"])
+    assert not warns(single, maximize=["x1"])

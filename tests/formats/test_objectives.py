@@ -116,3 +116,19 @@ def test_last_rows_stay_constraints_if_anything_else_gives_the_objectives(tmp_pa
     assert len(model(tmp_path, LAST_ROWS, maximize=["c2", "c3"]).constraints) == 3
     (tmp_path / "X_obj").write_text("2\n3 3\n1 0 0\n0 1 0\n")
     assert len(model(tmp_path, LAST_ROWS, "X.lp").constraints) == 3
+
+
+def test_a_name_s_kind_may_always_be_given(tmp_path):
+    problem = model(tmp_path, single(), minimize=["row:room"], maximize=["Variable:X1"])
+    assert [o.name for o in problem.objectives[1:]] == ["x1", "room"]
+    assert "no row 'x1'" in refusal(tmp_path, single(), minimize=["row:x1"])
+    assert "chosen twice" in refusal(tmp_path, single(), minimize=["row:room", "room"])
+    clash = samples.LP.replace("f2", "x1")
+    turned = model(tmp_path, clash, minimize=["objective:x1"])
+    assert [o.sense for o in turned.objectives] == ["max", "min"]
+    assert "write 'objective:x1'" in model(tmp_path, clash, minimize=["x1"]).notes[-1]
+
+
+def test_last_rows_as_objectives_can_be_turned_round(tmp_path):
+    problem = model(tmp_path, LAST_ROWS, minimize=["f2"])
+    assert ([o.sense for o in problem.objectives], len(problem.constraints)) == (["max", "min"], 1)

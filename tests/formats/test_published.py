@@ -1,11 +1,13 @@
 """Other tools' files give the fronts that were published with them."""
 
+import argparse
 import json
 
 import pytest
 
 import tpa
 from tests.conftest import SHARED
+from tpa.cli.reading import add_model_arguments, read_model
 from tpa.formats import read
 from tpa.formats.front import read_front
 from tpa.formats.recognise import load_files
@@ -51,9 +53,11 @@ def test_every_benchmark_file_and_small_front(shared):
 def test_reported_files(shared):
     folder = shared / "reported"
     cases = json.loads((folder / "expected.json").read_text())
+    add_model_arguments(parser := argparse.ArgumentParser())
     for name, case in cases.items():
-        if case["group"] == "files":
-            problem = read(*(folder / file for file in (name, case.get("with")) if file))
+        if case["group"] in ("files", "reading", "senses"):
+            files = [str(folder / file) for file in (name, case.get("with")) if file]
+            problem = read_model(parser.parse_args([*files, *case.get("flags", [])]))
             expected = [pytest.approx(point) for point in sorted(case["front"])]
             assert (solved(problem), problem.approximate) == (expected, False), name
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from tpa.formats.draft import Draft
+from tpa.formats.draft import HOW_TO_MAXIMISE, Draft
 from tpa.formats.numbers import shown
 from tpa.model.exact import Number
 from tpa.model.parts import Sense
@@ -11,6 +11,7 @@ from tpa.model.parts import Sense
 ATTRIBUTES = ("priority", "weight", "abstol", "reltol")
 
 _CPLEX_MPS = re.compile(r"\s*+\* ?ENCODING=")
+_GLPK_MPS = re.compile(r"\s*+\* Problem:.*\n\* Class:")
 _SIX_DIGITS = re.compile(r"(?<=[\s+-])(?=[0-9]*\.)[0.]*+[1-9](?:\.?[0-9]){5}(?:e[+-][0-9]+)?(?!\S)")
 
 
@@ -38,16 +39,23 @@ def note_short_numbers(draft: Draft, text: str) -> None:
         )
 
 
-def note_cplex_sense(draft: Draft, text: str) -> None:
-    """For an MPS file with no OBJSENSE. Nothing in it tells whether CPLEX negated an objective."""
-    if not _CPLEX_MPS.match(text) or not draft.objectives:
-        return
+def doubt_senses(draft: Draft, text: str, weighted: bool) -> None:
+    """Warn where an MPS file may lack OBJSENSE because its writer cannot state directions."""
+    if _CPLEX_MPS.match(text) and draft.objectives:
+        _note_cplex_sense(draft)
+    elif _GLPK_MPS.match(text) or (len(draft.objectives) > 1 and not weighted):
+        draft.senses_assumed = True
+
+
+def _note_cplex_sense(draft: Draft) -> None:
+    """Nothing in the file tells whether CPLEX negated an objective."""
     first, *others = draft.objectives
     if others:
         draft.note(
             "Warning: CPLEX wrote this file. If the model maximises, the file is another model and "
             f"the front is wrong: CPLEX negates only the first objective, {shown(first.name)}, and "
-            "leaves the others to be minimised. Save a maximising model as LP instead."
+            "leaves the others to be minimised. Save a maximising model as LP instead, or "
+            f"maximise the others {HOW_TO_MAXIMISE}."
         )
     elif min(first.terms.coefficients, default=0) < 0:
         draft.note(

@@ -10,6 +10,9 @@ from tpa.model.names import unused_name
 from tpa.model.parts import Constraint, Objective, Sense, Terms
 from tpa.system.errors import InputError
 
+OWN = "objective:"
+"""Before a name, it chooses one of the model's own objectives."""
+
 _MOST_COMPARED = 5_000
 
 
@@ -34,43 +37,73 @@ def with_objectives(draft: Draft, maximize: Sequence[str], minimize: Sequence[st
     ]
     if not wanted:
         return draft
-    draft = (draft.plain_reading or draft).copy()
+    draft = _reading(draft, [name for name, _ in wanted]).copy()
     draft.objectives = draft.stated_objectives()
     parts = choices(draft)
-    own = {objective.name: k for k, objective in enumerate(draft.objectives)}
+    own = {OWN + o.name if o.name in parts else o.name: k for k, o in enumerate(draft.objectives)}
+    kinds = dict.fromkeys(own, "objective") | {
+        name: "variable" if isinstance(part, int) else "row" for name, part in parts.items()
+    }
     seen = set()
     for given, sense in wanted:
-        name = _matching(given, [*own, *parts])
+        name = _matching(given, kinds)
         if name in seen:
             raise InputError(f"{shown(name)} is chosen twice; maximise it or minimise it, once")
         seen.add(name)
-        if name in parts:
-            draft.objectives.append(_objective(draft, parts[name], sense))
-        else:
+        if name in own:
             draft.objectives[own[name]] = replace(draft.objectives[own[name]], sense=sense)
+            draft.senses_assumed = False
+            continue
+        draft.objectives.append(_objective(draft, parts[name], sense))
+        if given == name and f"{OWN}{name}" in own:
+            draft.note(
+                f"Warning: the {kinds[name]} {shown(name)} was added as an objective. To set the "
+                f"direction of the objective of that name, write {shown(OWN + name)}."
+            )
     return draft
+
+
+def _reading(draft: Draft, names: list[str]) -> Draft:
+    """Last rows that were taken for objectives are rows again once others are chosen."""
+    if not draft.plain_reading:
+        return draft
+    own = {objective.name for objective in draft.objectives}
+    rows = {row.name for row in draft.plain_reading.constraints} if len(names) > 1 else set()
+    only_senses = all(name.removeprefix(OWN) in own and name not in rows for name in names)
+    return draft if only_senses else draft.plain_reading
 
 
 def _listed(names: Sequence[str]) -> Sequence[str]:
     return [names] if isinstance(names, str) else names
 
 
-def _matching(given: object, names: list[str]) -> str:
-    name = str(given)
-    if name in names:
+def _matching(given: object, kinds: dict[str, str]) -> str:
+    """The choice that is meant. Its kind, as in "row:cost", may always be written before it."""
+    name, names = str(given), list(kinds)
+    if name in kinds:
         return name
+    kind, _, bare = name.partition(":")
+    if (kind := kind.strip().lower()) in ("objective", "row", "variable"):
+        of_kind = {n.removeprefix(f"{kind}:"): n for n in names if kinds[n] == kind}
+        return of_kind[_closest(bare, list(of_kind), kind)]
     if f"row:{name}" in names:
         raise InputError(
             f"{shown(name)} is both a row and a variable; write {shown(f'row:{name}')} or "
             f"{shown(f'variable:{name}')}"
         )
+    return _closest(name, names, "row or variable")
+
+
+def _closest(name: str, names: list[str], what: str) -> str:
+    if name in names:
+        return name
     alike = [other for other in names if other.casefold() == name.strip().casefold()]
     if len(alike) == 1:
         return alike[0]
     close = alike or get_close_matches(name, names[:_MOST_COMPARED])
-    hint = "did you mean {}?" if close else "it has, for example, {}"
+    hint = "did you mean {}?" if close else "it has, for example, {}" if names else "it has none"
     listed = (" or " if close else ", ").join(map(shown, (close or names)[:5]))
-    raise InputError(f"the model has no row or variable {shown(name)}; {hint.format(listed)}")
+    raise InputError(f"the model has no {what} {shown(name)}; {hint.format(listed)}")
 
 
 def _objective(draft: Draft, part: Constraint | int, sense: Sense) -> Objective:

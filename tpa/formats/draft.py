@@ -29,6 +29,7 @@ MAX_NAME = 1_000
 # Fixed variables that tools put into an objective that is constant.
 _PLACEHOLDERS = ("__dummy", "Constant", "Constant0", "ONE_VAR_CONSTANT")
 ROUNDING_OFFER = "; round to N decimals with --decimals N (in Python, decimals=N)"
+HOW_TO_MAXIMISE = "with --maximize NAME (in the app, under Directions)"
 
 
 @contextmanager
@@ -54,6 +55,8 @@ class Draft(Contents):
     """Where a file that may hold too few objectives has them."""
     plain_reading: "Draft | None" = None
     """The same file with its last rows as constraints, if they were taken for objectives."""
+    senses_assumed: bool = False
+    """Neither the file nor the user has said which way its objectives go."""
     _nonzeros: int = 0
 
     def declare(self, variable: Variable) -> int:
@@ -151,6 +154,11 @@ class Draft(Contents):
             raise InputError(f"decimals must be 0 to {MAX_DECIMALS}, not {decimals!r}")
         self._check_objectives()
         draft = self.copy()
+        if self.senses_assumed:
+            draft.note(
+                "Warning: the file does not say which way its objectives go, so they are "
+                f"minimised. If more of one is better, say so {HOW_TO_MAXIMISE}."
+            )
         parts: list[Objective | Constraint] = [*self.objectives, *self.constraints]
         if not (self.verbatim and all(fits_exactly(part.terms) for part in parts)):
             recover_numbers(draft)

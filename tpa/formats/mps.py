@@ -1,13 +1,13 @@
 """MPS and .mop files, free or fixed, in which every N row is an objective."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from tpa.formats.attributes import (
     ATTRIBUTES,
+    doubt_senses,
     is_from_or_tools,
-    note_cplex_sense,
     note_short_numbers,
     objective_sense,
 )
@@ -38,6 +38,11 @@ _SECTIONS = (
 _OPENING = ("NAME", "OBJSENSE", "OBJSENCE", "OBJNAME")
 _FIXED_FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
 _FIXED_LINE = re.compile(r" .{2} .{8}  .{8}  .{12}   .{8}  .{12}")
+_FIXED_COMMENT = re.compile(r"(?:.{14}|.{39})(?=\$)")
+_DOLLAR_WORD = re.compile(r"(?<!\S)\$\S*")
+_BLANK_NAME = " " * 12
+# An entry that starts so has lost its section's heading.
+_SET_NAME = re.compile(r"(?i)(?:rhs|ranges?|rng)_?[0-9v]?")
 
 
 def recognises(head: str) -> bool:
@@ -46,11 +51,11 @@ def recognises(head: str) -> bool:
 
 def parse(text: str) -> Draft:
     try:
-        return _Parser(str.split).read(text)
+        return _Parser(fixed=False).read(text)
     except InputError as error:
         # Only the fixed layout can have spaces in names.
         try:
-            return _Parser(_fixed_fields).read(text)
+            return _Parser(fixed=True).read(text)
         except InputError:
             raise error from None
 
@@ -71,8 +76,9 @@ class _Row:
 
 
 class _Parser:
-    def __init__(self, split: Callable[[str], list[str]]) -> None:
-        self.split = split
+    def __init__(self, fixed: bool) -> None:
+        self.fixed = fixed
+        self.split = _fixed_fields if fixed else str.split
         self.draft = Draft()
         self.sense: Sense = "min"
         self.section = ""
@@ -81,6 +87,8 @@ class _Parser:
         self.line = 0
         self.nonzeros = 0
         self.in_integers = False
+        self.last_column = ""
+        self.text_follows = False
         self.set_names: dict[str, str] = {}
         self.sense_is_stated = False
         self.bounds = BoundsSection(self.draft, self.check_set)
@@ -98,19 +106,23 @@ class _Parser:
         self.finish()
         note_short_numbers(self.draft, text)
         if not self.sense_is_stated:
-            note_cplex_sense(self.draft, text)
+            weighted = any(row.attributes for row in self.rows.values() if row.code == "N")
+            doubt_senses(self.draft, text, weighted)
         return self.draft
 
     def read_line(self, line: str) -> None:
+        if "$" in line and self.section not in ("", *_OPENING):
+            line = self.without_comment(line)
         words = line.split()
         if not words or self.is_comment(line, words):
-            if not self.section and line.upper().startswith("*SENSE:MAX"):  # as PuLP writes it
-                self.sense = "max"
+            if not self.section and line.upper().startswith("*SENSE:"):  # as PuLP writes it
+                self.sense = "max" if line.upper().startswith("*SENSE:MAX") else "min"
+                self.sense_is_stated = True
             return
         keyword = words[0].upper()
         if self.section == "ENDATA":
-            raise InputError(f"expected nothing after 'ENDATA', not {shown(words[0])}")
-        if self.section == "GENCONS" and line[0].isspace() and words[0] in self.draft.columns:
+            self.after_the_end(line, keyword)
+        elif self.section == "GENCONS" and line[0].isspace() and words[0] in self.draft.columns:
             self.entry(self.split(line))
         elif keyword in _SECTIONS and (len(words) == 1 or _is_lazy_level(words)):
             self.section = keyword
@@ -122,8 +134,46 @@ class _Parser:
                 self.opening(words[1:])
         elif self.section in _OPENING:
             self.opening(words)
+        elif self.section == "COLUMNS":
+            self.column(self.with_name(line))
         else:
             self.entry(self.split(line))
+
+    def without_comment(self, line: str) -> str:
+        """A dollar sign starts one where a name could stand, unless it does start a name."""
+        if self.fixed and line[0].isspace():
+            found = _FIXED_COMMENT.match(line)
+            return found[0] if found and not self.is_name(line[found.end() :][:8].strip()) else line
+        for word in _DOLLAR_WORD.finditer(line):
+            before = line[: word.start()].split()
+            if self.section in ("COLUMNS", "RHS", "RANGES"):
+                is_new_name = not before and not self.rows.keys().isdisjoint(line.split()[1:2])
+            else:
+                is_new_name = len(before) == 1 and before[0].upper() not in _SECTIONS
+            if not is_new_name and not self.is_name(word[0]):
+                return line[: word.start()]
+        return line
+
+    def is_name(self, word: str) -> bool:
+        return word in self.rows or word in self.draft.columns
+
+    def after_the_end(self, line: str, keyword: str) -> None:
+        """Collections append notes and hints for a solver. More of a model must not be lost."""
+        if keyword in (*_SECTIONS[:-1], *_UNSUPPORTED, "OBJSENSE") and len(line.split()) <= 2:
+            raise InputError(f"the section {keyword} comes after 'ENDATA'; move it up or delete it")
+        if not self.text_follows:
+            self.text_follows = True
+            self.draft.note(
+                f"The text after 'ENDATA' was ignored, from {shown(line.strip())} on line "
+                f"{self.line}."
+            )
+
+    def with_name(self, line: str) -> list[str]:
+        """The fields of an entry of COLUMNS, where a blank name repeats the one above."""
+        words = self.split(line)
+        if line.startswith(_BLANK_NAME) and len(words) % 2 == 0 and words[0] in self.rows:
+            return [self.last_column, *words] if self.last_column else words
+        return words
 
     def is_comment(self, line: str, words: list[str]) -> bool:
         """An indented star may start a variable's name."""
@@ -147,8 +197,6 @@ class _Parser:
     def entry(self, words: list[str]) -> None:
         if self.section in ("ROWS", "LAZYCONS", "USERCUTS"):
             self.row(words)
-        elif self.section == "COLUMNS":
-            self.column(words)
         elif self.section in ("RHS", "RANGES"):
             self.side(words)
         elif self.section == "BOUNDS":
@@ -189,8 +237,10 @@ class _Parser:
                 raise InputError(f"the marker {shown(marks[-1])} is not supported")
             self.in_integers = marks[1] == "INTORG"
             return
+        self.last_column = words[0]
         column = self.draft.columns.get(words[0])
         if column is None:
+            self.warn_if_doubtful(words[0])
             column = self.draft.declare(Variable(words[0], integer=self.in_integers))
             if self.in_integers:
                 self.bounds.binary_by_default.add(column)
@@ -202,14 +252,23 @@ class _Parser:
         if self.nonzeros > MAX_NONZEROS:
             raise InputError(f"too many non-zeros; the limit is {MAX_NONZEROS:,}")
 
+    def warn_if_doubtful(self, name: str) -> None:
+        if name[0] == "*" and not any(other[0] == "*" for other in self.draft.columns):
+            doubt = "If the line is a comment, start it with the star."
+        elif _SET_NAME.fullmatch(name):
+            doubt = "If it starts the right-hand sides or the ranges, add the section's heading."
+        else:
+            return
+        self.draft.note(
+            f"Warning: {shown(name)} on line {self.line} was read as a variable. {doubt}"
+        )
+
     def pairs(self, words: list[str]) -> Iterator[tuple[str, _Row, str]]:
         if not words:
             raise InputError(f"expected a row and a value in the {self.section} section")
         for i in range(0, len(words), 2):
             name = words[i]
             if name not in self.rows:
-                if i and name[0] == "$":  # a comment
-                    return
                 raise InputError(f"there is no row {shown(name)}")
             if i + 1 == len(words):
                 raise InputError(f"the value for row {shown(name)} is missing")

@@ -48,6 +48,7 @@ def combine(sources: Sequence[Source], drafts: Sequence[Draft]) -> Draft:
         terms = Terms.of({columns[j]: c for j, c in objective.terms})
         model.objectives.append(replace(objective, name=name, terms=terms))
         model.approximate |= file.draft.approximate
+        model.senses_assumed |= file.draft.senses_assumed
         for note in file.draft.notes:
             model.note(note)
     if len({(o.sense, o.terms) for o in model.objectives}) < len(model.objectives):

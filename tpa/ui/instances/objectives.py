@@ -1,22 +1,25 @@
-"""Pick more objectives among a model's rows and variables."""
+"""Set the directions of a model's objectives, and pick more among its rows and variables."""
 
 from itertools import islice
 from typing import NamedTuple
 
 import streamlit as st
 
-from tpa.formats.chosen_objectives import choices
+from tpa.formats.chosen_objectives import OWN, choices
 from tpa.formats.draft import Draft
 from tpa.formats.tables.rules import allowed
-from tpa.model.parts import Constraint
+from tpa.model.parts import Constraint, Objective, Sense
 from tpa.model.problem import MIN_OBJECTIVES
 from tpa.ui.instances.words import aim
 from tpa.ui.text import escape
 
 _MOST_LISTED = 2_000
+_VERBS = {"max": "Maximise", "min": "Minimise"}
 
 
 class Chosen(NamedTuple):
+    """The names for `with_objectives`: of objectives to add, and of those to turn round."""
+
     maximize: tuple[str, ...] = ()
     minimize: tuple[str, ...] = ()
 
@@ -25,8 +28,38 @@ class Chosen(NamedTuple):
 
 
 def ask(draft: Draft, key: str) -> Chosen:
+    stated = draft.stated_objectives()
+    above = st.container()
+    added = _ask_for_more(draft, key, enough=len(stated) >= MIN_OBJECTIVES)
+    if len(stated) + len(added.names()) < MIN_OBJECTIVES or not stated:
+        return added
+    with above:
+        turned = _ask_directions(stated, key)
+    return Chosen(added.maximize + turned.maximize, added.minimize + turned.minimize)
+
+
+def _ask_directions(stated: list[Objective], key: str) -> Chosen:
+    """The objectives whose direction now differs from the file's."""
+    turned: dict[Sense, tuple[str, ...]] = {"max": (), "min": ()}
+    st.markdown("**Directions**")
+    with st.container(horizontal=True, gap="medium"):
+        for objective in stated:
+            sense = st.segmented_control(
+                escape(objective.name),
+                list(turned),
+                default=objective.sense,
+                required=True,
+                format_func=_VERBS.__getitem__,
+                key=f"upload_direction_{objective.name}_{key}",
+                persist_state="session",
+            )
+            if sense != objective.sense:
+                turned[sense] += (OWN + objective.name,)
+    return Chosen(turned["max"], turned["min"])
+
+
+def _ask_for_more(draft: Draft, key: str, enough: bool) -> Chosen:
     """In view if the model has too few objectives, and folded away if it has enough."""
-    enough = len(draft.stated_objectives()) >= MIN_OBJECTIVES
     if enough and (not draft.objectives_line or draft.plain_reading):
         return Chosen()
     parts = choices(draft)
