@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 
 from tpa.formats.lp_sections import SIGNS, LpLine, Writer
 from tpa.formats.numbers import UNSIGNED, shown
@@ -22,11 +23,21 @@ def with_labels(
     lines: Sequence[LpLine], writer: Writer, note: Callable[[str], None]
 ) -> Iterator[LpLine]:
     """The lines, each with the name at its start moved from its text to its label."""
+
+    @cache
+    def variables() -> set[str]:
+        rest = (line for line in lines if line.section not in ("min", "max"))
+        return {word for line in rest for word in line.text.split()}
+
     before = LpLine(0, "", True, "")
     for line in lines:
         if ":" in line.text and (found := _label(line, before, writer)):
             line = line._replace(label=found[1].rstrip(), text=line.text[found.end() :])
-            if not writer and _may_end_a_term(line, before, lines):
+            if (
+                not writer
+                and _may_end_a_term(line, before)
+                and line.label.split()[0] in variables()
+            ):
                 note(
                     f"Warning: {shown(line.label)} on line {line.number} was read as an "
                     "objective's name. If its first word belongs to the term above, move it there."
@@ -53,11 +64,8 @@ def _label(line: LpLine, before: LpLine, writer: Writer) -> re.Match[str] | None
     return found if line.section == "rows" and _ENDS_A_ROW.search(before.text[-_ENDING:]) else None
 
 
-def _may_end_a_term(line: LpLine, before: LpLine, lines: Sequence[LpLine]) -> bool:
+def _may_end_a_term(line: LpLine, before: LpLine) -> bool:
     """Whether "+ 100" above and "van count:" below could be "+ 100 van" and then "count:"."""
-    words = line.label.split()
-    if len(words) != 2 or line.section not in ("min", "max") or line.opens:
+    if line.section not in ("min", "max") or line.opens or len(line.label.split()) != 2:
         return False
-    return bool(_ENDS_IN_CONSTANT.search(before.text[-_ENDING:])) and any(
-        words[0] in other.text.split() for other in lines if other.section not in ("min", "max")
-    )
+    return bool(_ENDS_IN_CONSTANT.search(before.text[-_ENDING:]))

@@ -89,6 +89,7 @@ class _Parser:
         self.in_integers = False
         self.last_column = ""
         self.text_follows = False
+        self.has_starred_name = False
         self.set_names: dict[str, str] = {}
         self.sense_is_stated = False
         self.bounds = BoundsSection(self.draft, self.check_set)
@@ -253,7 +254,8 @@ class _Parser:
             raise InputError(f"too many non-zeros; the limit is {MAX_NONZEROS:,}")
 
     def warn_if_doubtful(self, name: str) -> None:
-        if name[0] == "*" and not any(other[0] == "*" for other in self.draft.columns):
+        if name[0] == "*" and not self.has_starred_name:
+            self.has_starred_name = True
             doubt = "If the line is a comment, start it with the star."
         elif _SET_NAME.fullmatch(name):
             doubt = "If it starts the right-hand sides or the ranges, add the section's heading."

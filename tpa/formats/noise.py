@@ -76,12 +76,12 @@ def without_noise(value: Number, printing_error: Number, drift: Number = _DRIFT)
             return simple
     if digits < _COMPUTED_DIGITS:
         return None
-    for error, chance in ((drift, COINCIDENCE / 100), (_CANCELLATION, COINCIDENCE)):
-        simple = _decimal_within(value, size * error, chance)
+    for share, chance in ((drift, COINCIDENCE / 100), (_CANCELLATION, COINCIDENCE)):
+        simple = _decimal_within(value, size * share, chance)
         if simple and simple != value and not is_margin(simple - value):
             # The error of a difference is about one unit of its last bit.
             bits = int(size / magnitude(simple - value)).bit_length() + 2
-            if error == drift or _has_bits(value, bits, printing_error):
+            if share == drift or _has_bits(value, bits, printing_error):
                 return simple
     return None
 

@@ -93,7 +93,9 @@ def _may_be_long(value: Number | None) -> bool:
     if type(value) is not Fraction:
         return False
     # A binary fraction has many digits for the size of its numerator.
-    return abs(value.numerator) > 10**7 or value.denominator % 128 == 0
+    return abs(value.numerator) > 10**7 or (
+        value.denominator > 64 and value.denominator.bit_count() == 1
+    )
 
 
 @lru_cache(maxsize=2**14)
