@@ -1,6 +1,7 @@
 """One list of projects, laid out in the many ways that planners keep it. All synthetic."""
 
 import statistics
+from functools import partial
 from itertools import zip_longest
 
 from tests.formats.books import Formula, Page
@@ -80,6 +81,21 @@ def beside(name, side, left=False):
     kind(name, rows)
 
 
+def with_panel(items, extra, heading):
+    """The table below reaches the panel, so no column is empty all the way down."""
+    wide = [[n, item[0], item[2] - 9, 0.5, 7 * n, n % 2] for n, item in enumerate(items, 1)]
+    main = [
+        HEADER,
+        *items,
+        [],
+        *heading,
+        ["No", "Name", "Benefit", "Share", "ROI", "Passed"],
+        *wide,
+    ]
+    panel = [["Settings"], *([f"Check {n}", 3 * n] for n in range(len(items) + extra))]
+    return [[*a, *[None] * (6 - len(a)), *b] for a, b in zip_longest(main, panel, fillvalue=[])]
+
+
 def headed(name, *header, merged=()):
     kind(name, lambda items: Page([*header, *items], list(merged)))
 
@@ -133,6 +149,20 @@ below(
     ["Available", 400, 100, 25],
 )
 below("limits after a sum", lambda i: summary("Kokku", i), ["Piir", 100, 90, 5], may_ask=True)
+for word in ("Minimum requirement", "Required", "Daily needs", "Minimum", "Mindestbedarf"):
+    below(f"last row {word}", lambda items, word=word: [word, *items[1][1:]], may_ask=True)
+kind("requirements first", lambda items: [HEADER, ["Required", 50, 100, 3], *items], may_ask=True)
+below("an intake", ["Recommended intake for adults", 50, 300, 3], may_ask=True)
+below("a least and a most", ["Min", 40, 100, 3], ["Max", 400, 200, 8], may_ask=True)
+below(
+    "an average by formula", lambda i: by_formula("Typical", i, 2, "=AVERAGE({c}{a}:{c}{b})", mean)
+)
+below(
+    "a rounded average",
+    lambda i: summary("Average project", i, lambda v: round(mean(v))),
+    may_ask=True,
+)
+below("a stale average", lambda items: summary("Avg.", items[1:], mean), may_ask=True)
 below("a median", lambda items: summary("Mediaan", items, statistics.median), may_ask=True)
 below("footnotes", [], ["* Costs are estimates"], ["Source: finance, 2026"])
 below("a footnote, with no gap", ["All figures in thousands"])
@@ -192,6 +222,20 @@ beside(
     "as long a table beside",
     lambda items: [["Site", "Cost"], *([f"S{n}", n * n] for n in range(len(items)))],
 )
+beside("results beside", lambda items: [["Benefit", "Cost"], summary("", items[::2])[1:3]])
+beside("all results beside", lambda items: [HEADER[1:], summary("", items[::2])[1:]])
+beside("results on the left", lambda items: [HEADER[1:], summary("", items[::2])[1:]], True)
+beside("named results beside", lambda items: [[None, *HEADER[1:]], summary("Chosen", items[::2])])
+beside(
+    "results and limits beside",
+    lambda _: [[None, *HEADER[1:]], ["Used", 300, 500, 9], ["Limit", 400, 900, 25]],
+)
+for extra in (-3, 1, 2, 3, 6, 30):
+    for heading in ([], [["After grants"]]):
+        kind(
+            f"a panel of {extra} more rows, and a wider table below {heading}",
+            partial(with_panel, extra=extra, heading=heading),
+        )
 beside("settings on the left", lambda _: [["Setting", "Value"], ["Budget", 400], ["Rate", 3]], True)
 
 kind("headings", lambda items: sections(items, lambda name, *_: [[name]]))

@@ -1,5 +1,8 @@
+import random
+
 import pytest
 
+from tests.formats.books import as_csv
 from tests.formats.support import enumerated_front, limits, model, refusal, workbook
 from tpa.formats.tables import templates
 
@@ -128,3 +131,42 @@ def test_the_two_templates_are_one_model(tmp_path):
 )
 def test_refusals_name_the_cell(tmp_path, content, message):
     assert message in refusal(tmp_path, content)
+
+
+def test_costs_that_repeat_or_add_up_are_still_costs(tmp_path):
+    for seed in range(60):
+        dice = random.Random(seed)
+        size, most = dice.randint(3, 6), dice.choice([3, 5, 9])
+        costs = [[[dice.randint(1, most) for _ in range(size)] for _ in range(size)] for _ in "ab"]
+        costs[0][-1] = [sum(column) for column in zip(*costs[0][:-1], strict=True)]
+        rows = []
+        for title, matrix in zip(("Cost", "Hours"), costs, strict=True):
+            rows += [[title], [None, *(f"Task {j}" for j in range(size))]]
+            rows += [*([f"Crew {i}", *row] for i, row in enumerate(matrix)), []]
+        found = [list(o.terms.coefficients) for o in model(tmp_path, as_csv(rows)).objectives]
+        assert found == [[cost for row in matrix for cost in row] for matrix in costs], seed
+
+
+def with_grid(title, on, off):
+    grid = [[name, *(on if i == j else off for j in range(3))] for i, name in enumerate("ABC")]
+    return workbook(all=[["time"], *TIME, [], ["cost"], *COST[2:], [], [title], TIME[0], *grid])
+
+
+@pytest.mark.parametrize(
+    "grid",
+    [
+        ("Assignment", 1, 0),
+        ("Plan", 1, None),
+        ("Kava", 0, 0),
+        ("Kava", "x", None),
+        ("Kava", None, None),
+    ],
+)
+def test_a_grid_for_the_answer_is_no_objective(tmp_path, grid):
+    assert enumerated_front(model(tmp_path, with_grid(*grid))) == FRONT
+
+
+def test_a_grid_that_may_be_an_answer_or_an_objective_is_asked_about(tmp_path):
+    content = with_grid("Today", 1, 0)
+    assert "'Today' may be a plan to fill in" in refusal(tmp_path, content)
+    assert enumerated_front(model(tmp_path, content, minimize=["time", "cost"])) == FRONT

@@ -169,3 +169,15 @@ def test_published_sheets(shared):
         assert len(problem.variables) == expected["variables"], name
         front = sorted([float(value) for value in point.values] for point in solve(problem).points)
         assert front == sorted(expected["front"]), name
+
+
+def test_a_unit_in_wide_brackets_is_no_part_of_a_title(tmp_path):
+    header = ["Project", "Cost（万円）", "Benefit【人】", "Risk［点］"]
+    assert read_items(tmp_path, as_csv([header, *ITEMS])) == ITEMS
+
+
+def test_an_item_that_only_sounds_like_a_requirement_is_taken_with_a_note(tmp_path):
+    items = [*ITEMS, ["Requirements study", 40, 80, 4]]
+    problem = model(tmp_path, as_csv([HEADER, *items]), **GOALS)
+    assert items_of(problem) == items
+    assert problem.notes[0].startswith("Taken as an item: row 6")

@@ -4,18 +4,20 @@ from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 from tpa.formats.numbers import shown
-from tpa.formats.tables import siblings, vocabulary
+from tpa.formats.tables import siblings, transport, vocabulary
 from tpa.formats.tables.cells import label
 from tpa.formats.tables.goals import Goals
 from tpa.formats.tables.margins import is_bare
 from tpa.formats.tables.matrices import titles_of
 from tpa.formats.tables.naming import filled_down, is_id, name_columns
 from tpa.formats.tables.pairs import Pair, best_pair, both_repeat, likely_pair, titled_pair
-from tpa.formats.tables.table import Table, matching, some
+from tpa.formats.tables.table import Table, first_text, matching, some
 from tpa.formats.tables.vocabulary import same_name, says
 from tpa.system.errors import InputError
 
-Layout = Literal["items", "pairs", "matrices"]
+Layout = Literal["items", "pairs", "matrices", "transport"]
+ASKED_LAYOUTS = ("items", "assignment", "transport")
+"""What `--layout` takes."""
 
 
 class Reading(NamedTuple):
@@ -28,15 +30,22 @@ class Reading(NamedTuple):
 
 
 def decide(tables: Sequence[Table], goals: Goals, asked: str = "") -> Reading:
-    """`asked` is "items", "assignment", or empty to go by the tables and the goals."""
-    if asked not in ("", "items", "assignment"):
-        raise InputError(f"the layout must be items or assignment, not {shown(asked)}")
+    """`asked` is one of `ASKED_LAYOUTS`, or empty to go by the tables and the goals."""
+    if asked and asked not in ASKED_LAYOUTS:
+        raise InputError(f"the layout must be transport, items or assignment, not {shown(asked)}")
+    if asked == "transport":
+        if not (matrices := _matrices(tables, goals, asked=True)):
+            raise InputError(
+                "a transport table needs a matrix for each objective, two or more, with the same "
+                "sources down the side and destinations across the top"
+            )
+        return Reading("transport", tuple(matrices))
     lists = [table for table in tables if not table.repeats_titles] or list(tables)
     fitting = [t for t in lists if all(t.matches(name) for name in goals.columns)]
     titled = [table for table in lists if titled_pair(table)]
     may_be_matrices = asked != "items" and not titled and not (goals.columns and fitting)
     if may_be_matrices and (matrices := _matrices(tables, goals, bool(asked))):
-        return Reading("matrices", tuple(matrices))
+        return Reading("matrices" if asked else matrix_layout(matrices, tables), tuple(matrices))
     if goals.columns:
         closest = max(lists, key=lambda t: sum(bool(t.matches(name)) for name in goals.columns))
         table = _only(fitting or [closest])
@@ -45,6 +54,25 @@ def decide(tables: Sequence[Table], goals: Goals, asked: str = "") -> Reading:
             titled or [t for t in lists if likely_pair(t, goals)][:1] or [_largest(lists)]
         )
     return _items_or_pairs(table, goals, asked)
+
+
+def matrix_layout(matrices: Sequence[Table], tables: Sequence[Table]) -> Layout:
+    """Whether the matrices, among the workbook's tables, are an assignment or for transport."""
+    if transport.recognises(matrices, beside(matrices, tables)):
+        return "transport"
+    if titles := transport.unnamed_margins(matrices):
+        column, row = map(shown, titles)
+        raise InputError(
+            f"the column {column} and the row {row} may be a supply and a demand, or a task and an "
+            "agent; say which with --layout transport or --layout assignment"
+        )
+    return "matrices"
+
+
+def beside(matrices: Sequence[Table], tables: Sequence[Table]) -> list[Table]:
+    """The tables that are none of the matrices, edited or not."""
+    places = {(table.sheet.name, table.top_left) for table in matrices}
+    return [table for table in tables if (table.sheet.name, table.top_left) not in places]
 
 
 def table_label(table: Table, among: Sequence[Table]) -> str:
@@ -131,9 +159,21 @@ def _matrices(tables: Sequence[Table], goals: Goals, asked: bool) -> list[Table]
     if found and not asked:
         titles = [title for title in found[0].header[1:] if title]
         measures = sum(says(title, vocabulary.MEASURE_TITLES) for title in titles)
-        if 2 * measures >= len(titles) > 0 or likely_pair(found[0], goals):
+        if 2 * measures >= len(titles) > 0 or _lists_pairs(found[0], goals):
             return []
     return found
+
+
+def _lists_pairs(table: Table, goals: Goals) -> bool:
+    """Costs may repeat down a matrix's columns as agents and tasks do down a list's."""
+    pair = likely_pair(table, goals)
+    side = table.filled_columns[0]
+    if not pair or side in pair or not set(pair) <= set(table.numeric_columns):
+        return bool(pair)
+    return all(
+        any(says(table.header[j], words) for j in pair)
+        for words in (vocabulary.AGENT_TITLES, vocabulary.TASK_TITLES)
+    )
 
 
 def _labels(table: Table) -> tuple[set[str], ...]:
@@ -147,12 +187,17 @@ def _overlap(ours: tuple[set[str], ...], theirs: tuple[set[str], ...]) -> bool:
     """A matrix with misspelt names must be reported; a list of the agents' rates is no matrix."""
     mine, others = set().union(*ours), set().union(*theirs)
     same_kind = bool(ours[1] & (theirs[0] | theirs[1])) or len(ours[1]) == len(theirs[1]) > 1
+    same_kind &= (len(ours[1]) > 1) == (len(theirs[1]) > 1)
     return same_kind and 2 * len(mine & others) >= min(len(mine), len(others)) > 0
 
 
 def _largest(tables: Sequence[Table]) -> Table:
-    """The first of those with the titles of the one that has most figures."""
+    """The first of those with the titles of the one that has most figures, or its source."""
     most = max(tables, key=lambda table: len(table.rows) * len(table.numeric_columns))
+    if any(r in most.rows for r, _ in most.sheet.formulas):
+        above = (t for t in tables if t.sheet is most.sheet and t.header_row < most.header_row)
+        names = list(map(first_text, most.rows.values()))
+        most = next((t for t in above if list(map(first_text, t.rows.values())) == names), most)
     return next(table for table in tables if table.header == most.header)
 
 

@@ -3,16 +3,21 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import takewhile
 
 from tpa.formats.numbers import shown
-from tpa.formats.tables import siblings
+from tpa.formats.tables import siblings, sums
 from tpa.formats.tables.amounts import Cell, amount
 from tpa.formats.tables.cells import label
 from tpa.formats.tables.sorter import rough_values
 from tpa.formats.tables.table import ON_REQUEST, Aside, Table, first_text, some
-from tpa.formats.tables.vocabulary import MARGINS, Hint, hint, says
+from tpa.formats.tables.vocabulary import MARGINS, Hint, hint, is_margin, says
 from tpa.system.errors import InputError
 
+SUPPLY_OR_DEMAND = "the supply or the demand"
+
+_ROWS_BELOW = 4
+_BY_VALUES = (sums.TOTAL, sums.STATISTIC, sums.MAYBE_TOTAL)
 _ONES = "a margin of ones"
 
 
@@ -38,7 +43,7 @@ def without_margins(table: Table, among: Sequence[Table]) -> tuple[Table, int, l
     # In any language, a last row or column that is all ones in every matrix is no cost.
     ends = [_ends_in_ones(other) for other in among if other.rows]
     row_of_ones, column_of_ones = (len(ends) > 1 and all(end) for end in zip(*ends, strict=True))
-    table = _without_rows(table, columns[:-1] or columns, row_of_ones)
+    table = _without_rows(reconciled(table, among), columns[:-1] or columns, row_of_ones)
     dropped: list[str] = []
     while len(columns) > 1 and _is_margin(table, columns, column_of_ones and not dropped):
         dropped.append(shown(table.title(columns.pop())))
@@ -46,6 +51,37 @@ def without_margins(table: Table, among: Sequence[Table]) -> tuple[Table, int, l
         note = f"Left out {some(dropped)}: a column of totals or a margin of ones."
         table = replace(table, notes=(*table.notes, note))
     return table, side, columns
+
+
+def own_rows(table: Table) -> dict[int, list[Cell]]:
+    """With those just below it that were set aside, as a row of limits usually is."""
+    last = max(table.rows, default=table.header_row) + _ROWS_BELOW
+    below = [(r, row) for r, row in sorted(table.aside.items()) if table.header_row < r <= last]
+    own = takewhile(lambda entry: entry[1].reason != siblings.ANOTHER_TABLE, below)
+    aside = {r: row.cells for r, row in own if row.reason != ON_REQUEST}
+    return dict(sorted((table.rows | aside).items()))
+
+
+def reconciled(table: Table, among: Sequence[Table]) -> Table:
+    """The table without the other matrices' rows, and with any agent that passed for a sum."""
+    if not table.rows:
+        return table
+    side, own = table.filled_columns[0], own_rows(table)
+    theirs = {r for other in among if other.sheet is table.sheet for r in own_rows(other)}
+    ours = set(table.cells(side))
+    agents = {
+        cell for other in among if other.rows for cell in other.cells(other.filled_columns[0])
+    }
+    rows, aside = dict(table.rows), dict(table.aside)
+    for r, row in table.aside.items():
+        name = row.cells[side]
+        if (row.reason == siblings.UNCLEAR and name in ours) or (r in theirs and r not in own):
+            aside[r] = Aside(row.cells, siblings.ANOTHER_TABLE)
+        elif r in own and row.reason in _BY_VALUES and name in agents and not hint(label(name)):
+            rows[r] = aside.pop(r).cells
+        elif row.in_doubt and name not in agents and hint(label(name)) >= Hint.TOTAL:
+            aside[r] = Aside(row.cells, sums.TOTAL)
+    return replace(table, rows=dict(sorted(rows.items())), aside=aside)
 
 
 def _ends_in_ones(table: Table) -> tuple[bool, bool]:
@@ -64,21 +100,14 @@ def _ends_in_ones(table: Table) -> tuple[bool, bool]:
 def _without_rows(table: Table, columns: list[int], last_is_a_margin: bool) -> Table:
     side, last = table.filled_columns[0], max(table.rows)
     rows, aside = dict(table.rows), dict(table.aside)
-    agents = {row[side] for row in rows.values()}
-    guessed = {}
-    for r, row in table.aside.items():
-        if row.reason == siblings.UNCLEAR and row.cells[side] in agents:
-            aside[r] = Aside(row.cells, siblings.ANOTHER_TABLE)
-        elif last < r <= last + 4 and row.reason != ON_REQUEST:
-            guessed[r] = row.cells
-    for r, cells in (rows | guessed).items():
+    for r, cells in own_rows(table).items():
         name, figures = first_text(cells), [cells[j] for j in columns]
-        if r in table.kept or r < last - 1:
+        if r in table.kept or r < last - 1 or (r in aside and aside[r].reason == SUPPLY_OR_DEMAND):
             continue
         if (last_is_a_margin and r == last) or (says(name, MARGINS) and _ones(figures)):
             rows.pop(r, None)
             aside[r] = Aside(cells, _ONES)
-        elif r >= last and _is_only(name) and all(map(amount, figures)):
+        elif r >= last and is_margin(name) and all(map(amount, figures)):
             _refuse(table, r, side, name)
     return replace(table, rows=rows, aside=aside)
 
@@ -90,16 +119,11 @@ def _is_margin(table: Table, columns: list[int], known: bool) -> bool:
         return True
     if not any(map(amount, cells)) and (not title or set(cells) <= {"=", "<=", ">=", "≤", "≥"}):
         return set(cells) != {""} or not title
-    if _is_only(title):
+    if is_margin(title):
         _refuse(table, table.header_row, last, title)
     rows = zip(*(rough_values(table, j) for j in columns), strict=True)
     adds_up = all(row[-1] and abs(sum(v or 0 for v in row[:-1]) - row[-1]) < 1e-6 for row in rows)
     return adds_up and len(others) > 1 and len(others) + len(cells) > 4
-
-
-def _is_only(name: str) -> bool:
-    """A task may be called "Supply depot"."""
-    return name.casefold().partition("(")[0].strip(" :") in MARGINS
 
 
 def _ones(cells: list[Cell]) -> bool:
@@ -111,5 +135,6 @@ def _refuse(table: Table, row: int, column: int, name: str) -> None:
         row,
         column,
         f"{shown(name)} is not 1 throughout, but an assignment pairs one agent with one task; "
-        "repeat an agent or a task for each unit, or rename it if it is an agent or a task",
+        "for a transport table, give both a column Supply and a row Demand, or rename it if it "
+        "is an agent or a task",
     )

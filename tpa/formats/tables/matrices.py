@@ -1,21 +1,24 @@
-"""An assignment as matrices: one for each objective, agents down and tasks across."""
+"""An assignment or a transport table as matrices: one for each objective."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NoReturn
 
 from tpa.formats.draft import Draft
 from tpa.formats.numbers import shown
-from tpa.formats.tables.amounts import Cell
+from tpa.formats.tables import transport
+from tpa.formats.tables.amounts import Cell, amount
 from tpa.formats.tables.assignments import FORBIDDEN, choose_senses, pair_name, paired_off
-from tpa.formats.tables.cells import label, letters
+from tpa.formats.tables.cells import label
 from tpa.formats.tables.figures import Column, Notation, read_columns
-from tpa.formats.tables.goals import Goals, add_goals
+from tpa.formats.tables.goals import Goals, add_goals, split_sense
 from tpa.formats.tables.margins import is_bare, without_margins
 from tpa.formats.tables.siblings import ANOTHER_TABLE
 from tpa.formats.tables.table import Table, matching
-from tpa.formats.tables.vocabulary import same_name
-from tpa.model.exact import Number
+from tpa.formats.tables.vocabulary import PLAN_TITLES, YES, same_name, words
+from tpa.model.exact import Number, magnitude
 from tpa.model.parts import Variable
+from tpa.model.problem import MIN_OBJECTIVES
 from tpa.system.errors import InputError
 
 
@@ -33,15 +36,30 @@ class _Matrix:
         row, column = self.spot(agent, task)
         return self.table.rows[row][column]
 
+    def fail(self, across: bool, position: int, message: str) -> NoReturn:
+        """Refuse the name of the task in this column, or of the agent in this row."""
+        if across:
+            self.table.fail(self.table.header_row, position, message)
+        self.table.fail(position, self.table.filled_columns[0], message)
+
 
 def titles_of(tables: Sequence[Table]) -> list[str]:
     """A matrix is called after its sheet or, where they share one, its heading or place."""
     if len({table.sheet.name for table in tables}) == len(tables):
         return [table.sheet.name for table in tables]
-    return [t.heading or t.header[t.filled_columns[0]] or t.top_left for t in tables]
+    return [t.heading or _corner(t) or t.top_left for t in tables]
 
 
-def from_matrices(tables: Sequence[Table], goals: Goals) -> Draft:
+def _corner(table: Table) -> str:
+    """Beside another table, a heading is taken for the top of the first column's title."""
+    side = table.filled_columns[0]
+    return next(iter(table.aliases.get(side, ())), "") or table.header[side]
+
+
+def from_matrices(
+    tables: Sequence[Table], goals: Goals, margins: transport.Split | None = None
+) -> Draft:
+    """Agents are down and tasks across. With `margins`, they are sources and destinations."""
     if goals.rule_columns or goals.sentences or goals.names:
         raise InputError("matrices have no columns for rules or names; list the pairs, one a row")
     titles = titles_of(tables)
@@ -53,15 +71,26 @@ def from_matrices(tables: Sequence[Table], goals: Goals) -> Draft:
             raise InputError(f"there is no one sheet called {shown(name)}; there are {known}")
         return matches[0]
 
-    draft = Draft(kind="ap")
-    senses, ranges = choose_senses(draft, dict(enumerate(titles)), goals, find), goals.ranges(find)
+    draft = Draft(kind="ilp" if margins else "ap")
+    named = set(map(find, goals.figures))
+    offered = dict(enumerate(titles))
+    for k, sure in _plans(tables, margins).items():
+        if k in named:
+            continue
+        if not sure and not goals.complete:
+            raise InputError(
+                f"{shown(titles[k])} may be a plan to fill in, or an objective; name the "
+                "objectives, each with --minimize NAME or --maximize NAME"
+            )
+        draft.note(f"Not used: {shown(offered.pop(k))}, which looks like a plan and not costs.")
+    senses, ranges = choose_senses(draft, offered, goals, find), goals.ranges(find)
     if not senses:
         raise InputError("name two or more sheets with --minimize or --maximize")
     matrices = {k: _matrix(tables[k], tables) for k in senses | ranges}
-    first, *others = matrices.values()
-    for other in others:
-        _check_same_names(first, other)
-        _check_same_names(other, first)
+    (leading, first), *others = matrices.items()
+    for k, other in others:
+        _check_same_names(first, other, titles[k])
+        _check_same_names(other, first, titles[leading])
     allowed = [
         (agent, task)
         for agent in first.agents
@@ -70,9 +99,13 @@ def from_matrices(tables: Sequence[Table], goals: Goals) -> Draft:
     ]
     _check_everyone_has_a_pair(first, allowed)
     columns = {k: _column(m, allowed, goals.notation, draft.notes) for k, m in matrices.items()}
-    draft.pairs = [(first.agents[agent][0], first.tasks[task][0]) for agent, task in allowed]
-    for agent, task in draft.pairs:
-        draft.declare(Variable(pair_name(agent, task), 0, 1))
+    pairs = [(first.agents[agent][0], first.tasks[task][0]) for agent, task in allowed]
+    if margins:
+        transport.add_flows(draft, pairs, margins, goals.notation)
+    else:
+        draft.pairs = pairs
+        for agent, task in pairs:
+            draft.declare(Variable(pair_name(agent, task), 0, 1))
     add_goals(draft, dict(enumerate(titles)), columns, senses, ranges)
     for matrix in matrices.values():
         table = matrix.table
@@ -81,7 +114,55 @@ def from_matrices(tables: Sequence[Table], goals: Goals) -> Draft:
             table = replace(table, aside={r: a for r, a in aside.items() if r > table.header_row})
         for note in table.remarks():
             draft.note(note)
-    return paired_off(draft)
+    return draft if margins else paired_off(draft)
+
+
+def likely_objectives(tables: Sequence[Table], others: Sequence[Table]) -> list[str]:
+    """The titles of the matrices, except those that may hold a plan."""
+    is_transport = transport.recognises(tables, others)
+    margins = transport.split(tables, others) if is_transport else None
+    left_out = _plans(margins.matrices if margins else tables, margins)
+    return [title for k, title in enumerate(titles_of(tables)) if k not in left_out]
+
+
+def _plans(tables: Sequence[Table], margins: transport.Split | None = None) -> dict[int, bool]:
+    """The matrices that may hold an answer and not costs, by position, and whether that is sure."""
+    found: dict[int, bool] = {}
+    for k, (table, title) in enumerate(zip(tables, titles_of(tables), strict=True)):
+        if split_sense(title)[1] or (totals := _line_totals(table, tables)) is None:
+            continue
+        limits = [transport.rough_amounts(side) for side in margins[1:]] if margins else [{}, {}]
+        gaps = [
+            [side.get(name, 1) - total for name, total in lines.items()]
+            for side, lines in zip(limits, totals, strict=True)
+        ]
+        fits = all(gap >= 0 for side in gaps for gap in side)
+        titled = bool(words(title)) and PLAN_TITLES.issuperset(words(title))
+        no_costs = not any(totals[0].values()) or not table.numeric_columns
+        if (fits and titled) or (len(tables) > MIN_OBJECTIVES and no_costs):
+            found[k] = True
+        elif len(tables) > MIN_OBJECTIVES and (titled or (fits and not all(map(any, gaps)))):
+            found[k] = False
+    return found
+
+
+def _line_totals(table: Table, among: Sequence[Table]) -> list[dict[str, Number]] | None:
+    """Of its rows and of its columns, where a tick counts one. `None` if it cannot be read."""
+    try:
+        matrix = _matrix(table, among)
+    except InputError:
+        return None
+    down: dict[str, Number] = dict.fromkeys(matrix.agents, 0)
+    across: dict[str, Number] = dict.fromkeys(matrix.tasks, 0)
+    for agent in down:
+        for task in across:
+            found = amount(cell := matrix.cell(agent, task))
+            value = (
+                magnitude(found.value(".") or 0) if found else int(same_name(label(cell)) in YES)
+            )
+            down[agent] += value
+            across[task] += value
+    return [down, across]
 
 
 def _matrix(table: Table, among: Sequence[Table]) -> _Matrix:
@@ -109,18 +190,17 @@ def _matrix(table: Table, among: Sequence[Table]) -> _Matrix:
     return matrix
 
 
-def _check_same_names(one: _Matrix, other: _Matrix) -> None:
+def _check_same_names(one: _Matrix, other: _Matrix, title: str) -> None:
+    """`title` is the other's."""
     for what, mine, theirs in (
         ("agent", one.agents, other.agents),
         ("task", one.tasks, other.tasks),
     ):
         for key, (name, position) in mine.items():
             if key not in theirs:
-                place = f"row {position}" if what == "agent" else f"column {letters(position)}"
-                raise InputError(
-                    f"sheet {shown(one.table.sheet.name)}, {place}: {what} {shown(name)} is not in "
-                    f"sheet {shown(other.table.sheet.name)}; each needs the same agents and tasks"
-                )
+                where = "sheet " * (one.table.sheet is not other.table.sheet) + shown(title)
+                message = f"{what} {shown(name)} is not in {where}; each needs the same names"
+                one.fail(what == "task", position, message)
 
 
 def _check_everyone_has_a_pair(matrix: _Matrix, allowed: list[tuple[str, str]]) -> None:
@@ -128,11 +208,8 @@ def _check_everyone_has_a_pair(matrix: _Matrix, allowed: list[tuple[str, str]]) 
         paired = {pair[side] for pair in allowed}
         for key, (name, position) in names.items():
             if key not in paired:
-                place = f"column {letters(position)}" if side else f"row {position}"
-                raise InputError(
-                    f"sheet {shown(matrix.table.sheet.name)}, {place}: {shown(name)} has no "
-                    "numbers; fill some in, or delete it from every sheet"
-                )
+                way_out = "fill some in, or delete it from every matrix"
+                matrix.fail(side == 1, position, f"{shown(name)} has no numbers; {way_out}")
 
 
 def _column(

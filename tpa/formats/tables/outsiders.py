@@ -9,6 +9,7 @@ from tpa.formats.tables.vocabulary import (
     ends_the_list,
     is_an_example,
     speaks_of_a_limit,
+    speaks_of_a_requirement,
 )
 
 _LIMIT = "a budget or limit, not applied unless you set it"
@@ -28,7 +29,8 @@ def by_names(sorter: Sorter) -> None:
         apart |= position > items[-1].position and position - 1 in sorter.aside
         surely = apart or not sorter.has_typed_figures(position)
         if line.hint == Hint.LIMIT:
-            odd = speaks_of_a_limit(sorter.name(sorter.table.rows[position]))
+            name = sorter.name(sorter.table.rows[position])
+            odd = speaks_of_a_limit(name) or speaks_of_a_requirement(name)
             if surely or (at_an_end and (odd or _is_out_of_range(line, items[:SAMPLE]))):
                 sorter.skip(position, _LIMIT if surely else "perhaps a limit", not surely)
         elif surely or line.hint == Hint.SUBTOTAL or _towers(line, items[:SAMPLE]):
@@ -56,6 +58,7 @@ def by_place(sorter: Sorter) -> None:
     _under_headings(sorter)
     _last_section(sorter)
     _at_the_ends(sorter)
+    _requirements(sorter)
 
 
 def _last_section(sorter: Sorter) -> None:
@@ -108,6 +111,31 @@ def _at_the_ends(sorter: Sorter) -> None:
             sorter.notes.append(
                 f"Far larger than any other, but taken: {sorter.table.named([line.position])}. If "
                 f"it is a total or a limit, {sorter.table.way_out(line.position)}."
+            )
+
+
+def _requirements(sorter: Sorter) -> None:
+    """Last rows such as "Recommended intake". An item may have such a word in its name too."""
+    lines, rows = sorter.rest(), sorter.table.rows
+    named = [speaks_of_a_requirement(sorter.name(rows[line.position])) for line in lines[-3:]]
+    if len(lines) < 3 or not named[-1] or all(named):
+        return
+    count = 1 + named[-2]
+    items, last = lines[:-count][:SAMPLE], lines[-count:]
+    described = [j for j in sorter.texts if all(rows[item.position][j] != "" for item in items)]
+    for line in last:
+        name = sorter.name(rows[line.position])
+        larger = any(
+            value is not None and all(value > (item.values[j] or 0) for item in items)
+            for j, value in enumerate(line.values)
+        )
+        bare = any(rows[line.position][j] == "" for j in described)
+        if count > 1 or bare or (larger and " " in name):
+            sorter.skip(line.position, "perhaps a limit", in_doubt=True)
+        else:
+            sorter.notes.append(
+                f"Taken as an item: {sorter.table.named([line.position])}. If it is a limit, "
+                f"{sorter.table.way_out(line.position)}."
             )
 
 

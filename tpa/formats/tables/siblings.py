@@ -5,7 +5,7 @@ from dataclasses import replace
 from tpa.formats.tables import sums, vocabulary
 from tpa.formats.tables.sorter import HEADING, figure_columns, rough_values
 from tpa.formats.tables.table import Aside, Table, first_text, loose
-from tpa.formats.tables.vocabulary import says, sets_aside
+from tpa.formats.tables.vocabulary import Hint, hint, says, sets_aside
 
 ANOTHER_TABLE = "another table"
 
@@ -52,6 +52,8 @@ def yields_to(table: Table, main: Table) -> bool:
         return dismissed
     if len(table.rows) >= len(main.rows):
         return False
+    if len(table.rows) < 3 and _holds_results(table):
+        return True
     of_groups = says(first_title, vocabulary.GROUP_TITLES) or says(table.heading, _SUMMARY_HEADINGS)
     if (of_groups and loose(first_title) != loose(main_first_title)) or _sums_up(table, main):
         return True
@@ -60,6 +62,14 @@ def yields_to(table: Table, main: Table) -> bool:
     headed_alike = bool(main.heading) and _under_heading(main) == _under_heading(table)
     later = table.header_row >= main.header_row
     return bool(table.heading) and later and not has_sections and not headed_alike
+
+
+def _holds_results(table: Table) -> bool:
+    """A row with no name, a total, or a row that is set against a limit."""
+    names = list(map(first_text, table.rows.values()))
+    below = table.aside.get(max(table.rows) + 1)
+    limited = len(names) == 1 and below is not None and hint(first_text(below.cells)) == Hint.LIMIT
+    return names == [""] or limited or max(map(hint, names)) >= Hint.LIMIT
 
 
 def _under_heading(table: Table) -> bool:

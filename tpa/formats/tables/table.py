@@ -18,7 +18,7 @@ ON_REQUEST = "as asked"
 
 _SAMPLE = 500
 _LISTED = 8
-_UNIT = re.compile(r"\s*[(\[][^()\[\]]*[)\]]$")
+_UNIT = re.compile(r"\s*[(\[【][^()\[\]]*[)\]】]$")
 
 
 class Aside(NamedTuple):
@@ -191,7 +191,7 @@ def loose(text: str) -> str:
 
 def matching(name: str, titles: Sequence[str]) -> list[int]:
     """The closest titles: as typed; else in any case and spacing; else without a "(unit)"."""
-    for key in (str, loose, lambda text: loose(_UNIT.sub("", text))):
+    for key in (str, loose, lambda text: loose(_UNIT.sub("", same_name(text)))):
         wanted = key(tidy(name))
         if matches := [j for j, title in enumerate(titles) if title and key(title) == wanted]:
             return matches

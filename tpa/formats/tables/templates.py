@@ -46,3 +46,14 @@ def matrix_assignment() -> bytes:
     file = io.BytesIO()
     book.save(file)
     return file.getvalue()
+
+
+def transport_table() -> bytes:
+    matrices = {"Cost": ((4, 6, 9), (7, 3, 5)), "CO2": ((8, 2, 3), (3, 7, 6))}
+    lines = []
+    for title, (north, south) in matrices.items():
+        lines += [title, ",Harbour,Hospital,School,Supply"]
+        for name, row, supply in (("North depot", north, 12), ("South depot", south, 10)):
+            lines.append(",".join((name, *map(str, row), str(supply))))
+        lines += ["Demand,6,8,5,", ""]
+    return "\r\n".join(lines).encode()

@@ -55,6 +55,12 @@ _LIMIT = _set(
     "balance variance rhs demand supply obergrenze grenze kapazität verfügbar rest gewicht "
     "gewichtung limite límite plafond presupuesto orçamento budżet бюджет лимит 予算 预算"
 )
+_REQUIREMENT = _set(
+    "requirement requirements required needed needs minimum maximum minima maxima quota allowance "
+    "bound bounds bedarf mindestbedarf anforderung mindestens höchstens vorgabe besoin besoins "
+    "requis requisito requerido mínimo máximo minimo massimo fabbisogno"
+)
+_PERIODS = _set("daily weekly monthly yearly day week month year")
 _SELECTION = _set("selected chosen portfolio")
 _NO_ITEMS = _set(
     "scenarios assumptions parameters settings summary totals limits constraints legend statistics"
@@ -96,9 +102,17 @@ TASK_TITLES = _set(
     "aufgabe auftrag schicht"
 )
 CHOICE_TITLES = _set("option options variant alternative choice treatment regime size level tier")
-MARGINS = _set(
-    "supply demand capacity available availability required requirement needed need limit "
-    "angebot nachfrage bedarf kapazität offre demande oferta demanda"
+SUPPLIES = _set(
+    "supply supplies capacity capacities available availability angebot kapazität offre oferta"
+)
+DEMANDS = _set(
+    "demand demands required requirement requirements needed need needs nachfrage bedarf demande "
+    "demanda"
+)
+MARGINS = SUPPLIES | DEMANDS | {"limit"}
+PLAN_TITLES = _set(
+    "assignment assignments assign assigned solution decision decisions variable variables plan "
+    "answer allocation shipment shipments shipped flow flows x zuordnung lösung affectation"
 )
 _SET_ASIDE = re.compile(
     r"\b(?:reject|cancel|declin|archiv|obsolet|withdrawn|dropped|completed|finished|deferred|parked"
@@ -165,6 +179,16 @@ def speaks_of_a_limit(name: str) -> bool:
     return says(name, _LIMIT - {"rest", "left", "cap", "balance", "supply", "demand", "weight"})
 
 
+def is_margin(name: str) -> bool:
+    """Such as "Supply (t)" or "Total demand". A place may be called "Supply depot"."""
+    said = set(words(_BRACKETS.sub(" ", name))) - _FILLER - _PERIODS - {"total", "units"}
+    return bool(said) and said <= MARGINS
+
+
+def speaks_of_a_requirement(name: str) -> bool:
+    return says(name, _REQUIREMENT | {"min", "max", "least", "most", "must", "goal", "recommended"})
+
+
 def is_an_example(name: str) -> bool:
     return bool(
         re.match(r"(?i)\(?(?:e\.g\.|eg |example(?:$|[:)]| row| only)|beispiel\b|z\.b\.)", name)
@@ -175,7 +199,7 @@ def ends_the_list(heading: str) -> bool:
     return sets_aside(heading) or says(heading, _NO_ITEMS)
 
 
-_HINTING = _TOTAL | _AVERAGE | _STATISTIC | _LIMIT | _SELECTION
+_HINTING = _TOTAL | _AVERAGE | _STATISTIC | _LIMIT | _REQUIREMENT | _SELECTION
 
 
 def hint(name: str) -> Hint:
@@ -189,6 +213,9 @@ def hint(name: str) -> Hint:
         return Hint.SUBTOTAL
     core = set(said) - _FILLER
     if core & _LIMIT and core <= _LIMIT | _TOTAL | MEASURE_TITLES:
+        return Hint.LIMIT
+    of_a_requirement = _REQUIREMENT | _LIMIT | _TOTAL | _PERIODS | MEASURE_TITLES
+    if not _REQUIREMENT.isdisjoint(said) and core <= of_a_requirement:
         return Hint.LIMIT
     for found, vocabulary in ((Hint.TOTAL, _TOTAL), (Hint.AVERAGE, _AVERAGE)):
         if core & vocabulary and core <= vocabulary | MEASURE_TITLES:

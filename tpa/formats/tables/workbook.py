@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from tpa.formats.draft import Draft
 from tpa.formats.numbers import shown
-from tpa.formats.tables import assignments, items, layout, matrices, vocabulary
+from tpa.formats.tables import assignments, items, layout, matrices, transport, vocabulary
 from tpa.formats.tables.cells import Sheet, column_of, label
 from tpa.formats.tables.finding import find_tables
 from tpa.formats.tables.goals import Goals
@@ -71,7 +71,7 @@ class Workbook:
         tables = self._on_sheet(self.upright, choices.sheet)
         if any(table.header_row in _rows(choices.skip, turned=False) for table in tables):
             tables = self._under_other_headers(tables, choices)
-        if choices.layout != "assignment" and self._is_turned(tables, goals, choices):
+        if choices.layout in ("", "items") and self._is_turned(tables, goals, choices):
             tables = self._on_sheet(self.turned, choices.sheet)
             choices = choices._replace(layout="items")
         reading = layout.decide([_overruled(t, choices) for t in tables], goals, choices.layout)
@@ -80,7 +80,12 @@ class Workbook:
 
     def draft_of(self, reading: Reading, goals: Goals) -> Draft:
         table = reading.tables[0]
-        if reading.layout == "matrices":
+        sources = list(reading.tables)
+        if reading.layout == "transport":
+            split = transport.split(reading.tables, layout.beside(reading.tables, self.upright))
+            sources += [margin.table for margin in (*split.down, *split.across)]
+            draft = matrices.from_matrices(split.matrices, goals, split)
+        elif reading.layout == "matrices":
             draft = matrices.from_matrices(reading.tables, goals)
         elif reading.layout == "pairs":
             draft = assignments.from_long_table(table, reading.pair, goals)
@@ -90,7 +95,7 @@ class Workbook:
             draft.note("Each column was read as an item.")
         if reading.note:
             draft.note(reading.note)
-        used = list(dict.fromkeys(table.sheet.name for table in reading.tables))
+        used = list(dict.fromkeys(table.sheet.name for table in sources))
         if {table.sheet.name for table in self.upright} - set(used):
             were = "sheet {} was" if len(used) == 1 else "sheets {} were"
             draft.note(f"Only the {were.format(some(list(map(shown, used))))} used.")
