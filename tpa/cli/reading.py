@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from tpa.cli.common import add_decimals
 from tpa.formats import read
+from tpa.formats.tables.layout import ASKED_LAYOUTS
 from tpa.model.problem import Problem
 
 
@@ -31,7 +32,7 @@ def add_model_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("where a table is misread").add_argument
     add("--sheet", metavar="NAME", help="the sheet to read")
     add("--names", metavar="COLUMN", help="the column that the items are called by")
-    add("--layout", choices=("items", "assignment"), help="what the rows are")
+    add("--layout", choices=ASKED_LAYOUTS, help="what the rows are")
     add("--decimal-mark", choices=(".", ","), metavar=".|,", help="settles numbers such as 1.200")
     for flag, meaning in (("--skip-row", "leave out"), ("--keep-row", "take as an item")):
         meaning += " row N, or a span such as 14-20"

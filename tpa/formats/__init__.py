@@ -34,7 +34,7 @@ def read(
     quantity: str | None = None,
     sheet: str | None = None,
     names: str | None = None,
-    layout: Literal["items", "assignment"] | None = None,
+    layout: Literal["items", "assignment", "transport"] | None = None,
     decimal_mark: Literal[".", ","] | None = None,
     skip_row: int | Iterable[int | str] = (),
     keep_row: int | Iterable[int | str] = (),
