@@ -9,7 +9,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from tpa.formats.draft import Draft
-from tpa.formats.tables import assignments, layout, margins, matrices
+from tpa.formats.tables import assignments, layout, margins, matrices, transport
 from tpa.formats.tables.figures import countable_columns
 from tpa.formats.tables.goals import Goals
 from tpa.formats.tables.layout import Layout, Reading
@@ -27,7 +27,9 @@ _LAYOUTS = {
     "turned": "Items, a column for each",
     "pairs": "Assignment: a row for each pair",
     "matrices": "Assignment: a matrix for each objective",
+    "transport": "Transport: matrices, with supply and demand",
 }
+_OF_MATRICES = ("matrices", "transport")
 
 
 class Answers(NamedTuple):
@@ -45,6 +47,7 @@ class Spreadsheet:
         self.workbook = workbook
         self.key = key
         self.matrices = layout.alike(workbook.upright)
+        self._lists = layout.beside(self.matrices, workbook.upright)
         self._grids: dict[tuple[str, str, bool], Grid] = {}
         self._questions: dict[str, Questions] = {}
         self._guesses: dict[int, str | InputError] = {}
@@ -63,27 +66,27 @@ class Spreadsheet:
                 **self.kept("sheet"),
             )
         guess = self._guess(index)
-        layouts = [name for name in _LAYOUTS if name != "matrices" or self.matrices]
+        layouts = [name for name in _LAYOUTS if name not in _OF_MATRICES or self.matrices]
         chosen = left.selectbox(
             "Layout",
             layouts,
             layouts.index(guess) if isinstance(guess, str) else None,
             _LAYOUTS.__getitem__,
             placeholder="Choose what the rows are",
-            **self.kept(f"layout_{'all' if guess == 'matrices' else index}"),
+            **self.kept(f"layout_{'all' if guess in _OF_MATRICES else index}"),
         )
         grid = self._grid(self._turned(tables[index]) if chosen == "turned" else tables[index])
         understood = grid.table
         try:
             if chosen is None:
                 raise InputError(without_flags(str(guess)))
-            if chosen == "matrices":
+            if chosen in _OF_MATRICES:
                 grids = tuple(map(self._grid, self.matrices))
-                trimmed = margins.as_understood([each.table for each in grids])
+                trimmed = self._understood([each.table for each in grids], chosen)
                 for each, table in zip(grids, trimmed, strict=True):
                     each.ask_about_doubts(table)
                     understood = table if each is grid else understood
-                answers = self._ask_matrices(grids)
+                answers = self._ask_matrices(grids, chosen == "transport")
             else:
                 answers = self._ask_table(grid, chosen == "pairs")
         finally:
@@ -93,7 +96,7 @@ class Spreadsheet:
 
     def draft(self, answers: Answers) -> Draft:
         tables = tuple(grid.table for grid in answers.grids)
-        for table in margins.as_understood(tables) if answers.layout == "matrices" else tables:
+        for table in self._understood(tables, answers.layout):
             for rows, _ in table.doubts():
                 raise InputError(f"first answer the question about {table.named(rows)}")
         try:
@@ -103,6 +106,15 @@ class Spreadsheet:
             raise InputError(without_flags(str(error))) from None
         draft.notes = list(map(without_flags, draft.notes))
         return draft
+
+    def _understood(self, tables: Sequence[Table], chosen: str) -> Sequence[Table]:
+        if chosen == "transport":
+            return transport.as_read(tables, self._lists)
+        return margins.as_understood(tables) if chosen == "matrices" else tables
+
+    @cached_property
+    def _likely_objectives(self) -> list[str]:
+        return matrices.likely_objectives(self.matrices, self._lists)
 
     def kept(self, name: str) -> dict[str, Any]:
         return {"key": f"sheet_{self.key}_{name}", "persist_state": "session"}
@@ -129,10 +141,13 @@ class Spreadsheet:
                     )
                 except InputError as error:
                     self._guesses[index] = error
+                    if "--layout transport" in str(error):
+                        break
                     continue
                 turned = reading.tables[0].sheet.is_turned
                 self._guesses[index] = "turned" if turned else reading.layout
-                if reading.layout == "matrices":
+                if reading.layout in _OF_MATRICES:
+                    self._guesses[index] = layout.matrix_layout(among, self.workbook.upright)
                     break
         return self._guesses[index]
 
@@ -153,13 +168,15 @@ class Spreadsheet:
     def _about(self, subject: str) -> Questions:
         return self._questions.setdefault(subject, Questions(f"sheet_{self.key}_{subject}"))
 
-    def _ask_matrices(self, grids: tuple[Grid, ...]) -> Answers:
+    def _ask_matrices(self, grids: tuple[Grid, ...], of_transport: bool) -> Answers:
         titles = matrices.titles_of(self.matrices)
         questions = self._about("matrices")
-        goals = questions.goals(list(dict.fromkeys(titles)), _costs(titles), "Choose sheets")
+        usual = _costs(self._likely_objectives)
+        goals = questions.goals(list(dict.fromkeys(titles)), usual, "Choose sheets")
         columns = [(grid.table, j) for grid in grids for j in grid.table.numeric_columns]
         goals = replace(goals, notation=questions.notation(columns))
-        return Answers("matrices", grids, (0, 0), goals, tuple(grid.version for grid in grids))
+        kind: Layout = "transport" if of_transport else "matrices"
+        return Answers(kind, grids, (0, 0), goals, tuple(grid.version for grid in grids))
 
     def _ask_table(self, grid: Grid, of_pairs: bool) -> Answers:
         grid.ask_about_doubts(grid.table)

@@ -39,6 +39,7 @@ _TEMPLATES = (
         templates.matrix_assignment,
         "a sheet for each objective",
     ),
+    ("Transport table", "transport.csv", templates.transport_table, "costs, supplies and demands"),
 )
 
 

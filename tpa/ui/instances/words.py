@@ -41,4 +41,4 @@ def without_flags(message: str) -> str:
 
 def is_warning(note: str) -> bool:
     """The model may well not be the one that was meant."""
-    return any(words in note for words in _WARNINGS)
+    return note.startswith("Warning:") or any(words in note for words in _WARNINGS)
