@@ -52,7 +52,7 @@ def titles_of(tables: Sequence[Table]) -> list[str]:
 
 def _corner(table: Table) -> str:
     """Beside another table, a heading is taken for the top of the first column's title."""
-    side = table.filled_columns[0]
+    side = next(iter(table.filled_columns), 0)
     return next(iter(table.aliases.get(side, ())), "") or table.header[side]
 
 
