@@ -27,27 +27,29 @@ class Chosen(NamedTuple):
         return self.maximize + self.minimize
 
 
-def ask(draft: Draft, key: str) -> Chosen:
+def ask(draft: Draft, key: str, earlier: Chosen | None = None) -> Chosen:
+    """Draw the controls. The directions start as in `earlier`, or else as in the file."""
     stated = draft.stated_objectives()
     above = st.container()
     added = _ask_for_more(draft, key, enough=len(stated) >= MIN_OBJECTIVES)
     if len(stated) + len(added.names()) < MIN_OBJECTIVES or not stated:
         return added
     with above:
-        turned = _ask_directions(stated, key)
+        turned = _ask_directions(stated, key, earlier or Chosen())
     return Chosen(added.maximize + turned.maximize, added.minimize + turned.minimize)
 
 
-def _ask_directions(stated: list[Objective], key: str) -> Chosen:
+def _ask_directions(stated: list[Objective], key: str, earlier: Chosen) -> Chosen:
     """The objectives whose direction now differs from the file's."""
     turned: dict[Sense, tuple[str, ...]] = {"max": (), "min": ()}
+    first = {name: sense for sense, names in zip(turned, earlier, strict=True) for name in names}
     st.markdown("**Directions**")
     with st.container(horizontal=True, gap="medium"):
         for objective in stated:
             sense = st.segmented_control(
                 escape(objective.name),
                 list(turned),
-                default=objective.sense,
+                default=first.get(OWN + objective.name, objective.sense),
                 required=True,
                 format_func=_VERBS.__getitem__,
                 key=f"upload_direction_{objective.name}_{key}",
