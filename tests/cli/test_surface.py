@@ -13,7 +13,7 @@ LIMITS = "time-limit max-points max-solves gap within"
 FLAGS = {
     "app": "port host",
     "solve": f"algorithm solver workers {LIMITS} reference out json "
-    "no-shortcuts candidates maximize minimize limit decimals must requires excludes quantity "
+    "no-shortcuts candidates maximize minimize limit rule decimals must requires excludes quantity "
     "sheet names layout decimal-mark skip-row keep-row",
     "resume": f"{LIMITS} json solver",
     "what-if": f"{LIMITS} json set force forbid",

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from tests.decision.cases import enumerated, options_of, projects
+from tests.formats.support import model
 from tpa.decision.agreement import agreement, differences
 from tpa.decision.explain import Usage, explain
-from tpa.formats.tables.rules import Rulebook
 from tpa.model.parts import Constraint, Objective, Terms, Variable
 from tpa.model.problem import Problem
 
@@ -51,21 +51,19 @@ def test_a_knapsack_shows_items_and_capacity():
     assert plan.usage == [Usage("weight", "6 of 8 kg used", False, 0.75)]
 
 
-def test_rules_keep_their_sentences():
-    variables = Variable("bus", 0, 3), Variable("depot", 0, 1), Variable("tram", 0, 1)
-    book = Rulebook(variables)
-    book.never(2)
-    book.needs(0, [1])
-    book.count([0, 1, 2], (None, 3))
-    limit = Constraint("cost", Terms.dense([2, 3, 4]), upper=9)
-    goals = objectives([4, 2, 1], [1, 0, 3])
-    problem = Problem("Fleet", variables, goals, (*book.constraints, limit), kind="kp")
+def test_rules_keep_their_sentences(tmp_path):
+    sheet = "Item,Gain,Time,cost,Kind\nbus,4,1,2,road\ndepot,2,0,3,site\ntram,1,3,4,road\n"
+    rules = ["never tram", "bus needs depot", "at most 3 items", "up to 3 of bus", "cost<=9"]
+    rules += ["cost at least 30% in road", "average Time at most 2"]
+    problem = model(tmp_path, sheet, maximize=["Gain"], minimize=["Time"], rules=rules)
     plan = explain(problem, {0: 2, 1: 1})
     assert plan.steps == ["2 × bus", "1 × depot"]
     assert [(use.name, use.text, use.tight) for use in plan.usage] == [
         ("cost", "7 of 9 used", False),
         ("Choose at most 3 items", "here 3", True),
         ("bus needs depot", "", False),
+        ("Share of cost in Kind road is at least 30%", "here 57.1%", False),
+        ("Average Time is at most 2", "here 0.67", False),
         ("tram is ruled out", "", False),
     ]
 

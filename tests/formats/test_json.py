@@ -74,7 +74,7 @@ def test_a_fraction_needs_version_2_and_two_numbers(tmp_path, version, value):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"version": 1', '"version": 3, "new": 0', "a newer release"),
+        ('"version": 1', '"version": 4, "new": 0', "a newer release"),
         ('"upper": 8', '"uper": 8', "constraint 1: unknown field 'uper'"),
         ('"x2": 7', '"x1": 7', "'x1' is given twice"),
         ('"x2": 7', '"x9": 7', "objective 1: there is no variable 'x9'"),

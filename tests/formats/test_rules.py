@@ -137,11 +137,11 @@ def test_several_of_an_item_in_a_sentence():
 @pytest.mark.parametrize(
     ("sentence", "message"),
     [
-        ("Van needs Labb", "no item is called 'Labb'; the nearest is 'Lab'"),
+        ("Van needs Labb", "'Labb' is no column, group or item.*the nearest name is 'Lab'"),
         ("Van needs Van", "cannot need itself"),
-        ("be frugal", "not understood"),
-        ("at most 2 per Floor", "no column 'Floor'"),
-        ("at most 2 in East", "no one group called 'East'"),
+        ("be frugal", "'frugal' is no"),
+        ("at most 2 per Floor", "'Floor' is no column"),
+        ("at most 2 in East", "'East' is no column, group"),
         ("up to 2.5 of Van", "not a whole number"),
     ],
 )

@@ -22,7 +22,8 @@ def add_model_arguments(parser: ArgumentParser) -> None:
     add_decimals(add)
     add = parser.add_argument_group("rules of a table").add_argument
     for flag, metavar, meaning in (
-        ("--limit", "'COLUMN<=N'", "a limit on a total or on count, such as 'count=1 per GROUP'"),
+        ("--rule", "SENTENCE", "a rule in words, such as 'average Risk at most 3' or 'A needs B'"),
+        ("--limit", "'COLUMN<=N'", "also 'count=1 per GROUP' and 'COLUMN<=60%% per GROUP'"),
         ("--must", "COLUMN", "marks the items that must be taken"),
         ("--requires", "COLUMN", "names the items that each one needs, separated by semicolons"),
         ("--excludes", "COLUMN", "names the items that cannot be taken with each one"),
@@ -45,6 +46,7 @@ def read_model(options: Namespace) -> Problem:
         maximize=options.maximize,
         minimize=options.minimize,
         limits=options.limit,
+        rules=options.rule,
         decimals=options.decimals,
         must=options.must,
         requires=options.requires,

@@ -127,6 +127,11 @@ def _setting(variable: Variable, value: int | float) -> str:
 
 
 def _usage(constraint: Constraint, solution: Solution) -> Usage:
+    if (ratio := constraint.ratio) and (value := ratio.value(solution)) is not None:
+        figure = number(round(float(value), 2), ratio.unit)
+        if ratio.unit == "%":
+            figure = f"{number(round(100 * float(value), 1))}%"
+        return Usage(constraint.rule, f"here {figure}", False, None, is_rule=True)
     if not has_total(constraint):
         return Usage(constraint.rule, "", False, None, is_rule=True)
     used = constraint.terms.value(solution)

@@ -10,7 +10,7 @@ from tpa.formats.chosen_objectives import with_objectives
 from tpa.formats.draft import located
 from tpa.formats.recognise import load_files
 from tpa.formats.tables.figures import Notation
-from tpa.formats.tables.goals import Goals, Limit
+from tpa.formats.tables.goals import Goals, parse_limit
 from tpa.formats.tables.workbook import Choices, Workbook
 from tpa.model.problem import BUILDERS, Problem, as_problem
 from tpa.system.atomic import write_output
@@ -27,6 +27,7 @@ def read(
     maximize: Sequence[str] = (),
     minimize: Sequence[str] = (),
     limits: Sequence[str] = (),
+    rules: str | Sequence[str] = (),
     decimals: int | None = None,
     must: str | Sequence[str] | None = None,
     requires: str | Sequence[str] | None = None,
@@ -50,7 +51,10 @@ def read(
     decimals
         Round coefficients that have too many digits to be handled exactly to this many places.
     limits
-        For spreadsheets, like all that follow: "cost<=400", "count<=5" or "count=1 per plot".
+        For spreadsheets, like all that follow: "cost<=400", "count=1 per plot",
+        "average risk<=3" or "cost<=60% per team".
+    rules
+        Sentences such as "at least 2 items in North" or "Lab needs Rig", or several, one a line.
     must
         A column that marks the items that must be taken.
     requires, excludes
@@ -74,12 +78,13 @@ def read(
     goals = Goals(
         most,
         least,
-        tuple(Limit.parse(text, notation.decimal_mark) for text in _several(limits)),
+        tuple(parse_limit(text, notation.decimal_mark) for text in _several(limits)),
         complete=bool(least) and len(most) + len(least) >= 2,
         must=_several(must),
         requires=_several(requires),
         excludes=_several(excludes),
         quantity=_one(quantity, "--quantity"),
+        sentences=_several(rules),
         names=_one(names, "--names"),
         notation=notation,
     )
@@ -91,7 +96,7 @@ def read(
         for flag, given in (
             *(("limit", goals.limits), ("must", must), ("requires", requires)),
             *(("excludes", excludes), ("quantity", quantity), ("sheet", sheet), ("names", names)),
-            *(("layout", layout), ("decimal-mark", decimal_mark)),
+            *(("rule", goals.sentences), ("layout", layout), ("decimal-mark", decimal_mark)),
             *(("skip-row", choices.skip), ("keep-row", choices.keep)),
         ):
             if given:

@@ -49,6 +49,8 @@ class Draft(Contents):
     description: str = ""
     pairs: list[tuple[str, str]] = field(default_factory=list)
     columns: dict[str, int] = field(default_factory=dict)
+    rules: list[str] = field(default_factory=list)
+    """For a table, each rule as one sentence, however many constraints it became."""
     verbatim: bool = False
     """It was saved from a `Problem`, so numbers that a `Problem` can hold must not change."""
     objectives_line: int = 0

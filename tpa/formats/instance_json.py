@@ -13,12 +13,12 @@ from tpa.formats.draft import Draft, located
 from tpa.formats.json_values import Fields, as_number, as_text
 from tpa.formats.numbers import shown
 from tpa.model.exact import Number, decimal_text, exact, magnitude
-from tpa.model.parts import Constraint, Objective, Sense, Terms, Variable
+from tpa.model.parts import Constraint, Objective, Ratio, Sense, Terms, Variable
 from tpa.model.problem import Kind, Problem
 from tpa.system.errors import InputError
 
 FORMAT = "tpa-instance"
-VERSION = 2
+VERSION = 3
 
 _TOP = (
     *("format", "version", "name", "kind", "description", "notes", "approximate"),
@@ -33,6 +33,10 @@ def dumps(problem: Problem) -> str:
 
     def terms(terms: Terms) -> str:
         return "{" + ", ".join(f"{names[j]}: {_number(c)}" for j, c in terms) + "}"
+
+    def ratio(ratio: Ratio) -> str:
+        unit = ratio.unit and _text(ratio.unit)
+        return _object(unit=unit, part=terms(ratio.part), whole=terms(ratio.whole))
 
     variables = (
         _object(
@@ -63,6 +67,7 @@ def dumps(problem: Problem) -> str:
             lower="" if c.lower is None else _number(c.lower),
             upper="" if c.upper is None else _number(c.upper),
             terms=terms(c.terms),
+            ratio=ratio(c.ratio) if c.ratio else "",
         )
         for c in problem.constraints
     )
@@ -83,6 +88,8 @@ def dumps(problem: Problem) -> str:
 
 def _version(problem: Problem) -> int:
     """The first that can hold the model: stores know a model by the hash of its text."""
+    if any(c.ratio for c in problem.constraints):
+        return 3
     in_objectives = (problem.variables[j] for o in problem.objectives for j in o.terms.columns)
     needs_second = (
         problem.approximate
@@ -135,8 +142,9 @@ def _with_fractions(item: Any) -> dict[str, Any]:
     fields = dict(Fields(item).values)
     for key in fields.keys() & {"lower", "upper", "constant"}:
         fields[key] = _fraction(fields[key])
-    if isinstance(fields.get("terms"), dict):
-        fields["terms"] = {name: _fraction(value) for name, value in fields["terms"].items()}
+    for key in fields.keys() & {"terms", "part", "whole"}:
+        if isinstance(fields[key], dict):
+            fields[key] = {name: _fraction(value) for name, value in fields[key].items()}
     return fields
 
 
@@ -167,16 +175,21 @@ def _add_objective(draft: Draft, item: Any) -> None:
 
 
 def _add_constraint(draft: Draft, item: Any) -> None:
-    fields = Fields(item, ("name", "rule", "unit", "lower", "upper", "terms"))
+    fields = Fields(item, ("name", "rule", "unit", "lower", "upper", "terms", "ratio"))
     lower = fields.bound("lower", -1, None)
     upper = fields.bound("upper", 1, None)
     terms = _terms(draft, fields)
     unit, rule = fields.text("unit", ""), fields.text("rule", "")
-    draft.constrain(Constraint(fields.text("name"), terms, lower, upper, unit, rule))
+    ratio = None
+    if "ratio" in item:
+        given = Fields(_with_fractions(item["ratio"]), ("unit", "part", "whole"))
+        part, whole = _terms(draft, given, "part"), _terms(draft, given, "whole")
+        ratio = Ratio(part, whole, given.text("unit", ""))
+    draft.constrain(Constraint(fields.text("name"), terms, lower, upper, unit, rule, ratio))
 
 
-def _terms(draft: Draft, fields: Fields) -> Terms:
-    given = fields.object("terms").values
+def _terms(draft: Draft, fields: Fields, key: str = "terms") -> Terms:
+    given = fields.object(key).values
     return Terms.of({draft.column(x): as_number(c, "a coefficient") for x, c in given.items()})
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any, Literal, Self
 
 from tpa.model.exact import Number, exact
@@ -62,6 +63,20 @@ class Objective:
 
 
 @dataclass(frozen=True, slots=True)
+class Ratio:
+    """A share or an average: one total over another. A share has the unit "%"."""
+
+    part: Terms
+    whole: Terms
+    unit: str = ""
+
+    def value(self, solution: Solution) -> Number | None:
+        """`None` where the solution has nothing of the whole."""
+        whole = self.whole.value(solution)
+        return exact(Fraction(self.part.value(solution), whole)) if whole else None
+
+
+@dataclass(frozen=True, slots=True)
 class Constraint:
     """lower <= terms <= upper. `None` means no bound."""
 
@@ -72,3 +87,5 @@ class Constraint:
     unit: str = ""
     rule: str = ""
     """The user's rule in plain words, where its numbers would say nothing: "A needs B"."""
+    ratio: Ratio | None = None
+    """The figure that the rule limits, where the terms are that limit multiplied out."""

@@ -125,6 +125,19 @@ _VERSION_3 = (
         exact INTEGER NOT NULL,
         PRIMARY KEY (run, number)
     )""",
+    "CREATE TABLE uploads (digest TEXT PRIMARY KEY, content BLOB NOT NULL)",
+    """CREATE TABLE setups (
+        position INTEGER PRIMARY KEY AUTOINCREMENT,
+        id TEXT NOT NULL,
+        fingerprint TEXT NOT NULL,
+        instance TEXT NOT NULL,
+        saved REAL NOT NULL,
+        files TEXT NOT NULL,
+        outline TEXT NOT NULL,
+        answers TEXT NOT NULL,
+        UNIQUE (id, fingerprint, instance)
+    )""",
+    "CREATE INDEX setups_by_fingerprint ON setups (fingerprint)",
 )
 
 MIGRATIONS: list[tuple[str, ...]] = [_VERSION_1, _VERSION_2, _VERSION_3]

@@ -9,7 +9,8 @@ from tpa.formats.draft import Draft
 from tpa.formats.numbers import shown
 from tpa.formats.tables.cells import label
 from tpa.formats.tables.goals import Goals, split_sense
-from tpa.formats.tables.modelling import Modeller
+from tpa.formats.tables.lexicon import Lexicon
+from tpa.formats.tables.modelling import Modeller, lexicon_of
 from tpa.formats.tables.naming import filled_down, is_id
 from tpa.formats.tables.table import Aside, Table
 from tpa.formats.tables.vocabulary import DASHES, ID_TITLES, same_name, says
@@ -33,8 +34,10 @@ def from_long_table(table: Table, pair: tuple[int, int], goals: Goals) -> Draft:
     draft = modeller.draft
     table.check_settled()
     draft.pairs = _pairs(table, pair)
+    modeller.declare([pair_name(*names) for names in draft.pairs], pair)
+    goals = modeller.goals
     for limit in goals.limits:
-        if set(table.matches(limit.per)) & set(pair) and modeller.find(limit.column) < 0:
+        if set(table.matches(limit.per)) & set(pair) and limit.kind == "count" and not limit.where:
             raise InputError(
                 f"an assignment already gives each {shown(limit.per)} one partner; for other "
                 "numbers, use --layout items and limit the count on both sides"
@@ -42,10 +45,14 @@ def from_long_table(table: Table, pair: tuple[int, int], goals: Goals) -> Draft:
     ruled = {j for name in goals.rule_columns for j in table.matches(name)}
     titles = {j: table.header[j] for j in figures if j not in ruled}
     senses = choose_senses(draft, titles, goals, modeller.find)
-    modeller.read_figures(senses)
-    modeller.declare([pair_name(*names) for names in draft.pairs], pair)
     modeller.add_goals_and_rules(senses)
     return paired_off(draft)
+
+
+def pair_lexicon(table: Table, pair: tuple[int, int], goals: Goals) -> Lexicon:
+    table = _without_forbidden(_with_names_filled_down(table, pair), objective_columns(table, pair))
+    names = [pair_name(*names) for names in _pairs(table, pair)]
+    return lexicon_of(table, names, pair, goals, of_pairs=True)
 
 
 def pair_name(agent: str, task: str) -> str:

@@ -3,7 +3,8 @@
 from tpa.formats.draft import Draft
 from tpa.formats.numbers import shown
 from tpa.formats.tables.goals import Goals
-from tpa.formats.tables.modelling import Modeller
+from tpa.formats.tables.lexicon import Lexicon
+from tpa.formats.tables.modelling import Modeller, lexicon_of
 from tpa.formats.tables.naming import item_names, name_columns
 from tpa.formats.tables.table import Table, some
 from tpa.system.errors import InputError
@@ -31,6 +32,11 @@ def knapsack(table: Table, goals: Goals) -> Draft:
             "item. If the rows pair agents with tasks, say so with --layout assignment."
         )
     return draft
+
+
+def item_lexicon(table: Table, goals: Goals) -> Lexicon:
+    named_by = naming_columns(table, goals)
+    return lexicon_of(table, item_names(table, named_by, []), named_by, goals, of_pairs=False)
 
 
 def naming_columns(table: Table, goals: Goals) -> list[int]:

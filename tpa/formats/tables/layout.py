@@ -7,6 +7,7 @@ from tpa.formats.numbers import shown
 from tpa.formats.tables import siblings, transport, vocabulary
 from tpa.formats.tables.cells import label
 from tpa.formats.tables.goals import Goals
+from tpa.formats.tables.lexicon import Lexicon
 from tpa.formats.tables.margins import is_bare
 from tpa.formats.tables.matrices import titles_of
 from tpa.formats.tables.naming import filled_down, is_id, name_columns
@@ -98,6 +99,7 @@ def alike(tables: Sequence[Table]) -> list[Table]:
 def _items_or_pairs(table: Table, goals: Goals, asked: str) -> Reading:
     if asked == "assignment" or (not asked and titled_pair(table)):
         return Reading("pairs", (table,), best_pair(table, goals))
+    goals = goals.with_limits_read(Lexicon(table, decimal_mark=goals.notation.decimal_mark))
     of_items = asked or goals.names or goals.quantity or goals.requires or goals.excludes
     pair = None if of_items else likely_pair(table, goals)
     grouped = [j for limit in goals.limits if limit.per for j in table.matches(limit.per)]

@@ -60,7 +60,7 @@ def from_matrices(
     tables: Sequence[Table], goals: Goals, margins: transport.Split | None = None
 ) -> Draft:
     """Agents are down and tasks across. With `margins`, they are sources and destinations."""
-    if goals.rule_columns or goals.sentences or goals.names:
+    if goals.rule_columns or goals.names:
         raise InputError("matrices have no columns for rules or names; list the pairs, one a row")
     titles = titles_of(tables)
 
@@ -72,6 +72,7 @@ def from_matrices(
         return matches[0]
 
     draft = Draft(kind="ilp" if margins else "ap")
+    goals = goals.of_matrices(tables[0], titles, draft)
     named = set(map(find, goals.figures))
     offered = dict(enumerate(titles))
     for k, sure in _plans(tables, margins).items():

@@ -1,20 +1,21 @@
 """What item tables and lists of pairs share: a variable for each row, goals, and rules."""
 
-from collections.abc import Collection, Iterable, Mapping
-from dataclasses import replace
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from itertools import filterfalse
 
-from tpa.formats.draft import Draft, located
+from tpa.formats.draft import Draft
 from tpa.formats.numbers import shown
 from tpa.formats.tables import rule_columns
 from tpa.formats.tables.figures import Column, read_columns
 from tpa.formats.tables.finding import has_header, refuse_shifted_cells
-from tpa.formats.tables.goals import COUNT, SECTION, Goals, Limit, add_goals, check_scale, is_count
+from tpa.formats.tables.goals import Goals, add_goals, check_scale, is_on_whole_total
+from tpa.formats.tables.lexicon import COUNT, Lexicon
 from tpa.formats.tables.naming import is_id
-from tpa.formats.tables.rules import NameIndex, Rulebook
-from tpa.formats.tables.sentences import Stated, understand
-from tpa.formats.tables.table import Table, matching, some
+from tpa.formats.tables.rulebook import Rulebook
+from tpa.formats.tables.rules import Rule
+from tpa.formats.tables.table import Table, some
 from tpa.model.parts import Sense, Variable
-from tpa.model.words import counted, number
+from tpa.model.words import counted
 from tpa.system.errors import InputError
 
 _COUNT = -1
@@ -22,6 +23,8 @@ _COUNT = -1
 
 
 class Modeller:
+    """Fills a draft from a table whose rows are the decisions."""
+
     def __init__(self, table: Table, goals: Goals, draft: Draft) -> None:
         if not has_header(table):
             # Without a header, the first item would vanish.
@@ -32,11 +35,12 @@ class Modeller:
         self.table, self.goals, self.draft = table, goals, draft
         self.used: set[int] = set()
         self.columns: dict[int, Column] = {}
-        self.names = NameIndex([])
-        self.stated: dict[str, Stated] = {}
+        self.lexicon = Lexicon(table)
+        self._notes: list[str] = []
 
     def find(self, name: str) -> int:
-        if is_count(name) and not self.table.matches(name):
+        """The column of a goal or a limit. That of a count has no name."""
+        if name.strip().casefold() in ("", COUNT) and not self.table.matches(name):
             return _COUNT
         return self.find_column(name)
 
@@ -45,122 +49,89 @@ class Modeller:
         return column
 
     def read_figures(self, objectives: Iterable[int]) -> None:
-        limited = [self.find(limit.column) for limit in self.goals.limits]
-        wanted = [j for j in dict.fromkeys([*objectives, *limited]) if j != _COUNT]
+        """Read these columns and those of the rules together, as they may share a decimal mark."""
         self.table.check_settled()
-        self.used.update(wanted)
-        notes: list[str] = []
-        self.columns = read_columns(self.table, wanted, self.goals.notation, notes)
-        self.columns[_COUNT] = Column([1] * len(self.table.rows), "")
-        for note in notes:
-            self.draft.note(note)
+        named = [self.find(name) for name in self.goals.figures if self.table.matches(name)]
+        wanted = [j for j in dict.fromkeys([*objectives, *named]) if j != _COUNT]
+        if not self.columns or not self.columns.keys() >= set(wanted):
+            self.used.update(wanted)
+            self._notes = []
+            self.columns = read_columns(self.table, wanted, self.goals.notation, self._notes)
+            self.columns[_COUNT] = Column([1] * len(self.table.rows), "")
 
     def declare(self, names: list[str], named_by: Collection[int]) -> None:
-        table, goals = self.table, self.goals
+        """Make a variable of each row. From here on, `goals` holds every rule, checked."""
+        table, draft = self.table, self.draft
         self.used.update(named_by)
-        self.names = rule_columns.names_of(table, names, named_by)
-        self.stated = {text: self._understood(text) for text in goals.sentences}
-        most = [1] * len(names)
-        if goals.quantity:
-            most = rule_columns.quantities(table, self.find_column(goals.quantity))
-        # What is said of one item goes before what is said of each.
-        for stated in sorted(self.stated.values(), key=lambda stated: -len(stated.most)):
-            for item, count in stated.most:
-                if not isinstance(count, int) or count < 0:
-                    raise InputError(f"{number(count)} is not a whole number of items")
-                most[item] = count
-        if self.draft.pairs and max(most) > 1:
+        self.lexicon = lexicon_of(table, names, named_by, self.goals, bool(draft.pairs))
+        self.goals = self.goals.read(self.lexicon, draft)
+        most = self._quantities()
+        if draft.pairs and max(most) > 1:
             raise InputError("a pair is made once; for several of a row, use --layout items")
         for name, count in zip(names, most, strict=True):
-            self.draft.declare(Variable(name, 0, count))
+            draft.declare(Variable(name, 0, count))
 
     def add_goals_and_rules(self, senses: Mapping[int, Sense]) -> None:
-        table, draft = self.table, self.draft
-        if typed := tuple(stated.limit for stated in self.stated.values() if stated.limit):
-            self.goals = replace(self.goals, limits=self.goals.limits + typed)
-            self.read_figures(senses)
-        goals = self.goals
+        table, draft, goals = self.table, self.draft, self.goals
+        self.read_figures(senses)
+        for note in self._notes:
+            draft.note(note)
+        columns = self.columns
         ranges = goals.ranges(self.find)
         on_count = ranges.pop(_COUNT, None)
-        titles = {j: COUNT if j == _COUNT else table.title(j) for j in self.columns}
-        add_goals(draft, titles, self.columns, senses, ranges)
-        noun = "pair" if draft.pairs else "item"
-        book = Rulebook(draft.variables, (row.name for row in draft.constraints), noun)
+        titles = {j: COUNT if j == _COUNT else table.title(j) for j in columns}
+        add_goals(draft, titles, columns, senses, ranges)
+        by_title = {titles[j]: column for j, column in columns.items() if j != _COUNT}
+        book = Rulebook(
+            self.lexicon, by_title, draft.variables, (c.name for c in draft.constraints)
+        )
         if on_count:
-            book.count(range(len(table.rows)), on_count)
-        for limit in goals.limits:
-            if limit.per or limit.within:
-                self._limit_groups(limit, book)
-        for name in goals.must:
-            rule_columns.add_musts(table, self.find_column(name), book, draft.notes)
-        for name in goals.requires:
-            rule_columns.add_links(table, self.find_column(name), "requires", self.names, book)
-        for name in goals.excludes:
-            rule_columns.add_links(table, self.find_column(name), "excludes", self.names, book)
-        for text, stated in self.stated.items():
-            if stated.apply:
-                with located(f"the rule {shown(text)}"):
-                    stated.apply(book)
+            book.add(Rule("count", "", *on_count))
+        for rule in filterfalse(is_on_whole_total, goals.rules):
+            book.add(rule)
+            for title in (rule.per, *(test.column for test in rule.where)):
+                self.used.update(table.matches(title))
+            if rule.kind == "total":
+                values = by_title[rule.column].values
+                check_scale(draft, rule.column, values, (rule.lower, rule.upper))
+        for rule in self._rules_in_columns():
+            book.add(rule)
+            draft.rules.append(rule.sentence())
         for variable in book.variables[len(draft.variables) :]:
             draft.declare(variable)
         for constraint in book.constraints:
             draft.constrain(constraint)
+        for note in book.notes:
+            draft.note(note)
         self._note_the_rest()
 
-    def _understood(self, text: str) -> Stated:
-        def is_column(name: str) -> bool:
-            return bool(self.table.matches(name))
+    def _quantities(self) -> list[int]:
+        """How many of each item may be taken. A rule never raises what a column allows."""
+        count = len(self.table.rows)
+        stated: dict[int, int] = {}
+        # What is said of one item goes before what is said of each.
+        for named in (False, True):
+            own: dict[int, int] = {}
+            for rule in self.goals.rules:
+                of_one = rule.kind == "count" and len(rule.items) == 1 and rule.upper
+                if (rule.kind == "copies" or of_one) and bool(rule.items) == named:
+                    most = int(rule.upper or 0)
+                    for item in list(map(self.lexicon.names.one, rule.items)) or range(count):
+                        own[item] = min(most, own.get(item, most))
+            stated |= own
+        if not self.goals.quantity:
+            return [stated.get(item, 1) for item in range(count)]
+        stocks = rule_columns.quantities(self.table, self.find_column(self.goals.quantity))
+        return [min(stock, stated.get(item, stock)) for item, stock in enumerate(stocks)]
 
-        with located(f"the rule {shown(text)}"):
-            stated = understand(text, self.names, is_column, self.goals.notation.decimal_mark)
-            if stated.limit:
-                self.find(stated.limit.column)
-            return stated
-
-    def _limit_groups(self, limit: Limit, book: Rulebook) -> None:
-        table, notes = self.table, list[str]()
-        if limit.within:
-            by, groups = self._one_group(limit.within)
-            title = table.title(by)
-        elif limit.per.casefold() == SECTION and not table.matches(SECTION):
-            title, groups = SECTION, rule_columns.sections(table)
-        else:
-            title = table.title(by := self.find_column(limit.per))
-            # The groups' names may stand in rows of their own.
-            groups = list(rule_columns.groups(table, by, notes))
-            if not groups:
-                groups, notes = rule_columns.sections(table), []
-        if not groups:
-            raise InputError(f"{shown(limit.per)} has no groups; name each item's in a column")
-        j, ends = self.find(limit.column), (limit.lower, limit.upper)
-        values, unit = self.columns[j]
-        for name, members in groups:
-            group = f"{title} {name}"
-            if j == _COUNT:
-                book.count(members, ends, group)
-            else:
-                book.total(table.title(j), {i: values[i] for i in members}, ends, group, unit)
-        if j != _COUNT:
-            check_scale(self.draft, table.title(j), values, ends)
-        for note in notes:
-            self.draft.note(note)
-
-    def _one_group(self, wanted: str) -> tuple[int, list[tuple[str, list[int]]]]:
-        """The group "IT", or "Department IT"."""
-        table = self.table
-        found = [
-            (j, [(name, members)])
-            for j in rule_columns.group_columns(table)
-            for name, members in rule_columns.groups(table, j, [])
-            if matching(wanted, [name, f"{table.title(j)} {name}"])
-        ]
-        if len(found) != 1:
-            raise InputError(
-                f"there is no one group called {shown(wanted)}; write its column's title before "
-                "it, or 'per COLUMN' for every group"
-            )
-        self.used.add(found[0][0])
-        return found[0]
+    def _rules_in_columns(self) -> Iterator[Rule]:
+        table, goals, names = self.table, self.goals, self.lexicon.names
+        for name in goals.must:
+            yield from rule_columns.musts(table, self.find_column(name), names, self.draft.notes)
+        for name in goals.requires:
+            yield from rule_columns.links(table, self.find_column(name), "requires", names)
+        for name in goals.excludes:
+            yield from rule_columns.links(table, self.find_column(name), "excludes", names)
 
     def _note_the_rest(self) -> None:
         table, draft = self.table, self.draft
@@ -181,3 +152,11 @@ class Modeller:
                     f"The column {title} looks like a rule, but is not obeyed. Apply it with "
                     f"--{kind} {title}."
                 )
+
+
+def lexicon_of(
+    table: Table, names: list[str], named_by: Collection[int], goals: Goals, of_pairs: bool
+) -> Lexicon:
+    index = rule_columns.names_of(table, names, named_by)
+    noun = "pair" if of_pairs else "item"
+    return Lexicon(table, index, named_by, goals.notation.decimal_mark, noun)

@@ -12,29 +12,34 @@ from tpa.formats.tables import vocabulary
 from tpa.formats.tables.amounts import Cell, amount
 from tpa.formats.tables.cells import is_error, is_unsaved, label
 from tpa.formats.tables.figures import is_marked, rating_words
+from tpa.formats.tables.name_index import NameIndex
 from tpa.formats.tables.naming import filled_down, is_id
-from tpa.formats.tables.rules import NameIndex, Rulebook
+from tpa.formats.tables.rules import Condition, Rule
 from tpa.formats.tables.sorter import HEADING
 from tpa.formats.tables.table import Table, first_text
 from tpa.formats.tables.vocabulary import DASHES, NO, YES, key, same_name, says
 from tpa.system.errors import InputError
 
-RuleKind = Literal["must", "requires", "excludes", "quantity"]
+ColumnRole = Literal["must", "requires", "excludes", "quantity"]
 
-_TITLES: dict[RuleKind, str] = {
+_TITLES: dict[ColumnRole, str] = {
     "excludes": r"exclu|conflict|incompatib|not with|instead of|clash|schließt|ausschl",
     "requires": r"requir|\bneeds?\b|depend|prereq|pre-req|predecess|benötigt|voraussetz|requiert",
     "must": r"\bmust|mandat|compuls|required|obligat|commit|essential|forced|pflicht|muss",
     "quantity": r"quantit|\bqty|max.*\bunits|how many|copies|stock\b|anzahl|^max\w*$",
 }
-_MUST = YES | {"must", "must have", "must-have", "mandatory", "required", "compulsory", "pflicht"}
+_OBLIGED = {"must", "must have", "must-have", "must do", "must-do", "mandatory", "required"}
+_OBLIGED |= {"compulsory", "obligatory", "statutory", "committed", "essential", "pflicht"}
+_MUST = YES | _OBLIGED
 _FREE = NO | DASHES | {"", "optional", "should", "could", "should have", "could have", "n/a"}
+_FREE |= {"discretionary", "voluntary", "desirable", "nice to have", "nice-to-have", "kür"}
+_STAGES = frozenset(("phase", "stage", "wave", "quarter", "tier", "zone", "ward", "plot", "site"))
 _NOBODY = DASHES | {"", "none", "no", "n/a", "na", "nil", "nothing", "keine", "aucun", "false"}
 
 
 class Proposal(NamedTuple):
     column: int
-    kind: RuleKind
+    kind: ColumnRole
 
 
 def proposals(table: Table, used: Collection[int] = ()) -> list[Proposal]:
@@ -44,6 +49,8 @@ def proposals(table: Table, used: Collection[int] = ()) -> list[Proposal]:
         kinds = [k for k, words in _TITLES.items() if re.search(words, table.header[j].casefold())]
         cells = table.sample(j)
         marks = is_marked(table, j) or all(key(c) in _MUST | _FREE and key(c) for c in cells)
+        if marks and any(key(cell) in _OBLIGED for cell in cells):
+            kinds.append("must")
         counts = all(_whole(cell) is not None for cell in cells)
         full = len(cells) == len(table.cells(j)[: len(cells) + 1]) or len(cells) >= 500
         fits = {
@@ -72,6 +79,11 @@ def group_columns(table: Table) -> list[int]:
     ]
 
 
+def may_number_groups(table: Table, column: int) -> bool:
+    """A column of numbers such as Year or Phase, which nobody adds up."""
+    return says(table.header[column], vocabulary.GROUP_TITLES | _STAGES)
+
+
 def names_of(table: Table, names: list[str], named_by: Collection[int]) -> NameIndex:
     """An item also goes by its id, and by its name as typed, without a row number."""
     columns = [j for j in table.filled_columns if j in named_by or is_id(table, j)]
@@ -97,20 +109,27 @@ def quantities(table: Table, column: int) -> list[int]:
     return most
 
 
-def add_musts(table: Table, column: int, book: Rulebook, notes: list[str]) -> None:
-    for item, (position, row) in enumerate(table.rows.items()):
+def musts(table: Table, column: int, names: NameIndex, notes: list[str]) -> Iterator[Rule]:
+    """The rules of a column of yes and no."""
+    for name, (position, row) in zip(names.names, table.rows.items(), strict=True):
         cell = row[column]
         if (isinstance(cell, str) and key(cell) in _MUST) or _whole(cell) == 1:
-            book.must(item)
+            yield Rule("must", items=(name,))
         elif not (isinstance(cell, str) and key(cell) in _FREE) and _whole(cell) != 0:
-            title = shown(table.title(column))
-            table.fail(position, column, f"{shown(cell)} under {title} is neither yes nor no")
+            title = table.title(column)
+            rule = Rule("must", where=(Condition(title, "is", (label(cell),)),)).sentence()
+            table.fail(
+                position,
+                column,
+                f"{shown(cell)} under {shown(title)} is neither yes nor no; correct it, or use a "
+                f"rule such as “{rule}” in place of the column",
+            )
     aside = table.aside.items()
     if gone := [r for r, row in aside if r > table.header_row and key(row.cells[column]) in _MUST]:
         notes.append(f"Marked as a must, but left out: {table.named(gone)}.")
 
 
-def add_links(table: Table, column: int, kind: RuleKind, names: NameIndex, book: Rulebook) -> None:
+def links(table: Table, column: int, kind: ColumnRole, names: NameIndex) -> Iterator[Rule]:
     """The rules of a column whose cells name other items."""
     rows = [(r, row.cells) for r, row in table.aside.items() if r > table.header_row]
     places = [j for j in table.filled_columns if is_id(table, j) or _holds_names(table, j, names)]
@@ -133,11 +152,16 @@ def add_links(table: Table, column: int, kind: RuleKind, names: NameIndex, book:
                             f"{shown(part)} is needed here, but it is left out; take it with "
                             f"--keep-row {flag}, or {table.way_out(position)}"
                         )
-                elif kind == "requires":
-                    book.needs(item, names.either(part))
-                else:
-                    for other in names.either(part):
-                        book.excludes(item, other)
+                    continue
+                name, others = names.names[item], dict.fromkeys(names.either(part))
+                verb = "need" if kind == "requires" else "exclude"
+                if item in others:
+                    raise InputError(f"{shown(name)} cannot {verb} itself")
+                yield Rule(
+                    "needs one" if kind == "requires" else "excludes",
+                    items=(name,),
+                    others=tuple(names.names[j] for j in others),
+                )
 
 
 def sections(table: Table) -> list[tuple[str, list[int]]]:

@@ -1,168 +1,481 @@
-"""Rules as people type them: "Lab extension needs Test rig", "at most 2 per Department"."""
+"""Reading a typed rule. It is accepted only if every word is used, and it has just one meaning.
+
+`rule_words` gives each word a symbol. Here they are first joined into phrases:
+
+    K a condition on an item      L a list of items      P "in each GROUP"      Q "for each item"
+
+What is left must be a rule between items (`_LINKS`), about a set of them (`_SETS`), or a limit.
+"""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
 from typing import NamedTuple
 
-from tpa.formats.tables.goals import COUNT, Limit, Range, typed_number
-from tpa.formats.tables.rules import NameIndex, Rulebook
-from tpa.model.exact import Number
+from tpa.formats.numbers import shown
+from tpa.formats.tables.lexicon import Figure, Lexicon
+from tpa.formats.tables.rule_words import Token, likely_name, readings
+from tpa.formats.tables.rules import Condition, Relation, Rule, RuleKind
+from tpa.formats.tables.vocabulary import NO, YES, key
+from tpa.model.exact import exact
 from tpa.system.errors import InputError
 
-_RELATIONS = {
-    **dict.fromkeys(("at most", "no more than", "not more than", "up to", "max", "maximum"), "<="),
-    **dict.fromkeys(("at least", "no fewer than", "no less than", "min", "minimum"), ">="),
-    "exactly": "=",
+_LONGEST = 4_000
+_BULLET = re.compile(r"^(?:[-–•*·]|\d{1,3}[.)]) ")
+_NOT_A_RULE = (
+    "its words do not make one rule; write it like 'total COLUMN at most N', 'at least 2 items per "
+    "GROUP', 'average COLUMN at most N', 'A needs B' or 'A is a must'"
+)
+_SHARE_OF_GROUP = "a share is of the whole plan, not of a group's own items"
+_RELATIONS: dict[str, Relation] = {
+    "<": "at most",
+    ">": "at least",
+    "=": "exactly",
+    "l": "below",
+    "m": "above",
 }
-_SMALL = ("zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
-_BOUND = (
-    rf"(?P<relation>{'|'.join(_RELATIONS)}) (?P<figure>(?:{'|'.join(_SMALL)})\b"
-    r"|[-€$£]{0,2}\d(?:[.,' ]?\d)*(?: ?(?:k|m|bn|million)\b)?(?: ?(?:[%€$£]|EUR\b|USD\b))?)"
+_OPPOSITES: dict[Relation, Relation] = {
+    "at most": "above",
+    "at least": "below",
+    "is": "is not",
+}
+_OPPOSITES |= {second: first for first, second in _OPPOSITES.items()}
+
+# In these patterns 1 is the list that the rule is about and 2 the other; each is followed by what
+# may join its names. "If A and B then C" is no rule of ours, while "if A or B then C" is.
+_TAKEN = "[Mc]?e?t?"
+_NOT = "(?:[Mc]?!e?t?|0|M?e?x)"
+_LINKS: tuple[tuple[RuleKind, str, str, str], ...] = (
+    ("needs", "t?(?P<a>L)e?RB?(?P<b>L)(?:-?e?t)?", "&|", "&|"),
+    ("needs", "ft?(?P<a>L)e?t?,?z?M?[thR]?B?(?P<b>L)M?e?[tq]?", "|", "&|"),
+    ("needs", f"t?(?P<a>L){_TAKEN}Oe?t?g?[fw]t?B?(?P<b>L)e?t?", "&|", "&|"),
+    ("needs", "c?Ot?(?P<a>L)g?[fw]t?B?(?P<b>L)e?t?", "&|", "&|"),
+    ("needs", f"{_NOT}(?P<a>L)Wt?(?P<b>L)e?t?", "|", "|"),
+    ("needs", f"(?P<a>L){_NOT}Wt?(?P<b>L)e?t?", "&|", "|"),
+    ("needs", "(?:M?t(?=L)|(?=LMe?t))(?P<b>L)(?:Me?t)?ft?(?P<a>L)e?t?", "|", "&|"),
+    ("needs", "(?P<b>L)er[io](?P<a>L)", "&|", "&|"),
+    ("excludes", "t?(?P<a>L)e?X(?P<b>L)", "&|", "&|"),
+    ("excludes", f"ft?(?P<a>L)e?t?,?z?(?:{_NOT}(?=L)|(?=L{_NOT}))(?P<b>L){_NOT}?", "|", "|"),
+    ("excludes", f"{_NOT}(?P<a>L)g?[fw]t?(?P<b>L)e?t?", "|", "|"),
+    ("excludes", f"(?P<a>L){_NOT}g?[fw]t?(?P<b>L)e?t?", "&|", "|"),
+    ("excludes", "(?P<a>L)e?Y", "&", ""),
+    ("excludes", "[Mc]?![th]?(?:B(?=L$)|(?=Lg))(?P<pair>L)g?", "&", ""),
+    ("excludes", "(?P<pair>L)[Mc]?!(?:Be?t|e?t?g|B)", "&", ""),
+    ("together", "(?P<a>L)M?e?t?g", "&", ""),
+    ("must", "(?:M[th]?|t|R)B?(?P<a>L)", "&", ""),
+    ("must", "B?(?P<a>L)(?:M?B?e?M?t|eB?q|q)", "&", ""),
+    ("never", "(?:M?xB?)(?P<a>L)", "&", ""),
+    ("never", "(?:[Mc]?!t?|t?0)(?P<a>L)", "|", ""),
+    ("never", "(?P<a>L)(?:M?e?x)", "&", ""),
+    ("never", "(?P<a>L)(?:[Mc]?!e?t|e!c)", "", ""),
 )
-_GROUP = r"(?: (?:per|(?:in|for|from) (?:each|every)) (?P<per>.+)| (?:in|from) (?P<within>.+))?"
-_TAKE = r"(?:(?:choose|take|pick|select|fund|spend) )?"
-_OF_ITEMS = re.compile(rf"{_TAKE}{_BOUND} of (?P<items>.+)", re.IGNORECASE)
-_LIMITS = (
-    re.compile(rf"{_TAKE}{_BOUND}(?: (?P<column>(?!per |in |for |from ).+?))??{_GROUP}", re.I),
-    re.compile(rf"(?:keep )?(?P<column>.+?)(?: is| must be)? {_BOUND}{_GROUP}", re.I),
-)
-_ITEMS = re.compile(r"(?:the )?(?:number of )?(?:item|project|option|pair|thing|row)s?", re.I)
-_ALONE = (
-    (r"(.+) (?:is|are) (?:a must|musts|mandatory|required)", Rulebook.must),
-    (r"(?:must have|must include|always|include) (.+)", Rulebook.must),
-    (r"(.+) must be (?:chosen|taken|included|done)", Rulebook.must),
-    (r"(.+) (?:is|are) (?:ruled out|excluded|forbidden)", Rulebook.never),
-    (r"(?:never|rule out|exclude|without) (.+)", Rulebook.never),
-)
-_NEEDS = re.compile(r" (?:needs?|requires?|depends? on|only (?:with|if)) ", re.IGNORECASE)
-_EXCLUDES = re.compile(r" (?:excludes?|conflicts? with|rules? out|not with) ", re.IGNORECASE)
-_TOGETHER = re.compile(r"(.+) go together", re.IGNORECASE)
-_NOT_BOTH = re.compile(r"not both (.+)|(.+) (?:cannot go|do not go|not) together", re.IGNORECASE)
+_SET = "n?K+n?K*"
+_SETS = {
+    "must": f"M?[th][ap]o?{_SET}|[ap]o?{_SET}M?e?t|[ap]?o?{_SET}eq",
+    "never": f"(?:t?0|M?x[apy]?o?|[Mc]?!ty?)t?{_SET}|0{_SET}[Mc]?e?t|0n?[Mc]?[eh]K+"
+    f"|[apy]?o?{_SET}(?:M?ex|e!c)|y?{_SET}[Mc]?!e?t",
+    "only": "(?:t?Ot?)n?Kn?(?:[Mc]?e?t)?|[ap]t?nM[eh]K",
+}
 
 
-class Stated(NamedTuple):
-    """What a sentence asks of a table, beyond rules between items."""
+class _Phrase(NamedTuple):
+    """The value of a K token."""
 
-    limit: Limit | None = None
-    most: tuple[tuple[int, Number], ...] = ()
-    """How many of each of these items may be taken."""
-    apply: Callable[[Rulebook], None] | None = None
+    tests: tuple[Condition, ...]
+    joiner: str = ""
+    """What stood between the last two of several groups."""
+    adjective: bool = False
+    """It has no preposition, as in "IT projects"."""
 
 
-def understand(
-    sentence: str, names: NameIndex, is_column: Callable[[str], bool], decimal_mark: str = ""
-) -> Stated:
-    text = " ".join(sentence.split())[:2_000].rstrip(".")
-    if re.search("[<>=≤≥]", text) and not _NEEDS.search(text) and not _EXCLUDES.search(text):
-        return Stated(Limit.parse(text, decimal_mark))
-    failure = InputError(
-        "it is not understood; write it like 'A needs B', 'A excludes B', "
-        "'A is a must', 'at most 5 items', 'at least 1 per GROUP' or 'COLUMN at most N per GROUP'"
-    )
-    errors = []
-    # A name may hold a word such as "needs", so each reading gets its try.
-    for reading in (_between, _alone, _jointly):
+class UnclearRuleError(InputError):
+    """A typed rule cannot be accepted as it stands. `understood` is a start for the form."""
+
+    def __init__(self, message: str, understood: Rule | None = None) -> None:
+        super().__init__(message)
+        self.understood = understood
+
+
+def split_rules(text: str, lexicon: Lexicon) -> Iterator[str]:
+    """Pasted rules, one by one: each line, without its bullet, and what semicolons part."""
+    for line in filter(None, (" ".join(line.split()) for line in text.splitlines())):
+        parts = [part.strip() for part in _BULLET.sub("", line).split(";") if part.strip()]
+        if parts != [line]:
+            with suppress(InputError):  # the signs may belong to a name
+                read_rule(line, lexicon)
+                parts = [line]
+        yield from parts
+
+
+def read_rule(text: str, lexicon: Lexicon) -> Rule:
+    """The one rule that a sentence can mean, checked against the table."""
+    text = " ".join(text.split())
+    if len(text) > _LONGEST:
+        raise UnclearRuleError(f"it has over {_LONGEST:,} characters")
+    meanings: dict[Rule, str] = {}
+    failures: list[UnclearRuleError] = []
+    ways = readings(text, lexicon)
+    for tokens in ways:
+        reader = _Reader([token for token in tokens if token.symbol != "?"], lexicon)
         try:
-            if stated := reading(text, names):
-                return stated
+            rule = reader.rule()
+            if not reader.doubt or rule not in meanings:
+                meanings[rule] = reader.doubt
         except InputError as error:
-            errors.append(error)
-    if found := _OF_ITEMS.fullmatch(text):
-        return _of_items(found["items"], names, _ends(found, text, decimal_mark))
-    for found in filter(None, (pattern.fullmatch(text) for pattern in _LIMITS)):
-        column, within = found["column"] or COUNT, found["within"] or ""
-        if not is_column(column):
-            column = re.sub(r"(?i)^(?:the )?total (?:of )?", "", column)
-        if not is_column(column) and _ITEMS.fullmatch(column):
-            column = COUNT
-        if not is_column(column) and not within and " in " in column:
-            column, _, within = column.partition(" in ")
-        ends = _ends(found, text, decimal_mark)
-        if not is_column(column) and names.matches(column):
-            return _of_items(column, names, ends)
-        return Stated(Limit(column, *ends, found["per"] or "", within))
-    raise errors[0] if errors else failure
+            failures.append(UnclearRuleError(str(error), reader.understood))
+    failures.sort(key=lambda failure: str(failure) == _NOT_A_RULE)
+    understood = next(iter(meanings)) if meanings else failures[0].understood
+    if unknown := re.search(r"\?+", "".join(token.symbol for token in ways[0])):
+        words = " ".join(token.text for token in ways[0][unknown.start() : unknown.end()])
+        hint = f"; the nearest name is {shown(n)}" if (n := likely_name(words, lexicon)) else ""
+        message = f"{shown(words)} is no column, group or item, and no word of a rule{hint}"
+        raise UnclearRuleError(message, understood)
+    if not meanings:
+        raise failures[0]
+    # A rule's own sentence leaves no doubt.
+    if len(own := [rule for rule in meanings if text in _spellings(rule, lexicon)]) == 1:
+        return own[0]
+    (rule, doubt), *rivals = meanings.items()
+    if rivals:
+        first, second = (r.sentence(lexicon.noun, quoted=True) for r in (rule, rivals[0][0]))
+        raise UnclearRuleError(f"it could mean: {first}; or: {second}", rule)
+    if doubt:
+        raise UnclearRuleError(f"{doubt}; did you mean “{rule.sentence(lexicon.noun)}”?", rule)
+    return rule
 
 
-def _ends(found: re.Match[str], text: str, decimal_mark: str) -> Range:
-    figure, relation = found["figure"], _RELATIONS[found["relation"].lower()]
-    small = figure.lower() in _SMALL
-    value = _SMALL.index(figure.lower()) if small else typed_number(figure, text, decimal_mark)
-    return None if relation == "<=" else value, None if relation == ">=" else value
+def write_rule(rule: Rule, lexicon: Lexicon) -> str:
+    """The plainest sentence that `read_rule` reads back as this rule."""
+    spellings = _spellings(rule, lexicon)
+    for text in spellings:
+        with suppress(InputError):
+            if read_rule(text, lexicon) == rule:
+                return text
+    return spellings[0]
 
 
-def _items(text: str, names: NameIndex) -> list[int]:
-    return list(dict.fromkeys(map(names.one, names.parts(text))))
+def _spellings(rule: Rule, lexicon: Lexicon) -> list[str]:
+    styles = ((False, False), (False, True), (True, False), (True, True))
+    return [rule.sentence(lexicon.noun, quoted=quoted, bare=bare) for quoted, bare in styles]
 
 
-def _of_items(text: str, names: NameIndex, ends: Range) -> Stated:
-    lower, upper = ends
-    each = re.fullmatch(r"(?i)(?:each|every)(?: \w+)?", text) and not names.matches(text)
-    if each and lower is None and upper is not None:
-        return Stated(most=tuple((j, upper) for j in range(len(names.names))))
-    items = _items(text if names.matches(text) else re.sub(r"(?i),? or ", "; ", text), names)
-    several = ((items[0], upper),) if len(items) == 1 and upper is not None else ()
-    if several and lower is None:
-        return Stated(most=several)
-    return Stated(most=several, apply=lambda book: book.count_of(items, ends))
+class _Reader:
+    """One reading of a sentence on its way from tokens to a rule."""
 
+    def __init__(self, tokens: list[Token], lexicon: Lexicon) -> None:
+        self.tokens, self.lexicon = tokens, lexicon
+        self.doubt = ""
+        """Why the rule may not be what was meant."""
+        self.understood: Rule | None = None
 
-def _between(text: str, names: NameIndex) -> Stated | None:
-    errors = []
-    for verb in (*_NEEDS.finditer(text), *_EXCLUDES.finditer(text)):
-        try:
-            items = _items(text[: verb.start()], names)
-            others = [names.either(part) for part in names.parts(text[verb.end() :])]
-        except InputError as error:
-            errors.append(error)
-            continue
-        return Stated(apply=_linking(items, others, needs=verb.re is _NEEDS))
-    if errors:
-        raise errors[0]
-    return None
+    @property
+    def symbols(self) -> str:
+        return "".join(token.symbol for token in self.tokens)
 
+    def rule(self) -> Rule:
+        for token in self.tokens:
+            if isinstance(token.value, InputError):
+                raise token.value
+        self._join_phrases()
+        self.understood = self._link() or self._set() or self._limit()
+        return self.lexicon.checked(self.understood)
 
-def _linking(items: list[int], others: list[list[int]], needs: bool) -> Callable[[Rulebook], None]:
-    def apply(book: Rulebook) -> None:
-        for item in items:
-            for one_of in others:
-                if needs:
-                    book.needs(item, one_of)
-                else:
-                    for other in one_of:
-                        book.excludes(item, other)
+    def _all(self, symbols: str) -> list[Token]:
+        return [token for token in self.tokens if token.symbol in symbols]
 
-    return apply
+    def _has(self, pattern: str) -> bool:
+        return bool(re.search(pattern, self.symbols))
 
+    def _suspect(self, pattern: str, doubt: str) -> None:
+        if self._has(pattern):
+            self.doubt = self.doubt or doubt
 
-def _alone(text: str, names: NameIndex) -> Stated | None:
-    for pattern, rule in _ALONE:
-        if found := re.fullmatch(pattern, text, re.IGNORECASE):
-            return Stated(apply=_for_each(rule, _items(found[1], names)))
-    return None
+    def _join(self, pattern: str, symbol: str, value: Callable[[list[Token]], object]) -> None:
+        """Make one token of each match, or of its group if it has one, that `value` accepts."""
+        for found in reversed(list(re.finditer(pattern, self.symbols))):
+            span = slice(*found.span(found.lastindex or 0))
+            if (joined := value(self.tokens[span])) is not None:
+                text = " ".join(token.text for token in self.tokens[span])
+                self.tokens[span] = [Token(symbol, text, joined)]
 
+    def _join_phrases(self) -> None:
+        marked = self.lexicon.is_marked
+        self._join("NU", "N", _with_unit)
+        self._join("I(?:,I)*(?:,?&I)+|I(?:,I)*(?:,?[|]I)+|I(?:,I)*", "L", _listed)
+        self._join("V(?:(?:,V)*,?[|&]V)?", "H", _groups)
+        self._join("H(?:[|]H)+", "H", _groups)
+        self._join("[GC][e=]?o?H", "J", _titled)
+        self._join("(?<![pn0y])[GC]e!H", "J", _titled)
+        self._join("H[GC]", "J", _titled)
+        self._join("H", "J", lambda tokens: _untitled(tokens[0].value))
+        self._join(
+            "C(?=n)|(?<=[ne])C$",
+            "J",
+            lambda t: (Condition(t[0].value, "is", ("yes",)), "") if marked(t[0].value) else None,
+        )
+        self._join("(?:u|(?<=n)(?:we)?!)?(?:(?:we?)?i|w[he]?|o(?=J$|J[^nC$]))?J", "K", self._member)
+        comparison = "(?:[C$]e?o?(?:[<>=lm]o?N|N[<>]?|bN&N)|[<>=lm]N[io]?C)"
+        self._join(f"(?:(?<=K)&|(?<=N)&)?w[he]?{comparison}|(?<=n)iCN", "K", self._compared)
+        self._join("N[ot]*K?nK?([Mc]?[he]?" + comparison + ")", "K", self._compared)
+        self._join("[io]?[py]t?[GC](?!n)", "P", self._per)
+        self._join("[io]?[py]t?n", "Q", lambda tokens: ())
 
-def _for_each(
-    rule: Callable[[Rulebook, int], None], items: list[int]
-) -> Callable[[Rulebook], None]:
-    def apply(book: Rulebook) -> None:
-        for item in items:
-            rule(book, item)
+    def _member(self, tokens: list[Token]) -> object:
+        test, joiner = tokens[-1].value
+        if any(token.symbol in "u!" for token in tokens):
+            return _Phrase((_opposite(test),))
+        return _Phrase((test,), joiner, adjective=len(tokens) == 1)
 
-    return apply
+    def _compared(self, tokens: list[Token]) -> object:
+        column = self._column(tokens)
+        figures = [token.value for token in tokens if token.symbol == "N"]
+        relations = [_RELATIONS[token.symbol] for token in tokens if token.symbol in _RELATIONS]
+        if len(figures) == 2:
+            figures, relations = list(self._pair(*figures)), ["at least", "at most"]
+        relations = relations or ["exactly"]
+        pairs = zip(relations, figures, strict=True)
+        return _Phrase(tuple(self._test(column, *pair) for pair in pairs))
 
+    def _test(self, column: str, relation: Relation, figure: Figure) -> Condition:
+        value, unit = self.lexicon.measured(figure, column)
+        return Condition(column, relation, figure=value, unit=unit)
 
-def _jointly(text: str, names: NameIndex) -> Stated | None:
-    apart = _NOT_BOTH.fullmatch(text)
-    if not (found := apart or _TOGETHER.fullmatch(text)):
+    def _per(self, tokens: list[Token]) -> object:
+        *words, column = tokens
+        # "Benefit per Cost" is a ratio, and "per Project" is about each item.
+        each = any(re.search("each|every", word.text, re.IGNORECASE) for word in words)
+        if column.value not in self.lexicon.group_titles and not (each and column.symbol == "C"):
+            return None
+        return column.value, any(word.symbol == "y" for word in words)
+
+    def _column(self, tokens: list[Token]) -> str:
+        """The column that some words name, or that their "spend" or their unit stands for."""
+        if named := {token.value for token in tokens if token.symbol == "C"}:
+            if len(named) > 1:
+                raise InputError(_NOT_A_RULE)
+            return str(named.pop())
+        lexicon = self.lexicon
+        if any(token.symbol == "$" for token in tokens):
+            if not lexicon.spending_title:
+                raise InputError("say which column holds what is spent")
+            return lexicon.spending_title
+        for unit in {token.value.unit for token in tokens if token.symbol == "N"} - {"", "%"}:
+            if column := lexicon.title_in(unit):
+                return column
+            raise InputError(f"say which column the figure in {unit} is of")
+        return ""
+
+    def _pair(self, first: Figure, second: Figure) -> tuple[Figure, Figure]:
+        """In "20 to 40%" the unit is both figures'. In "5 to 900k" the k may be."""
+        if second.suffix and not first.suffix and 0 < 1000 * first.value <= second.value:
+            self.doubt = f"the {second.suffix} may belong to both figures"
+        if second.unit == "%" and not first.unit:
+            first = first._replace(value=exact(Fraction(first.value, 100)), unit="%")
+        return first, second
+
+    def _link(self) -> Rule | None:
+        for kind, pattern, *joiners in _LINKS if "L" in self.symbols else ():
+            if not (found := re.fullmatch(pattern, self.symbols)):
+                continue
+            places = [found.start(g) for g in ("a", "pair", "b") if g in found.groupdict()]
+            lists = [self.tokens[place].value for place in places]
+            for (_, joiner), allowed in zip(lists, joiners, strict=False):
+                if joiner not in allowed:
+                    self.doubt = "it is not clear whether it is about each item or all of them"
+            items, (others, joiner) = lists[0][0], lists[1] if lists[1:] else ((), "")
+            if "pair" in found.groupdict() and len(items) > 2:
+                self.doubt = "it may forbid any two of them, or only all of them"
+            if kind == "excludes" and not others and len(items) == 2:
+                items, others = items[:1], items[1:]
+            kind = "needs one" if kind == "needs" and joiner == "|" else kind
+            return Rule(kind, items=items, others=others)
         return None
-    items = _items(found[found.lastindex or 1], names)
-    if len(items) < 2:
-        raise InputError("it must name two items")
 
-    def apply(book: Rulebook) -> None:
-        for item in items:
-            others = [[other] for other in items if other != item]
-            _linking([item], others, needs=not apart)(book)
+    def _set(self) -> Rule | None:
+        symbols = self.symbols.replace("Q", "pn")
+        for kind, pattern in _SETS.items():
+            if re.fullmatch(pattern, symbols):
+                where = self._where()
+                if kind == "only":
+                    where = (_opposite(*where),)
+                return Rule("must" if kind == "must" else "never", where=where)
+        return None
 
-    return Stated(apply=apply)
+    def _where(self) -> tuple[Condition, ...]:
+        where = tuple(test for token in self._all("K") for test in token.value.tests)
+        named = [test.column for test in where if test.relation == "is"]
+        if len(set(named)) < len(named):
+            raise InputError(_NOT_A_RULE)
+        return where
+
+    def _limit(self) -> Rule:
+        self._join("^0t?[GC](?=[^n])", "Z", self._per)
+        if "Z" in self.symbols:  # "no Team has more than" is "each Team has not more than"
+            self.tokens[:1] = [self.tokens[0]._replace(symbol="P"), Token("!", "no")]
+        groups, lists = self._all("P"), self._all("L")
+        self.understood = rule = Rule(
+            "count",
+            per=groups[0].value[0] if groups else "",
+            where=self._where(),
+            items=lists[0].value[0] if lists else (),
+        )
+        column = self._column(self.tokens)
+        kind: RuleKind = "total" if column else "count"
+        kind = "average" if self._has("A") else "share" if self._has("S") else kind
+        self.understood = rule = replace(rule, kind=kind, column=column)
+        if column and not self._has("[TAS]") and self._has("Q|^[0ap]t?K?n|^0[lm]|^anM"):
+            return self._limit_on_each_item(rule)
+        lower, upper = self._ends(rule)
+        self.understood = rule = self.lexicon.with_ends(rule, lower, upper)
+        if self._has("^[tc]?<N(?:o?Q|op|poL)(?:ce?t)?$|^<NoLce?t$") and not column:
+            return replace(rule, kind="copies")
+        accounted = "[C$TAS#ntMcehioaKPLN<>=lmbO!]"
+        rest = re.sub("(?<=N)[-&,](?=[<>]?o?N)|^w|(?<=P!)w|,(?=[<>=PK])", "", self.symbols)
+        rest = rest.replace("Q", "", kind == "average").replace("R", "", not lists)
+        if not re.fullmatch(f"{accounted}+", rest) or groups[1:] or lists[1:]:
+            raise InputError(_NOT_A_RULE)
+        if self._has("A.*S|S.*A|#.*[C$]|[C$].*#|!K|C.*C") or (self._has("a") and self._has("!")):
+            raise InputError(_NOT_A_RULE)
+        self._look_for_doubts(rule, upper or lower)
+        return rule
+
+    def _ends(self, rule: Rule) -> tuple[Figure | None, Figure | None]:
+        figures = [token.value for token in self._all("N")]
+        signs = "".join(dict.fromkeys(token.symbol for token in self._all("<>=lmb")))
+        negated = self.symbols.count("!")
+        if len(figures) == 2 and not negated:
+            if signs in ("b", "") and self._has("bN[-&]N|N-N"):
+                return self._pair(*figures)
+            if signs in ("><", "<>") and self._has("[<>]o?N[&,][<>]o?N"):
+                first, second = figures if signs == "><" else figures[::-1]
+                return self._pair(first, second)
+        if len(figures) != 1 or signs[1:] or signs == "b" or negated > 1:
+            raise InputError(_NOT_A_RULE)
+        [figure] = figures
+        if negated:
+            if not self._has("!.*[lm]"):
+                raise InputError(_NOT_A_RULE)
+            signs = "<" if signs == "m" else ">"
+        elif signs in ("l", "m"):
+            signs = "<" if signs == "l" else ">"
+            if rule.kind == "count" and not figure.unit:
+                figure = figure._replace(value=figure.value + (1 if signs == ">" else -1))
+            else:
+                self.doubt = f"a limit allows {figure.text} itself"
+        elif not signs:
+            budget = any(token.text.casefold() == "budget" for token in self._all("$"))
+            signs = "<" if budget or self._has("O") else "="
+            if not budget and (rule.column or not self._has("^M?tN|^[tc]?Ot?N")):
+                self.doubt = "it does not say at most, at least or exactly"
+        if self._has("O") and signs == ">":
+            raise InputError(_NOT_A_RULE)
+        return None if signs == "<" else figure, None if signs == ">" else figure
+
+    def _limit_on_each_item(self, rule: Rule) -> Rule:
+        """A rule such as "no item may cost more than 5" rules out those that do."""
+        subject = "(?:Q|[0ap]t?K?n|0)K?[Mc]?!?[ehw]?"
+        comparison = "(?:[C$]e?o?[<>lm]o?N|[<>lm]N[io]?[C$]?)"
+        shapes = f"{subject}{comparison}|[<>]?[C$](?:Q[Me]*[<>lm]?N|[Me]*[<>lm]?NQ)|[$]?[<>]N[C$]?Q"
+        signs, negations = self._all("<>lm"), len(self._all("!0"))
+        if not re.fullmatch(shapes, self.symbols) or len(signs) != 1 or negations > 1:
+            raise InputError(_NOT_A_RULE)
+        test = self._test(rule.column, _RELATIONS[signs[0].symbol], self._all("N")[0].value)
+        self._suspect("!.*[<>]", "it says both not and at most or at least")
+        return Rule("never", where=(*rule.where, test if negations else _opposite(test)))
+
+    def _look_for_doubts(self, rule: Rule, figure: Figure | None) -> None:
+        """Wordings that planners use for two different rules."""
+        assert figure is not None
+        lexicon, each_or_all = self.lexicon, "it may be about each item or about their total"
+        if any(token.value.joiner == "&" for token in self._all("K")):
+            self.doubt = "it may be about each of these groups or about all together"
+        if (
+            rule.per
+            and rule.lower is not None
+            and self._all("P")[0].value[1]
+            and not self._has("!")
+        ):
+            self.doubt = "it may be about every group or about some group"
+        for test in rule.where:
+            if test.figure and test.figure > lexicon.largest(test.column):
+                self.doubt = f"no single item has so much {test.column}, so it may be a total"
+        before_items = "NK?n" if any(t.value.adjective for t in self._all("K")) else "Nn"
+        if rule.unit == "%" and rule.kind != "average":
+            self._suspect("No[aT]*[KP]|NK[C$]", _SHARE_OF_GROUP)
+            if any(token.text.casefold().startswith("of ") for token in self._all("KP")):
+                self._suspect("N[KP]", _SHARE_OF_GROUP)
+            self._suspect(before_items if rule.column else "t.*Noa?n[KP]", _SHARE_OF_GROUP)
+            if any(token.text.casefold() == "budget" for token in self._all("$")):
+                self.doubt = "a share is of what the plan spends, which may be less than the budget"
+            if not rule.column and not self._has("[n#]"):
+                self.doubt = "it does not say what the share is of"
+            if rule.column and lexicon.holds_percentages(rule.column):
+                self._suspect("No[aT]*C", f"{rule.column} holds percentages itself")
+        elif rule.kind == "count":
+            if rule.items and not self._has("Nn?[oi]L"):
+                raise InputError(_NOT_A_RULE)
+            if figure.suffix or figure.value > len(lexicon.table.rows) or not self._has("[tKPL]"):
+                self._suspect("^[^n#L]*$", "it does not say what the figure is of")
+            self._suspect("a", "it is not clear what 'all' adds")
+        elif rule.kind == "total":
+            self._suspect(before_items, "the figure stands before the items, as if it counted them")
+            if not self._has("T"):
+                money = rule.column == lexicon.spending_title
+                self._suspect("n.*[C$]|a|L[Mc]?e?h?[C$]" if money else "[naL]", each_or_all)
+                if figure.value <= lexicon.largest(rule.column) and self._has("^[^N]*[<>]o?C"):
+                    self.doubt = each_or_all
+            if not self._has("[C$]") and rule.lower is not None:
+                self._suspect("N", "it does not name the column")
+        elif rule.per:
+            self._suspect("P.*N.*A|N.*P.*A", "it may be an average over groups or within each")
+
+
+def _with_unit(tokens: list[Token]) -> object:
+    figure, unit = tokens[0].value, tokens[1].value
+    text = f"{figure.text} {tokens[1].text}"
+    return None if figure.unit or unit == "%" else figure._replace(unit=unit, text=text)
+
+
+def _joiner(tokens: list[Token]) -> str:
+    """What joins the last two names. Commas alone mean "and"."""
+    return tokens[-2].symbol.replace(",", "&") if tokens[1:] else ""
+
+
+def _listed(tokens: list[Token]) -> object:
+    return tuple(token.value for token in tokens if token.symbol == "I"), _joiner(tokens)
+
+
+def _groups(tokens: list[Token]) -> object:
+    """Several groups of one column."""
+    pairs = [token.value for token in tokens if token.symbol == "V"]
+    for test, joiner in (token.value for token in tokens if token.symbol == "H"):
+        if joiner == "&":
+            return None
+        pairs += [(test.column, name) for name in test.groups]
+    if len({title for title, _ in pairs}) > 1:
+        return None
+    return Condition(pairs[0][0], "is", tuple(name for _, name in pairs)), _joiner(tokens)
+
+
+def _titled(tokens: list[Token]) -> object:
+    """Groups with their column's title beside them."""
+    [title] = (token.value for token in tokens if token.symbol in "GC")
+    [(test, joiner)] = (token.value for token in tokens if token.symbol == "H")
+    if any(token.symbol == "!" for token in tokens):
+        test = replace(test, relation="is not")
+    return (test, joiner) if title == test.column else None
+
+
+def _untitled(value: tuple[Condition, str]) -> object:
+    """A yes or a no says nothing without its column."""
+    return (
+        None if any(key(name) in YES | NO and len(name) > 1 for name in value[0].groups) else value
+    )
+
+
+def _opposite(test: Condition, *more: Condition) -> Condition:
+    if more or test.relation == "exactly":
+        raise InputError("say which items are ruled out, as in 'no item with COLUMN above N'")
+    return replace(test, relation=_OPPOSITES[test.relation])

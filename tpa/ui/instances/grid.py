@@ -2,13 +2,15 @@
 
 from dataclasses import replace
 from itertools import islice
+from typing import Any
 
 import pandas as pd
 import streamlit as st
 
 from tpa.formats.tables.amounts import Cell
 from tpa.formats.tables.cells import label, tidy
-from tpa.formats.tables.table import ON_REQUEST, Table
+from tpa.formats.tables.table import ON_REQUEST, Table, first_text, some
+from tpa.ui.instances.memory import Memory
 from tpa.ui.text import escape
 
 _MOST_CELLS = 200_000
@@ -24,7 +26,8 @@ _GREY = "color: #8a8f98; background-color: rgba(128, 128, 128, 0.14)"
 class Grid:
     """Edits are kept here, so they outlive the editor when the page or the sheet changes."""
 
-    def __init__(self, table: Table, key: str) -> None:
+    def __init__(self, table: Table, key: str, memory: Memory, name: str) -> None:
+        """The changes are kept in `memory` under `name`."""
         self.original = table
         self.key = key
         self.edited: dict[int, list[Cell]] = {}
@@ -38,8 +41,14 @@ class Grid:
         self.columns = sorted({*table.filled_columns, *titled, *beside})
         first = islice(table.rows, max(1, _MOST_CELLS // max(1, len(self.columns))))
         self.shown = sorted({*first, *aside})
+        self._answers, self._name = memory.answers, name
+        self._lost = self._restore(memory.answers.get(name, []))
 
     def ask_about_doubts(self, understood: Table) -> None:
+        if self._lost:
+            names = escape(some(self._lost, 5))
+            text = f"Your earlier changes to {names} were not applied: the file has changed there."
+            st.warning(text, icon=":material/warning:")
         for rows, reason in understood.doubts()[:_MOST_QUESTIONS]:
             named, several = understood.named(rows), len(rows) > 1
             question = "Are they items?" if several else "Is it an item?"
@@ -101,10 +110,61 @@ class Grid:
         )
 
     def _cells(self, position: int) -> list[Cell]:
-        original = self.original
-        return (
-            self.edited.get(position) or original.rows.get(position) or original.aside[position][0]
-        )
+        return self.edited.get(position) or self._in_file(position)
+
+    def _in_file(self, position: int) -> list[Cell]:
+        return self.original.rows.get(position) or self.original.aside[position].cells
+
+    def _restore(self, changes: list[dict[str, Any]]) -> list[str]:
+        """Apply stored changes, and name the rows whose changes no longer fit.
+
+        In a revised file a tick follows its row's name, and an edit holds if its cell is as it was.
+        """
+        original, lost = self.original, []
+        by_name: dict[str, list[int]] = {}
+        for position in (*original.rows, *original.aside) if changes else ():
+            by_name.setdefault(first_text(self._in_file(position)), []).append(position)
+        for change in changes:
+            found = by_name.get(change["name"], [])
+            if found[1:]:
+                found = [r for r in found if list(map(label, self._in_file(r))) == change["cells"]]
+                found = [change["row"]] if change["row"] in found else found
+            fits = len(found) == 1
+            if fits and change["use"] is not None:
+                self.taken[found[0]] = change["use"]
+            for column, title, text in change["edits"] if fits else ():
+                cells = list(self._cells(found[0]))
+                was = (
+                    label(cells[column])
+                    if original.header[column : column + 1] == [title]
+                    else None
+                )
+                if was == change["cells"][column]:
+                    cells[column] = text
+                    self.edited[found[0]] = cells
+                fits &= was in (change["cells"][column], text)
+            lost += [change["name"] or f"row {change['row']}"] * (not fits)
+        if changes:
+            self._update()
+        return lost
+
+    def _remember(self) -> None:
+        changes = []
+        for position in sorted({*self.taken, *self.edited}):
+            before = self._in_file(position)
+            cells = enumerate(
+                zip(self.original.header, before, self._cells(position), strict=False)
+            )
+            changes.append(
+                {
+                    "row": position,
+                    "name": first_text(before),
+                    "cells": list(map(label, before)),
+                    "use": self.taken.get(position),
+                    "edits": [[j, title, new] for j, (title, old, new) in cells if new != old],
+                }
+            )
+        self._answers[self._name] = changes
 
     def _frame(self, understood: Table) -> pd.DataFrame:
         def remark(position: int) -> str:
@@ -150,3 +210,4 @@ class Grid:
         skip = {r for r, taken in self.taken.items() if not taken} | emptied
         self.table = table.overruled(skip, self.taken.keys() - skip)
         self.version += 1
+        self._remember()

@@ -1,10 +1,12 @@
 """Where the instance comes from on the left, what it is on the right, its data below."""
 
+from collections.abc import Sequence
+
 import streamlit as st
 
 from tpa.system.errors import InputError
 from tpa.ui import session
-from tpa.ui.instances import ready_made, upload
+from tpa.ui.instances import ready_made, upload_pane
 from tpa.ui.instances.data import show_data
 from tpa.ui.instances.summary import show_summary
 from tpa.ui.shell import show_error
@@ -18,22 +20,28 @@ _SOURCES = {
 
 def show_instances() -> None:
     st.header("Choose an instance", anchor=False)
+    with st.container():
+        if upload_pane.open_from_address():
+            st.session_state["instances_source"] = "upload"
+    st.session_state.setdefault("instances_source", "upload")
     left, right = st.columns(2, border=True)
     below = st.container()
     source = left.segmented_control(
         "Source",
         list(_SOURCES),
-        default="upload",
         required=True,
         format_func=_SOURCES.__getitem__,
         key="instances_source",
         label_visibility="collapsed",
         persist_state="session",
     )
+    rules: Sequence[str] = ()
+    if source != "upload":
+        st.query_params.pop("setup", None)
     try:
         with left:
             if source == "upload":
-                problem = upload.ask(right, below)
+                problem, rules = upload_pane.ask(right, below)
             elif source == "generate":
                 problem = ready_made.ask_random()
             else:
@@ -45,6 +53,6 @@ def show_instances() -> None:
     if problem is not None:
         session.choose_instance(problem)
         with right:
-            show_summary(problem)
+            show_summary(problem, rules)
         with below:
             show_data(problem)

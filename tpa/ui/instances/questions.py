@@ -1,187 +1,118 @@
-"""What the user wants from a table: its objectives, its limits, its rules and its notation."""
+"""What the user wants from a table: its objectives, its columns of rules and its notation."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import count
-from typing import Any
 
 import streamlit as st
 
 from tpa.formats.tables import rule_columns
 from tpa.formats.tables.amounts import amount
-from tpa.formats.tables.cells import label
 from tpa.formats.tables.figures import Notation, rating_words
-from tpa.formats.tables.goals import Goals, Limit, split_sense
+from tpa.formats.tables.goals import Goals, split_sense
 from tpa.formats.tables.items import naming_columns
-from tpa.formats.tables.rule_columns import RuleKind
+from tpa.formats.tables.lexicon import typed_figure
+from tpa.formats.tables.rule_columns import ColumnRole
 from tpa.formats.tables.table import Table
 from tpa.formats.tables.vocabulary import RATINGS, key
-from tpa.model.exact import Number, exact
+from tpa.model.exact import Number
 from tpa.model.parts import Sense
+from tpa.system.errors import InputError
+from tpa.ui.instances.memory import Memory
+from tpa.ui.shell import show_error
 from tpa.ui.text import escape
 
-_MEANINGS: dict[RuleKind, str] = {
+_MEANINGS: dict[ColumnRole, str] = {
     "must": "marks what must be taken",
     "requires": "names what each one needs",
     "excludes": "names what each one excludes",
     "quantity": "says how many may be taken",
 }
 _MARKS = {",": "A comma: 1.200 is 1200", ".": "A point: 1,200 is 1200"}
-_SENTENCES = """\
-| To say | Write |
-| --- | --- |
-| It must be taken, or not | A is a must · A is ruled out |
-| One needs another | A needs B · A needs B and C · A needs B or C · A and B go together |
-| Never both | A excludes B · at most 1 of A, B, C |
-| How many | at most 5 items · exactly 1 per *column* · at least 2 in *group* |
-| A total in each group | *column* at most 300 per *column* |
-| Several of an item | up to 3 of A · up to 3 of each |
-"""
 
 
-class Questions:
-    """The answers are the widgets' own state, under keys that start alike."""
+def objectives(
+    memory: Memory, titles: Sequence[str], usual: dict[str, Sense | None], placeholder: str
+) -> Goals:
+    senses = {title: split_sense(title)[1] or usual.get(title) for title in titles}
+    chosen = []
+    for column, label, sense in zip(
+        st.columns(2), ("Maximise", "Minimise"), ("max", "min"), strict=True
+    ):
+        first = [title for title in titles if senses[title] == sense]
+        with column:
+            chosen.append(memory.several(sense, label, titles, first, placeholder=placeholder))
+    return Goals(chosen[0], chosen[1], complete=True)
 
-    def __init__(self, prefix: str) -> None:
-        self.prefix = prefix
-        self.sentence_boxes = 0
 
-    def kept(self, name: str) -> dict[str, Any]:
-        return {"key": f"{self.prefix}_{name}", "persist_state": "session"}
-
-    def goals(
-        self, titles: Sequence[str], usual: dict[str, Sense | None], placeholder: str
-    ) -> Goals:
-        senses = {title: split_sense(title)[1] or usual.get(title) for title in titles}
-
-        def choose(where: Any, label: str, sense: str) -> tuple[str, ...]:
-            first = [title for title in titles if senses[title] == sense]
-            options = self.kept(label)
-            return tuple(
-                where.multiselect(label, titles, first, placeholder=placeholder, **options)
-            )
-
-        left, right = st.columns(2)
-        maximize, minimize = choose(left, "Maximise", "max"), choose(right, "Minimise", "min")
-        limits = [self._limit(title) for title in choose(st, "Limit the total of", "")]
-        stated = (limit for limit in limits if (limit.lower, limit.upper) != (None, None))
-        return Goals(maximize, minimize, tuple(stated), complete=True)
-
-    def notation(self, columns: Sequence[tuple[Table, int]]) -> Notation:
-        """Asked only where these columns need it."""
-        amounts = (amount(cell) for table, j in columns for cell in table.cells(j))
-        mark = None
-        if any(a and not a.mark and a.with_point != a.with_comma for a in amounts):
-            mark = st.selectbox(
-                "Decimal mark",
-                list(_MARKS),
-                None,
-                _MARKS.__getitem__,
-                placeholder="As the cells suggest",
-                **self.kept("mark"),
-            )
-        return Notation(
-            mark or "", tuple(s for table, j in columns for s in self._scores(table, j))
+def notation(memory: Memory, columns: Sequence[tuple[Table, int]]) -> Notation:
+    """Asked only where these columns need it."""
+    amounts = (amount(cell) for table, j in columns for cell in table.cells(j))
+    mark = None
+    if any(a and not a.mark and a.with_point != a.with_comma for a in amounts):
+        mark = memory.one(
+            "decimal mark",
+            "Decimal mark",
+            list(_MARKS),
+            format_func=_MARKS.__getitem__,
+            placeholder="As the cells suggest",
         )
+    scores = (score for table, j in columns for score in _scores(memory, table, j, mark or ""))
+    return Notation(mark or "", tuple(scores))
 
-    def rules(self, table: Table, goals: Goals, of_items: bool) -> Goals:
-        titles = {j: table.title(j) for j in table.filled_columns}
-        kinds = [kind for kind in _MEANINGS if of_items or kind != "quantity"]
-        chosen: dict[RuleKind, list[str]] = {kind: [] for kind in _MEANINGS}
-        with st.container(gap="xsmall"):
-            st.markdown("**Rules** :gray[(optional)]", help=_SENTENCES)
-            for j, kind in rule_columns.proposals(table):
-                text = f"Obey **{escape(titles[j])}**, which {_MEANINGS[kind]}"
-                if kind in kinds and st.checkbox(text, **self.kept(f"obey_{j}")):
-                    chosen[kind].append(titles[j])
-            sentences = tuple(self._sentences(table, of_items))
-        with st.expander("Other columns: names and rules"):
-            options: dict[str, Any] = {"index": None, "format_func": titles.__getitem__}
-            names = None
-            if of_items:
-                guess = " and ".join(titles[j] for j in naming_columns(table, goals))
-                names = st.selectbox(
-                    "The column that names the items",
-                    list(titles),
-                    placeholder=guess or "None",
-                    **options,
-                    **self.kept("names"),
-                )
-            for kind in kinds:
-                label = f"A column that {_MEANINGS[kind]}"
-                j = st.selectbox(
-                    label, list(titles), placeholder="None", **options, **self.kept(kind)
-                )
-                chosen[kind] += [] if j is None else [titles[j]]
-        return replace(
-            goals,
-            must=tuple(chosen["must"]),
-            requires=tuple(chosen["requires"]),
-            excludes=tuple(chosen["excludes"]),
-            quantity="".join(chosen["quantity"][-1:]),
-            sentences=sentences,
-            names="" if names is None else titles[names],
-        )
 
-    def _limit(self, title: str) -> Limit:
-        lower, upper = (
-            column.number_input(
-                f"{escape(title)}: {side}",
-                value=None,
-                step=1.0,
-                format="%g",
-                placeholder="No limit",
-                **self.kept(f"{side}_{title}"),
+def proposed_columns(memory: Memory, table: Table, goals: Goals, of_items: bool) -> Goals:
+    """A box to tick for each column that looks like a rule, or was ticked in an earlier copy."""
+    roles = {table.title(j): role for j, role in rule_columns.proposals(table)}
+    for name, ticked in memory.answers.items():
+        for role in _MEANINGS:
+            if ticked and name.startswith(f"obey {role} "):
+                roles[name.removeprefix(f"obey {role} ")] = role
+    for title, role in roles.items():
+        text = f"Obey **{escape(title)}**, which {_MEANINGS[role]}"
+        if (of_items or role != "quantity") and memory.tick(f"obey {role} {title}", text):
+            goals = _with_column(goals, role, title)
+    return goals
+
+
+def other_columns(memory: Memory, table: Table, goals: Goals, of_items: bool) -> Goals:
+    titles = list(dict.fromkeys(map(table.title, table.filled_columns)))
+    with st.expander("Other columns: names and rules"):
+        if of_items:
+            guess = " and ".join(map(table.title, naming_columns(table, goals)))
+            label = "The column that names the items"
+            names = memory.one("names", label, titles, placeholder=guess or "None")
+            goals = replace(goals, names=names or "")
+        for role, meaning in _MEANINGS.items():
+            if of_items or role != "quantity":
+                title = memory.one(role, f"A column that {meaning}", titles, placeholder="None")
+                goals = _with_column(goals, role, title) if title else goals
+    return goals
+
+
+def _with_column(goals: Goals, role: ColumnRole, title: str) -> Goals:
+    if role == "quantity":
+        return replace(goals, quantity=title)
+    return replace(goals, **{role: (*getattr(goals, role), title)})  # type: ignore[arg-type]
+
+
+def _scores(
+    memory: Memory, table: Table, column: int, mark: str
+) -> Iterator[tuple[str, str, Number]]:
+    title = table.title(column)
+    if not (words := rating_words(table, column)):
+        return
+    row = st.container(horizontal=True)
+    for word in words:
+        with row:
+            text = memory.text(
+                f"score {title}: {word}",
+                f"{escape(title)}: {escape(word)}",
+                str(RATINGS.get(key(word), "")),
+                placeholder="Its score",
+                width=150,
             )
-            for column, side in zip(st.columns(2), ("at least", "at most"), strict=True)
-        )
-        least, most = (None if value is None else exact(value) for value in (lower, upper))
-        return Limit(title, least, most)
-
-    def _scores(self, table: Table, column: int) -> Iterator[tuple[str, str, Number]]:
-        title = table.title(column)
-        if words := rating_words(table, column):
-            row = st.container(horizontal=True)
-            for word in words:
-                usual = RATINGS.get(key(word))
-                score = row.number_input(
-                    f"{escape(title)}: {escape(word)}",
-                    value=None if usual is None else float(usual),
-                    step=1.0,
-                    format="%g",
-                    placeholder="Its score",
-                    width=150,
-                    **self.kept(f"score_{title}_{word}"),
-                )
-                if score is not None:
-                    yield title, word, exact(score)
-
-    def _sentences(self, table: Table, of_items: bool) -> Iterator[str]:
-        """A box for each, and an empty one for the next. Emptying a box drops its rule."""
-        last = -1
-        for i in count():
-            text = st.text_input(
-                f"Rule {i + 1}",
-                placeholder=f"Add a rule, such as: {_example(table, i, of_items)}",
-                label_visibility="collapsed",
-                **self.kept(f"rule_{i}"),
-            ).strip()
-            if text:
-                last = i
-                yield text
-            elif i >= self.sentence_boxes:
-                break
-        self.sentence_boxes = last + 1
-
-
-def _example(table: Table, turn: int, of_items: bool) -> str:
-    """In the user's own words, and another kind each time."""
-    columns = naming_columns(table, Goals()) if of_items else []
-    names = [": ".join(label(row[j]) for j in columns) for row in list(table.rows.values())[:2]]
-    if not of_items:
-        return "AGENT → TASK is a must"
-    examples = [f"at least 1 per {table.title(j)}" for j in rule_columns.group_columns(table)[:1]]
-    if columns and len(names) == 2:
-        first, second = names
-        examples = [f"{first} needs {second}", *examples, "at most 5 items", f"{first} is a must"]
-    return examples[turn % len(examples)] if examples else "at most 5 items"
+        try:
+            if text.strip():
+                yield title, word, typed_figure(text, mark).value
+        except InputError as error:
+            show_error(error)

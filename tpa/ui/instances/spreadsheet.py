@@ -3,23 +3,28 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from tpa.formats.draft import Draft
 from tpa.formats.tables import assignments, layout, margins, matrices, transport
-from tpa.formats.tables.figures import countable_columns
+from tpa.formats.tables.figures import Notation, countable_columns
 from tpa.formats.tables.goals import Goals
+from tpa.formats.tables.items import item_lexicon
 from tpa.formats.tables.layout import Layout, Reading
+from tpa.formats.tables.lexicon import Lexicon
 from tpa.formats.tables.pairs import Pair, best_pair
 from tpa.formats.tables.table import Table
 from tpa.formats.tables.workbook import Choices, Workbook
+from tpa.model.names import told_apart
 from tpa.model.parts import Sense
 from tpa.system.errors import InputError
+from tpa.ui.instances import questions
 from tpa.ui.instances.grid import Grid
-from tpa.ui.instances.questions import Questions
+from tpa.ui.instances.memory import Memory
+from tpa.ui.instances.rule_list import EXAMPLES, RuleList
 from tpa.ui.instances.words import without_flags
 
 _LAYOUTS = {
@@ -43,38 +48,38 @@ class Answers(NamedTuple):
 
 
 class Spreadsheet:
-    def __init__(self, workbook: Workbook, key: str) -> None:
-        self.workbook = workbook
-        self.key = key
+    """The questions about one workbook, and the model that their answers make."""
+
+    def __init__(self, workbook: Workbook, memory: Memory) -> None:
+        self.workbook, self.memory = workbook, memory
+        self.rule_list = RuleList(memory)
         self.matrices = layout.alike(workbook.upright)
         self._lists = layout.beside(self.matrices, workbook.upright)
         self._grids: dict[tuple[str, str, bool], Grid] = {}
-        self._questions: dict[str, Questions] = {}
+        self._lexicon_state: object = None
+        self._last_lexicon = Lexicon(workbook.upright[0])
         self._guesses: dict[int, str | InputError] = {}
 
     def ask(self, below: DeltaGenerator) -> Answers | None:
         """Draw the questions here and the table in `below`. `None` until there are two goals."""
         tables = self.workbook.upright
         left, right = st.columns(2) if len(tables) > 1 else (st.container(), st.container())
+        labels = told_apart(layout.table_label(table, tables) for table in tables)
         index = 0
         if len(tables) > 1:
-            index = right.selectbox(
-                "Sheet",
-                range(len(tables)),
-                self._first_table,
-                lambda i: layout.table_label(tables[i], tables),
-                **self.kept("sheet"),
-            )
+            with right:
+                sheet = self.memory.one("sheet", "Sheet", labels, labels[self._first_table])
+            index = labels.index(sheet or "")
         guess = self._guess(index)
-        layouts = [name for name in _LAYOUTS if name not in _OF_MATRICES or self.matrices]
-        chosen = left.selectbox(
-            "Layout",
-            layouts,
-            layouts.index(guess) if isinstance(guess, str) else None,
-            _LAYOUTS.__getitem__,
-            placeholder="Choose what the rows are",
-            **self.kept(f"layout_{'all' if guess in _OF_MATRICES else index}"),
-        )
+        with left:
+            chosen = self.memory.one(
+                "layout" if guess in _OF_MATRICES or not tables[1:] else f"layout of {labels[index]}",
+                "Layout",
+                [name for name in _LAYOUTS if name not in _OF_MATRICES or self.matrices],
+                guess if isinstance(guess, str) else None,
+                format_func=_LAYOUTS.__getitem__,
+                placeholder="Choose what the rows are",
+            )
         grid = self._grid(self._turned(tables[index]) if chosen == "turned" else tables[index])
         understood = grid.table
         try:
@@ -115,9 +120,6 @@ class Spreadsheet:
     @cached_property
     def _likely_objectives(self) -> list[str]:
         return matrices.likely_objectives(self.matrices, self._lists)
-
-    def kept(self, name: str) -> dict[str, Any]:
-        return {"key": f"sheet_{self.key}_{name}", "persist_state": "session"}
 
     @cached_property
     def _first_table(self) -> int:
@@ -162,53 +164,74 @@ class Spreadsheet:
     def _grid(self, table: Table) -> Grid:
         place = table.sheet.name, table.top_left, table.sheet.is_turned
         if place not in self._grids:
-            self._grids[place] = Grid(table, f"grid_{self.key}_{len(self._grids)}")
+            tables = self.workbook.upright
+            name = "columns" if table.sheet.is_turned else "rows"
+            name += f" of {layout.table_label(table, tables)}" * (len(tables) > 1)
+            key = f"grid_{self.memory.key}_{len(self._grids)}"
+            self._grids[place] = Grid(table, key, self.memory, name)
         return self._grids[place]
-
-    def _about(self, subject: str) -> Questions:
-        return self._questions.setdefault(subject, Questions(f"sheet_{self.key}_{subject}"))
 
     def _ask_matrices(self, grids: tuple[Grid, ...], of_transport: bool) -> Answers:
         titles = matrices.titles_of(self.matrices)
-        questions = self._about("matrices")
-        usual = _costs(self._likely_objectives)
-        goals = questions.goals(list(dict.fromkeys(titles)), usual, "Choose sheets")
+        unique = list(dict.fromkeys(titles))
+        goals = questions.objectives(self.memory, unique, _costs(self._likely_objectives), "Choose sheets")
         columns = [(grid.table, j) for grid in grids for j in grid.table.numeric_columns]
-        goals = replace(goals, notation=questions.notation(columns))
+        notation = questions.notation(self.memory, columns)
+        lexicon = Lexicon.of_titles(grids[0].table, titles, notation.decimal_mark)
+        with st.container(gap="xsmall"):
+            st.markdown("**Rules** :gray[(optional)]")
+            rules = self.rule_list.ask(lexicon, totals_only=True)
+        goals = replace(goals, notation=notation, rules=rules)
         kind: Layout = "transport" if of_transport else "matrices"
         return Answers(kind, grids, (0, 0), goals, tuple(grid.version for grid in grids))
 
     def _ask_table(self, grid: Grid, of_pairs: bool) -> Answers:
-        grid.ask_about_doubts(grid.table)
-        table = grid.table
+        with st.container():
+            grid.ask_about_doubts(grid.table)
+        table, memory = grid.table, self.memory
         if not table.rows:
             raise InputError("every row is left out; tick some under Use")
-        questions = self._about(f"{grid.key}_{of_pairs}")
-        pair = self._ask_pair(table, questions) if of_pairs else (0, 0)
+        pair = self._ask_pair(table) if of_pairs else (0, 0)
         costs = assignments.objective_columns(table, pair) if of_pairs else []
         spare = [j for j in countable_columns(table) if not of_pairs or j not in pair]
         titles = {table.title(j): j for j in spare}
         usual = _costs([table.title(j) for j in costs])
-        goals = questions.goals(list(titles), usual, "Choose columns")
-        under_the_goals = st.container()
-        goals = questions.rules(table, goals, of_items=not of_pairs)
-        typed = " ".join(goals.sentences).casefold()
-        used = [t for t in titles if t in goals.figures or t.casefold() in typed]
+        goals = questions.objectives(memory, list(titles), usual, "Choose columns")
+        under_the_goals, for_rules = st.container(), st.container(gap="xsmall")
+        with for_rules:
+            st.markdown("**Rules** :gray[(optional)]", help=EXAMPLES)
+            goals = questions.proposed_columns(memory, table, goals, of_items=not of_pairs)
+        goals = questions.other_columns(memory, table, goals, of_items=not of_pairs)
+        with for_rules:
+            lexicon = self._lexicon(grid, goals, pair if of_pairs else None)
+            goals = replace(goals, rules=self.rule_list.ask(lexicon))
+        used = [(table, j) for title, j in titles.items() if title in goals.figures]
         with under_the_goals:
-            goals = replace(goals, notation=questions.notation([(table, titles[t]) for t in used]))
+            goals = replace(goals, notation=questions.notation(memory, used))
         return Answers("pairs" if of_pairs else "items", (grid,), pair, goals, grid.version)
 
-    def _ask_pair(self, table: Table, questions: Questions) -> Pair:
-        row = st.container(horizontal=True)
-        agent, task = (
-            row.selectbox(
-                label, range(len(table.header)), first, table.title, **questions.kept(label)
-            )
-            for label, first in zip(
-                ("Agents are in", "Tasks are in"), best_pair(table, Goals()), strict=True
-            )
-        )
-        return agent, task
+    def _lexicon(self, grid: Grid, goals: Goals, pair: Pair | None) -> Lexicon:
+        """Kept between clicks, as making one goes through every row."""
+        table, mark = grid.table, self.memory.answers.get("decimal mark") or ""
+        goals = replace(goals, notation=Notation(mark))
+        if (state := (grid, grid.version, goals, pair)) != self._lexicon_state:
+            try:
+                if pair:
+                    self._last_lexicon = assignments.pair_lexicon(table, pair, goals)
+                else:
+                    self._last_lexicon = item_lexicon(table, goals)
+            except InputError:  # the model cannot be built either, and says why
+                self._last_lexicon = Lexicon(table, decimal_mark=mark)
+            self._lexicon_state = state
+        return self._last_lexicon
+
+    def _ask_pair(self, table: Table) -> Pair:
+        titles = told_apart(map(table.title, range(len(table.header))))
+        usual = [titles[j] for j in best_pair(table, Goals())]
+        with st.container(horizontal=True):
+            agent = self.memory.one("agents", "Agents are in", titles, usual[0])
+            task = self.memory.one("tasks", "Tasks are in", titles, usual[1])
+        return titles.index(agent or ""), titles.index(task or "")
 
 
 def _costs(titles: Sequence[str]) -> dict[str, Sense | None]:

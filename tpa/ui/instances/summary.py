@@ -1,5 +1,7 @@
 """The chosen instance in brief, and what can be done with it."""
 
+import uuid
+from collections.abc import Sequence
 from functools import partial
 from typing import Literal
 
@@ -23,15 +25,26 @@ from tpa.ui.run.outlook import offer_good_enough, warn_if_enormous
 from tpa.ui.shell import go, show_error
 from tpa.ui.text import escape, file_name
 
-_LISTED_CONSTRAINTS = 4
-_LISTED_RULES = 14
+_LISTED_ROWS = 12
+_LINES_IN_VIEW = 16
+_MOST_LINES = 2_000
+_CLICK = """<script>
+(function click(tries) {
+  const button = document.querySelector(".st-key-KEY button");
+  if (button && !button.dataset.clicked) {
+    button.dataset.clicked = "yes";
+    button.click();
+  } else if (!button && tries) setTimeout(click, 50, tries - 1);
+})(400);
+</script>"""
 _DOWNLOADS = {
     "json": "Everything, to open here again",
     "lp": "A multi-objective LP file for CPLEX or Gurobi",
 }
 
 
-def show_summary(problem: Problem) -> None:
+def show_summary(problem: Problem, rules: Sequence[str] = ()) -> None:
+    """`rules` holds a sheet's own sentences, which then stand for its constraints."""
     warm_up()
     st.subheader(escape(problem.name), anchor=False)
     sizes = (
@@ -44,24 +57,28 @@ def show_summary(problem: Problem) -> None:
     if problem.description:
         st.markdown(escape(problem.description))
     lines = [f"{aim(o)} **{escape(with_unit(o.name, o.unit))}**" for o in problem.objectives]
-    limits = [c for c in problem.constraints if not c.rule]
-    if len(limits) <= _LISTED_CONSTRAINTS:
-        lines += [
-            f"Keep **{escape(c.name)}** {escape(allowed(c.lower, c.upper, c.unit))}"
-            for c in limits
-            if (c.lower, c.upper) != (None, None)
-        ]
-    rules = rules_of(problem)
-    lines += map(escape, rules[:_LISTED_RULES])
-    if len(rules) > _LISTED_RULES:
-        lines.append(f"and {counted(len(rules) - _LISTED_RULES, 'more rule')}, under Constraints")
-    st.markdown("\n".join(f"- {line}" for line in lines))
+    lines += map(escape, rules or _rules_in(problem))
+    if len(lines) > _MOST_LINES:
+        lines[_MOST_LINES:] = [f"and {len(lines) - _MOST_LINES:,} more, under Constraints"]
+    with st.container(height=360 if len(lines) > _LINES_IN_VIEW else "content", border=False):
+        st.markdown("\n".join(f"- {line}" for line in lines))
     if warnings := list(filter(is_warning, problem.notes)):
         st.warning("\n\n".join(map(escape, warnings)), icon=":material/warning:")
     if notes := [note for note in problem.notes if note not in warnings]:
         st.info("\n\n".join(map(escape, notes)), icon=":material/info:")
     _show_actions(problem)
     _show_reference(problem)
+
+
+def _rules_in(problem: Problem) -> list[str]:
+    """Its limits and rules. The many rows of a general model are only counted."""
+    rows = [c for c in problem.constraints if not c.rule and (c.lower, c.upper) != (None, None)]
+    if problem.pairs:
+        rows = [c for c in rows if c.upper != 1 or set(c.terms.coefficients) != {1}]
+    limits = [f"Keep {c.name} {allowed(c.lower, c.upper, c.unit)}" for c in rows[:_MOST_LINES]]
+    if problem.kind == "ilp" and len(rows) > _LISTED_ROWS:
+        limits = [f"Keep to {counted(len(rows), 'constraint')}, listed under Constraints"]
+    return limits + rules_of(problem)
 
 
 def _kind(problem: Problem) -> str:
@@ -83,15 +100,26 @@ def _show_actions(problem: Problem) -> None:
             session.set_up_run(problem)
             go("Run")
         for extension, meaning in _DOWNLOADS.items():
-            st.download_button(
-                extension.upper(),
-                partial(WRITERS[f".{extension}"], problem),
-                file_name(problem.name, extension),
-                "text/plain",
-                icon=":material/download:",
-                help=meaning,
-                on_click="ignore",
-            )
+            if st.button(extension.upper(), icon=":material/download:", help=meaning):
+                _download(problem, extension)
+
+
+def _download(problem: Problem, extension: str) -> None:
+    """A download button would serve the model as it was before the box that is being left.
+
+    So an ordinary button runs the page again, and then a hidden one is clicked.
+    """
+    key = f"download_{uuid.uuid4().hex}"
+    with st.container(key="summary_download"):
+        st.download_button(
+            "Save",
+            partial(WRITERS[f".{extension}"], problem),
+            file_name(problem.name, extension),
+            "text/plain",
+            key=key,
+            on_click="ignore",
+        )
+        st.html(_CLICK.replace("KEY", key), unsafe_allow_javascript=True)
 
 
 def _show_reference(problem: Problem) -> None:

@@ -4,6 +4,7 @@ import re
 
 from tpa.model.parts import Objective
 from tpa.model.problem import Problem
+from tpa.ui.text import escape
 
 KIND_MEANINGS = {
     "kp": "Choose which items to take, within a limit.",
@@ -21,7 +22,10 @@ _CONTROLS = (
     (r"Apply it with --\w+ .*", "Tick it under Rules."),
     (r"scores on the app's Instances page, or .*", "a score each"),
 )
-_WARNINGS = ("looks like a rule", "a thousand times off", "Taking nothing is best", "a must, but")
+_WARNINGS = (
+    *("looks like a rule", "a thousand times off", "Taking nothing is best", "a must, but"),
+    "No item meets",
+)
 
 
 def variable_noun(problem: Problem) -> str:
@@ -37,6 +41,11 @@ def without_flags(message: str) -> str:
     for flag, control in _CONTROLS:
         message = re.sub(flag, control, message)
     return message
+
+
+def as_sentence(message: str) -> str:
+    """A reader's message as Markdown that starts with a capital and ends with a stop."""
+    return escape(f"{message[:1].upper()}{message[1:]}.")
 
 
 def is_warning(note: str) -> bool:

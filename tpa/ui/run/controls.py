@@ -7,7 +7,7 @@ import streamlit as st
 
 from tpa.export.files import snapshot_csv
 from tpa.export.snapshot import Snapshot
-from tpa.runs import Run, Store, shared_supervisor
+from tpa.runs import Run, Store, setups, shared_supervisor
 from tpa.search import Limits
 from tpa.ui import session
 from tpa.ui.run.limits import ask_limits, good_enough, usual_within
@@ -90,6 +90,8 @@ def show_toolbar(run: Run, long: bool) -> None:
             disabled=not run.has_options,
             key="run_download",
         )
+        if setups.has_setup(store, run) and st.button("Edit set-up", icon=":material/edit:"):
+            go("Instances", run=run.id)
         if st.button("New run", icon=":material/add:", key="run_new"):
             session.set_up_run(store.problem(run.id))
             go("Run")

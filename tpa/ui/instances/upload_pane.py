@@ -1,0 +1,284 @@
+"""The visitor's own file: what was dropped, what it turned out to be, and what it needs."""
+
+from collections.abc import Callable, Hashable, Sequence
+from datetime import datetime
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from tpa.formats.chosen_objectives import choices, with_objectives
+from tpa.formats.draft import MAX_DECIMALS, ROUNDING_OFFER, Draft
+from tpa.formats.lp_pair import HalfOfPairError
+from tpa.formats.tables import templates
+from tpa.model.problem import MIN_OBJECTIVES, Problem
+from tpa.model.words import counted, listed
+from tpa.runs import StoreError, setups
+from tpa.runs.setups import Setup
+from tpa.system.errors import InputError, TooManyDigitsError
+from tpa.ui import session
+from tpa.ui.instances import objectives
+from tpa.ui.instances.drop_zone import take_files
+from tpa.ui.instances.memory import Memory
+from tpa.ui.instances.spreadsheet import Spreadsheet
+from tpa.ui.instances.upload import Upload, receive
+from tpa.ui.instances.words import as_sentence
+from tpa.ui.shell import show_error
+from tpa.ui.text import escape
+
+_CURRENT = "upload_current"
+_PREVIOUS = "upload_previous"
+_SEEN = "upload_seen"
+"""The set-ups that this visitor has opened. The address may still name one of them."""
+_RECENT = 4
+_FORGET = "Delete this file and its set-up from the store. Its runs stay."
+_TEMPLATES = (
+    (
+        "Item table",
+        "items.csv",
+        templates.item_table,
+        "a row for each item, a column for each figure",
+    ),
+    ("Assignment list", "assignment.csv", templates.long_assignment, "a row for each allowed pair"),
+    (
+        "Assignment matrices",
+        "assignment.xlsx",
+        templates.matrix_assignment,
+        "a sheet for each objective",
+    ),
+    ("Transport table", "transport.csv", templates.transport_table, "costs, supplies and demands"),
+)
+
+
+def ask(result: DeltaGenerator, below: DeltaGenerator) -> tuple[Problem | None, Sequence[str]]:
+    """The uploaded model and a sheet's rules; or `None`, after saying what is still needed."""
+    state = st.session_state
+    if sources := take_files("Spreadsheet or model file", "upload", several=True):
+        with st.spinner("Reading…"):
+            _open(receive(sources, [state[key] for key in (_CURRENT, _PREVIOUS) if key in state]))
+    upload: Upload | None = state.get(_CURRENT)
+    if upload is None:
+        st.query_params.pop("setup", None)
+        _show_recent()
+        _show_formats()
+        with result:
+            _show_templates()
+        return None, ()
+    content = upload.content
+    with st.container():
+        _show_title(upload)
+    if isinstance(content, HalfOfPairError):
+        result.info(f"{as_sentence(str(content))} Drop the other file now.", icon=":material/add:")
+        return None, ()
+    if isinstance(content, InputError):
+        _show_formats()
+        raise content.with_traceback(None)
+    if upload.joined:
+        _ask_if_revised(upload, upload.joined)
+        return None, ()
+    try:
+        if isinstance(content, Draft):
+            problem = _model(upload, content, result)
+        else:
+            problem = _sheet(upload, content, result, below)
+    except InputError:
+        _keep(upload, None)
+        raise
+    _keep(upload, problem)
+    return problem, upload.rules
+
+
+def open_from_address() -> bool:
+    """Open the set-up that the address names, or that of its run. Whether there is a new one."""
+    store = session.store()
+    setup_id, run_id = st.query_params.get("setup"), st.query_params.pop("run", None)
+    if run_id:
+        setup = setups.of_run(store, store.run(run_id))
+    elif setup_id and setup_id not in st.session_state.get(_SEEN, ()):
+        setup = setups.load(store, setup_id)
+    else:
+        return False
+    if setup is None:
+        st.query_params.pop("setup", None)
+        st.warning("That set-up is not kept here. Upload its file.", icon=":material/search_off:")
+        return False
+    _open(Upload.of(setup))
+    return True
+
+
+def _open(upload: Upload | None) -> None:
+    """The upload that it takes the place of can be gone back to, unless one before had more."""
+    state = st.session_state
+    current, previous = state.pop(_CURRENT, None), state.get(_PREVIOUS)
+    readable = current and not current.remark and not isinstance(current.content, InputError)
+    if readable and (current.setup.answers or not previous or not previous.setup.answers):
+        state[_PREVIOUS] = current
+    if upload:
+        state[_CURRENT] = upload
+        state.setdefault(_SEEN, set()).add(upload.setup.id)
+
+
+def _keep(upload: Upload, problem: Problem | None) -> None:
+    try:
+        upload.save(problem)
+    except StoreError as error:
+        st.warning(f"A reload will lose this set-up: {escape(error)}.", icon=":material/warning:")
+        return
+    if st.query_params.get("setup") != upload.setup.id:
+        st.query_params["setup"] = upload.setup.id
+
+
+def _sheet(
+    upload: Upload, sheet: Spreadsheet, result: DeltaGenerator, below: DeltaGenerator
+) -> Problem | None:
+    plan = sheet.ask(below)
+    if plan is None:
+        result.info(
+            "Choose two or more columns to maximise or minimise, and add any rules, such as a "
+            "budget. The table is below.",
+            icon=":material/checklist:",
+        )
+        return None
+    if sheet.rule_list.unfinished:
+        result.info(
+            "One rule is not settled. Finish it in the form, or press Cancel there.",
+            icon=":material/edit:",
+        )
+        return None
+    try:
+        return _built(upload, plan, lambda: sheet.draft(plan), result)
+    except InputError as error:
+        with result:
+            show_error(error)
+            st.caption(
+                "You can change a rule, or change a cell or untick a row in the table below."
+            )
+        return None
+
+
+def _model(upload: Upload, draft: Draft, result: DeltaGenerator) -> Problem | None:
+    if upload.remark:
+        st.warning(escape(upload.remark), icon=":material/warning:")
+    chosen = _ask_objectives(upload, draft)
+    if len(draft.stated_objectives()) + len(chosen.names()) < MIN_OBJECTIVES:
+        with result:
+            objectives.explain(draft)
+        return None
+    return _built(upload, chosen, lambda: with_objectives(draft, *chosen), result)
+
+
+def _ask_objectives(upload: Upload, draft: Draft) -> objectives.Chosen:
+    """Those of the set-up are chosen at first, as far as this model has them."""
+    answers, state = upload.setup.answers, st.session_state
+    if f"upload_seeded_{upload.key}" not in state:
+        known = choices(draft)
+        for label, sense in (("Maximise", "max"), ("Minimise", "min")):
+            state[f"upload_{label}_{upload.key}"] = [
+                n for n in answers.get(sense, ()) if n in known
+            ]
+        state[f"upload_seeded_{upload.key}"] = [*answers.get("max", ()), *answers.get("min", ())]
+    chosen = objectives.ask(draft, upload.key)
+    for sense, names in zip(("max", "min"), chosen, strict=True):
+        answers.pop(sense, None)
+        answers.update({sense: list(names)} if names else {})
+    return chosen
+
+
+def _ask_if_revised(upload: Upload, joined: Upload) -> None:
+    def replace() -> None:
+        upload.joined, upload.remark = None, ""
+
+    st.warning(escape(upload.remark), icon=":material/help:")
+    with st.container(horizontal=True):
+        st.button("It replaces it", on_click=replace)
+        st.button("It adds an objective", on_click=_open, args=(joined,))
+
+
+def _built(
+    upload: Upload, recipe: Hashable, draft: Callable[[], Draft], result: DeltaGenerator
+) -> Problem | None:
+    """Where numbers cannot be kept as they are, the visitor may choose how to round them."""
+    problem, complaint = None, ""
+    try:
+        problem = upload.build(recipe, draft, None)
+        if not problem.approximate:
+            return problem
+    except TooManyDigitsError as error:
+        complaint = str(error).removesuffix(ROUNDING_OFFER)
+    places = Memory(upload.setup.answers, upload.key).one(
+        "decimals",
+        "Round the coefficients to",
+        list(map(str, range(MAX_DECIMALS + 1))),
+        format_func=lambda places: counted(int(places), "decimal"),
+        placeholder="As many digits as fit" if problem else "Choose how many decimals",
+        help="Fewer decimals give rounder values, and may solve faster.",
+        width=260,
+    )
+    decimals = None if places is None else int(places)
+    if decimals is not None:
+        try:
+            return upload.build(recipe, draft, decimals)
+        except TooManyDigitsError as error:
+            problem, complaint = None, str(error).removesuffix(ROUNDING_OFFER)
+    if problem is None:
+        advice = "Choose how to round them." if decimals is None else "Choose fewer decimals."
+        result.warning(f"{as_sentence(complaint)} {advice}", icon=":material/warning:")
+    return problem
+
+
+def _show_title(upload: Upload) -> None:
+    previous = st.session_state.get(_PREVIOUS)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(f":material/draft: **{escape(upload.title)}**", width="stretch")
+        if previous and previous is not upload and (upload.remark or not upload.setup.answers):
+            back = f"Back to {escape(previous.title)}"
+            st.button(back, type="tertiary", on_click=_open, args=(previous,))
+        st.button("Close", icon=":material/close:", type="tertiary", on_click=_open, args=(None,))
+    if upload.carried_from and not upload.joined:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.caption(f"The set-up of {escape(upload.carried_from)} was carried over.")
+            if st.button("Start afresh", type="tertiary"):
+                _open(Upload.of(Setup(upload.setup.sources)))
+                st.rerun()
+
+
+def _show_recent() -> None:
+    store = session.store()
+    by_files: dict[tuple[str, ...], list[setups.SavedSetup]] = {}
+    for saved in setups.recent(store):
+        by_files.setdefault(tuple(saved.digests), []).append(saved)
+    with st.container(gap=None):
+        for same in list(by_files.values())[:_RECENT]:
+            saved = next((saved for saved in same if saved.answers), same[0])
+            with st.container(horizontal=True, vertical_alignment="center"):
+                label = f"Continue with **{escape(listed(saved.names))}**"
+                if st.button(label, f"open_{saved.id}", icon=":material/history:", type="tertiary"):
+                    _open(Upload.of(setup) if (setup := setups.load(store, saved.id)) else None)
+                    st.rerun()
+                st.caption(datetime.fromtimestamp(saved.saved).strftime("%d %b %H:%M"))
+                if st.button("Forget", f"forget_{saved.id}", _FORGET, type="tertiary"):
+                    setups.forget(store, [each.id for each in same])
+                    st.session_state.pop(_PREVIOUS, None)
+                    st.rerun()
+
+
+def _show_formats() -> None:
+    st.markdown(
+        "- **A spreadsheet** of items or assignments: CSV, TSV, .xlsx, .xls or .ods\n"
+        "- **A model**, in one file or one for each objective: LP, MPS, .mop, .fgt or .mof.json\n"
+        "- **A benchmark file**: .dat, .txt or .raw, or an X.lp with its X\\_obj\n"
+        "- **An instance** downloaded from here: .json"
+    )
+
+
+def _show_templates() -> None:
+    st.subheader("No file yet?", anchor=False)
+    st.markdown(
+        "An instance is the problem to solve. Fill in a template and upload it, or try "
+        "**Generate** or **Examples**. The templates' numbers are synthetic."
+    )
+    for label, name, make, layout in _TEMPLATES:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.download_button(
+                label, make, name, icon=":material/download:", on_click="ignore", width=210
+            )
+            st.caption(layout.capitalize(), width="content")
