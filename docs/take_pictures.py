@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from tests.browser.driver import App, chromium, serve, wait_until
 from tests.browser.explore import chart, pin, type_limit
-from tests.browser.test_instances_page import add, shows
+from tests.browser.test_instances_page import add, shows, type_rules
 
 DOCS = Path(__file__).parent
 
@@ -27,11 +27,8 @@ def tutorial(app, folder):
     for column in ("Mandatory", "Requires", "Excludes"):
         page.get_by_text(f"Obey {column}").click()
         app.settle()
-    for number, rule in enumerate(("Cost at most 900k", "at least 1 per Department"), 1):
-        page.get_by_label(f"Rule {number}").fill(rule)
-        page.keyboard.press("Enter")
-        app.settle()
-    shows(app, "Choose at least 1 item in Department")
+    type_rules(app, "Cost at most 900k", "at least 1 per Department")
+    shows(app, "10 constraints")
     page.get_by_role("heading", name="Choose an instance").scroll_into_view_if_needed()
     save(app, "sheet")
 

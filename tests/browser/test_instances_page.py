@@ -39,6 +39,11 @@ def add(app, label, option):
     app.settle()
 
 
+def type_rules(app, *rules):
+    app.page.get_by_label("Type a rule").fill("\n".join(rules))
+    app.page.keyboard.press("Enter")
+
+
 def open_cell(app, row, column):
     """The grid is a canvas: click the row's number, walk right, and press Enter."""
     grid = app.page.get_by_test_id("stDataFrame").first
@@ -77,23 +82,25 @@ def test_a_messy_table_is_mended_kept_and_run(app):
     shows(app, "Minimise <b>risk</b>")
     open_cell(app, 4, 1)
     shows(app, "Left out row 6 ('Van'): as asked")
-    add(app, "Limit the total of", "cost")
-    page.get_by_label("cost: at most").fill("8")
-    page.keyboard.press("Enter")
-    shows(app, "Keep cost at most 8")
+    app.button("Build a rule").click()
+    page.get_by_label("Figure").fill("8,5")
+    app.button("Use this rule").click()
+    shows(app, "1 constraint")
+    page.reload()
+    shows(app, "Left out row 6 ('Van'): as asked")
 
     app.go("History")
     app.go("Instances")
     drop(app, "letter.txt", "Dear reader")
     shows(app, "the format is not recognised")
     app.button("Back to plan.csv").click()
-    shows(app, "Keep cost at most 8")
+    shows(app, "Total cost is at most 8.5")
     app.button("Start").click()
     run_id = app.run_id()
     with Store() as store:
         problem = store.problem(run_id)
     assert named(problem, problem.objectives[0]) == {"Café": 5.5, "Roof": 7.25, "Pump": 3}
-    assert problem.constraints[0].upper == 8
+    assert problem.constraints[0].upper == 8.5
 
 
 def test_doubts_and_scores_are_asked_for(app):
@@ -107,13 +114,11 @@ def test_doubts_and_scores_are_asked_for(app):
     app.button("Leave it out").click()
     shows(app, "say which is the decimal mark under Decimal mark")
     app.choose("Decimal mark", "A comma")
-    page.get_by_label("risk: High").fill("10")
-    page.keyboard.press("Enter")
-    shows(app, "'High' as 10")
+    page.get_by_label("risk: High").fill("12,5")  # and straight on to the download
     problem = downloaded(app)
     gain, risk = (named(problem, objective) for objective in problem.objectives)
     assert gain == {"Roof": 180_000, "Pump": 203_000, "Café": 36_000}
-    assert risk == {"Roof": 10, "Pump": 1, "Café": 2}
+    assert risk == {"Roof": 12.5, "Pump": 1, "Café": 2}
 
 
 def test_a_pair_of_files_a_reference_front_and_downloads(app):

@@ -45,6 +45,17 @@ def test_one_objective_is_joined_by_a_row_or_by_another_file(app):
     shows(app, "Minimise room")
     assert enumerated_front(downloaded(app)) == {(0, 0), (5, 3), (7, 4), (12, 7)}
 
+    drop(app, "gain_v2.lp", GAIN.replace("5 x1", "6 x1"), then="replace gain.lp, or add")
+    app.button("It replaces it").click()
+    shows(app, "Minimise room")
+    page.reload()
+    shows(app, "Minimise room")
+    assert enumerated_front(downloaded(app)) == {(0, 0), (6, 3), (7, 4), (13, 7)}
+
+    drop(app, "gain.lp", GAIN, then="replace gain_v2.lp, or add")
+    app.button("It replaces it").click()
+    app.button("Clear it").click()
+    shows(app, "One more objective is needed")
     drop(app, "joy.lp", JOY, then="Maximise joy")
     assert enumerated_front(downloaded(app)) == samples.FRONT
     drop(app, "wide.lp", JOY.replace("<= 8", "<= 9"), then="at most 8 in gain.lp, but at most 9")

@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.test_instances_page import add, drop, shows
+from tests.browser.test_instances_page import add, drop, shows, type_rules
 from tests.conftest import SHARED
 
 pytestmark = pytest.mark.browser
@@ -67,17 +67,13 @@ def test_rules_are_obeyed_from_upload_to_front(app):
     for column in ("Mandatory", "Requires", "Excludes"):
         page.get_by_text(f"Obey {column}").click()
         app.settle()
-    for number, (typed, shown) in enumerate(
-        (
-            ("Cost at most 2.5M", "Keep Cost at most 2,500,000"),
-            ("at least 1 per Department", "Choose at least 1 item in Department"),
-            ("cost at most 1.2M per department", "is at most 1,200,000"),
-        ),
-        1,
-    ):
-        page.get_by_label(f"Rule {number}").fill(typed)
-        page.keyboard.press("Enter")
-        shows(app, shown)
+    type_rules(
+        app, "Cost at most 2.5M", "at least 1 per Department", "cost under 1.2M per department"
+    )
+    shows(app, "Choose at least 1 item in each Department")
+    shows(app, "a limit allows 1.2M itself")
+    expect(app.page.get_by_role("button", name="Start")).to_have_count(0)
+    app.button("Use this rule").click()
     shows(app, sentence)
     expect(page.get_by_text("looks like a rule")).to_have_count(0)
     app.button("Start").click()

@@ -46,6 +46,15 @@ def test_version_2_keeps_fractions_rules_and_rounding():
     assert instance_json.dumps(problem) == text
 
 
+def test_version_3_keeps_the_figure_of_a_share_or_an_average():
+    text = (FIXTURES / "version-3.json").read_text(encoding="utf-8")
+    problem = instance_json.loads(text)
+    share, average = (row.ratio for row in problem.constraints[1:])
+    assert (share.value({0: 1, 2: 1}), share.unit) == (Fraction(3, 11), "%")
+    assert (average.value({0: 1, 2: 1}), average.value({})) == (Fraction("2.25"), None)
+    assert instance_json.dumps(problem) == text
+
+
 def test_each_thing_that_version_1_cannot_hold_calls_for_version_2(tmp_path):
     plain = model(tmp_path, samples.JSON)
     [row], (first, second) = plain.constraints, plain.objectives

@@ -1,11 +1,13 @@
 import itertools
+import json
 import random
+from fractions import Fraction
 
 import pytest
 
 from tests.formats.books import Page, as_csv, as_xlsx
-from tests.formats.support import model, refusal
-from tpa.formats import instance_json
+from tests.formats.support import enumerated_front, model, refusal
+from tpa.formats import instance_json, read
 from tpa.formats.tables.goals import Goals
 from tpa.formats.tables.sheets import text_sheet
 from tpa.formats.tables.workbook import Workbook
@@ -189,3 +191,121 @@ def test_a_column_called_count_is_that_column(tmp_path):
         tmp_path, "Item,Cost,Gain,Count\na,1,2,5\nb,3,4,2\n", **GOALS, limits=["count<=4"]
     )
     assert allowed(problem, 2) == {(0, 0), (0, 1)}
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_limit_of_any_kind_allows_just_what_it_says(tmp_path, seed):
+    dice = random.Random(seed)
+    items, teams = range(6), ["red", "blue", "red", "blue", *dice.choices(["red", "blue"], k=2)]
+    cost, risk = ([dice.randint(1, 9) for _ in items] for _ in range(2))
+    most = [dice.choice([1, 1, 2]) for _ in items]
+    rows = [[f"Job {i}", teams[i], cost[i], 11 * i + 3, risk[i], most[i]] for i in items]
+    red, blue = ([i for i in items if teams[i] == team] for team in ("red", "blue"))
+    scope, groups = dice.choice(
+        [
+            ("per Team", [red, blue]),
+            ("in red", [red]),
+            ("outside red", [blue]),
+            (f"with Risk at least {risk[0]}", [[i for i in items if risk[i] >= risk[0]]]),
+        ]
+    )
+
+    def total(x, values, members=items):
+        return sum(values[i] * x[i] for i in members)
+
+    ones = [1] * len(items)
+    subject, low, high, part, whole = [
+        ("number of items", "1", "2", ones, lambda x, group: 1),
+        ("total Cost", "4", "12.5", cost, lambda x, group: 1),
+        ("average Cost", "3.5", "6", cost, lambda x, group: total(x, ones, group)),
+        ("share of Cost", "1/3", "65%", cost, lambda x, group: total(x, cost)),
+        ("share of items", "25%", "2/3", ones, lambda x, group: total(x, ones)),
+    ][seed % 5]
+    lower, upper = (Fraction(end.replace("%", "/100")) for end in (low, high))
+    ends, lower, upper = dice.choice(
+        [
+            (f"at least {low}", lower, 99),
+            (f"at most {high}", 0, upper),
+            (f"exactly {low}", lower, lower),
+            (f"between {low} and {high}", lower, upper),
+        ]
+    )
+    sheet = as_csv([["Job", "Team", "Cost", "Gain", "Risk", "Stock"], *rows])
+    problem = model(tmp_path, sheet, **GOALS, quantity="Stock", rules=f"{subject} {scope} {ends}")
+    assert instance_json.loads(instance_json.dumps(problem)) == problem
+    assert allowed(problem, 6) == {
+        x
+        for x in itertools.product(*(range(n + 1) for n in most))
+        if all(lower * whole(x, g) <= total(x, part, g) <= upper * whole(x, g) for g in groups)
+    }
+
+
+@pytest.mark.parametrize(
+    ("limit", "sentence"),
+    [
+        ("average Cost<=25", "average Cost at most 25"),
+        ("Cost<=60% per Team", "share of Cost per Team at most 60%"),
+        ("count<=50% per Team", "share of items per Team at most 50%"),
+    ],
+)
+def test_a_limit_is_short_for_a_sentence(tmp_path, limit, sentence):
+    short, long = (
+        model(tmp_path, PLAN, **GOALS, **o) for o in ({"limits": limit}, {"rules": sentence})
+    )
+    assert short.constraints == long.constraints and short.constraints[0].ratio
+    assert any(note.startswith(f"Read {sentence!r} as: ") for note in long.notes)
+
+
+@pytest.mark.parametrize(
+    ("title", "cells", "upper"),
+    [
+        ("Load", ("40%", "35%", "10%"), Fraction("0.6")),
+        ("Load", ("0.4", "0.35", "0.1"), Fraction("0.6")),
+        ("Load (%)", ("40", "35", "10"), 60),
+    ],
+)
+def test_a_percentage_on_a_column_of_percentages_limits_its_total(tmp_path, title, cells, upper):
+    sheet = f"Job,Team,Cost,Gain,{title}\na,x1,3,9,{{}}\nb,x1,4,2,{{}}\nc,y2,8,5,{{}}\n"
+    problem = model(tmp_path, sheet.format(*cells), **GOALS, limits="Load<=60% per Team")
+    assert [(row.upper, row.ratio) for row in problem.constraints] == [(upper, None)] * 2
+
+
+@pytest.mark.parametrize("limit", ["count<=2.5", "count<=€3", "count<=50%", "Cost<=50%"])
+def test_a_count_is_whole_and_a_share_has_a_group(tmp_path, limit):
+    assert "the rule" in refusal(tmp_path, PLAN, **GOALS, limits=limit)
+
+
+def test_yes_and_no_in_other_words(tmp_path):
+    sheet = "Job,Cost,Gain,Type\na,3,9,Mandatory\nb,4,2,Discretionary\nc,8,5,Discretionary\n"
+    taken = {(1, b, c) for b in (0, 1) for c in (0, 1)}
+    assert "--must 'Type'" in " ".join(model(tmp_path, sheet, **GOALS).notes)
+    assert allowed(model(tmp_path, sheet, **GOALS, must="Type"), 3) == taken
+    sheet = sheet.replace("Mandatory", "Core").replace("Discretionary", "Extra")
+    rule = "Every item in Type Core is a must"
+    assert rule in refusal(tmp_path, sheet, **GOALS, must="Type")
+    assert allowed(model(tmp_path, sheet, **GOALS, rules=rule), 3) == taken
+
+
+def test_a_sentence_settles_the_layout_and_the_objectives_as_a_limit_does(tmp_path):
+    plots = "Plot,Option,Cost,Gain\nHill,wait,1,20\nHill,fell,7,35\nVale,wait,4,11\nVale,fell,9,2\n"
+    assert model(tmp_path, plots, **GOALS, rules="exactly 1 per Plot").kind == "kp"
+    pairs = "agent,task,time,cost,km\nAl,dig,1,5,2\nAl,mow,2,3,9\nBo,dig,4,1,7\nBo,mow,6,2,3\n"
+    matrices = as_xlsx(
+        **{
+            title: [[None, "dig", "mow"], ["Al", *figures[:2]], ["Bo", *figures[2:]]]
+            for title, figures in (
+                ("time", [1, 2, 4, 6]),
+                ("cost", [5, 3, 1, 2]),
+                ("km", [2, 9, 7, 3]),
+            )
+        }
+    )
+    for content in (pairs, matrices):
+        assert enumerated_front(model(tmp_path, content, rules="total km at most 9")) == {(7, 7)}
+
+
+def test_published_wordings(shared):
+    folder, goals = shared / "sheets", {"maximize": "Benefit", "minimize": "Cost"}
+    for text, expected in json.loads((folder / "wordings.json").read_text("utf-8")).items():
+        problem = read(folder / "wordings.csv", **goals, rules=text)
+        assert enumerated_front(problem) == set(map(tuple, expected["front"])), text

@@ -86,11 +86,12 @@ MEANINGS = {
     ),
     "Every item with Risk above 4 is ruled out": (
         "no project with Risk above 4|exclude all projects where risk > 4"
-        "|Risk at most 4 per project|only projects with risk at most 4|every project must have risk at most 4"
+        "|Risk at most 4 per project"
+        "|only projects with risk at most 4|every project must have risk at most 4"
         "|no project may have a risk above 4"
     ),
     "Every item with Cost (€) above 200,000 is ruled out": (
-        "no project over €200k|no project may cost more than 200k|no projects costing over 200k"
+        "no project over €200k|no project may cost more than 200k|drop anything costing over 200k"
     ),
     "Every item in Team Sales is ruled out": "nothing from Sales|do not fund any sales projects",
     "Every item outside Region North is ruled out": "all projects must be in North|only North",
@@ -137,6 +138,9 @@ def test_wordings_of_one_rule(sentence):
         *("Lab is not a must", "Lab does not need Rig", "Lab need not be chosen"),
         *("if Lab and Van then Rig", "do not choose Lab and Van", "Lab needs Rig and Van or Roof"),
         *("not all IT projects", "include IT projects", "Lab, Rig and Van not together"),
+        *("Risk must not exceed 4", "North is required", "at least 50% of projects per Team"),
+        *("cost in North at least 30% of Gain", "at most 3 projects with Cost at most 300k"),
+        *("half or more of the projects in North must be chosen", "Lab is done"),
         *("Cost at most 900k next year", "Lab before Rig", "twice as many in North as in South"),
     ],
 )

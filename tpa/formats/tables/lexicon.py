@@ -121,6 +121,10 @@ class Lexicon:
         ]
         return found[0] if len(found) == 1 else ""
 
+    @cached_property
+    def money_titles(self) -> list[str]:
+        return [title for title in self.figure_titles if units.currency(self.stated_unit(title))]
+
     def title(self, name: str) -> str:
         if name.casefold() == SECTION and not self.table.matches(name):
             return SECTION
@@ -304,6 +308,9 @@ class Lexicon:
             else:
                 there = some(list(map(shown, known)), 8)
                 raise InputError(f"no item has {shown(name)} under {shown(title)}; it has {there}")
+        two_way = marked and all(key(name) in YES | NO for name in known)
+        if two_way and test.relation == "is not" and groups in (["yes"], ["no"]):
+            return Condition(title, "is", ("no" if groups == ["yes"] else "yes",))
         return Condition(title, test.relation, tuple(dict.fromkeys(groups)))
 
     def _sample(self, title: str) -> list[Amount]:

@@ -42,10 +42,10 @@ _WORDS = {
     "#": "count|number",
     "$": "spend|spends|spent|spending|budget|invest|invested|investment|cost|costs|costing"
     "|expenditure|money|funding",
-    "n": "item|items|thing|things|row|rows|pair|pairs",
+    "n": "item|items|thing|things|row|rows|pair|pairs|anything",
     # Which items.
     "p": "per|each|every|for each|for every|by",
-    "y": "any|any one|any single|a single|anything",
+    "y": "any|any one|any single|a single",
     "a": "all|all of|everything",
     "i": "in|from|for|on|to|at|within|into|across|among|out of",
     "o": "of",
@@ -54,10 +54,10 @@ _WORDS = {
     "O": "only",
     # Verbs.
     "t": "choose|chosen|take|taken|pick|picked|select|selected|fund|funded|include|included|do|done"
-    "|approve|approved|build|built|go ahead|goes ahead",
+    "|approve|approved|build|built|go ahead|goes ahead|does|deliver|delivered|buy|bought",
     "e": "is|are|be|being|stay|stays|remain|remains|come|comes|go|goes|located|kept|make up"
     "|makes up|account for|accounts for",
-    "h": "have|has|get|gets|receive|receives|use|uses|give|allocate|allocated",
+    "h": "have|has|get|gets|receive|receives|use|uses|give|allocate|allocated|takes|given",
     "M": "must|should|shall|has to|have to|needs to|need to|always|will|force",
     "c": "can|may|allowed|allow",
     "!": "not|never|cannot|can't|don't|do not|does not|doesn't|mustn't|shouldn't|won't",
@@ -78,11 +78,11 @@ _WORDS = {
     "B": "both",
     "&": "and|&|+|plus",
     "|": "or|nor",
-    ",": ",",
+    ",": ",|but",
     # These say nothing.
     "_": "the|a|an|we|i|our|please|want|want to|would like|there|keep|ensure|make sure|also|too"
     "|as well|:|the plan|the portfolio|in the plan|in the portfolio|of the plan|of the portfolio"
-    "|either|(|)",
+    "|either|(|)|'s",
 }
 _NOUNS = "project|option|scheme|initiative|proposal|measure|product|feature|activity|candidate"
 _SMALL = (
@@ -245,7 +245,7 @@ def _known_words(lexicon: Lexicon) -> dict[str, list[Token]]:
             add(loose(title), "G", title)
         with suppress(InputError):
             if title in lexicon.figure_titles and (unit := lexicon.stated_unit(title)):
-                for name in (unit, unit.removesuffix("s"), f"{unit}s"):
+                for name in units.spellings(unit):
                     add(loose(name), "U", unit)
     for title in lexicon.group_titles:
         for name in (*lexicon.groups(title), *("yes", "no") * lexicon.is_marked(title)):

@@ -28,7 +28,6 @@ _NOT_A_RULE = (
     "its words do not make one rule; write it like 'total COLUMN at most N', 'at least 2 items per "
     "GROUP', 'average COLUMN at most N', 'A needs B' or 'A is a must'"
 )
-_SHARE_OF_GROUP = "a share is of the whole plan, not of a group's own items"
 _RELATIONS: dict[str, Relation] = {
     "<": "at most",
     ">": "at least",
@@ -63,9 +62,10 @@ _LINKS: tuple[tuple[RuleKind, str, str, str], ...] = (
     ("excludes", "(?P<a>L)e?Y", "&", ""),
     ("excludes", "[Mc]?![th]?(?:B(?=L$)|(?=Lg))(?P<pair>L)g?", "&", ""),
     ("excludes", "(?P<pair>L)[Mc]?!(?:Be?t|e?t?g|B)", "&", ""),
+    ("excludes", "t?(?P<pair>L),+!B", "", ""),
     ("together", "(?P<a>L)M?e?t?g", "&", ""),
     ("must", "(?:M[th]?|t|R)B?(?P<a>L)", "&", ""),
-    ("must", "B?(?P<a>L)(?:M?B?e?M?t|eB?q|q)", "&", ""),
+    ("must", "B?(?P<a>L)(?:MB?e?t|B?Me?t|eB?q|q)", "&", ""),
     ("never", "(?:M?xB?)(?P<a>L)", "&", ""),
     ("never", "(?:[Mc]?!t?|t?0)(?P<a>L)", "|", ""),
     ("never", "(?P<a>L)(?:M?e?x)", "&", ""),
@@ -73,7 +73,7 @@ _LINKS: tuple[tuple[RuleKind, str, str, str], ...] = (
 )
 _SET = "n?K+n?K*"
 _SETS = {
-    "must": f"M?[th][ap]o?{_SET}|[ap]o?{_SET}M?e?t|[ap]?o?{_SET}eq",
+    "must": f"M?[th][ap]o?{_SET}|[ap]o?{_SET}M?e?t|(?=.*[apn])[ap]?o?{_SET}eq",
     "never": f"(?:t?0|M?x[apy]?o?|[Mc]?!ty?)t?{_SET}|0{_SET}[Mc]?e?t|0n?[Mc]?[eh]K+"
     f"|[apy]?o?{_SET}(?:M?ex|e!c)|y?{_SET}[Mc]?!e?t",
     "only": "(?:t?Ot?)n?Kn?(?:[Mc]?e?t)?|[ap]t?nM[eh]K",
@@ -188,9 +188,8 @@ class _Reader:
     def _has(self, pattern: str) -> bool:
         return bool(re.search(pattern, self.symbols))
 
-    def _suspect(self, pattern: str, doubt: str) -> None:
-        if self._has(pattern):
-            self.doubt = self.doubt or doubt
+    def _says(self, symbols: str, pattern: str) -> bool:
+        return any(re.search(pattern, token.text, re.IGNORECASE) for token in self._all(symbols))
 
     def _join(self, pattern: str, symbol: str, value: Callable[[list[Token]], object]) -> None:
         """Make one token of each match, or of its group if it has one, that `value` accepts."""
@@ -211,15 +210,18 @@ class _Reader:
         self._join("H[GC]", "J", _titled)
         self._join("H", "J", lambda tokens: _untitled(tokens[0].value))
         self._join(
-            "C(?=n)|(?<=[ne])C$",
+            "C(?=n)|(?<=[ne])C$|(?<=e!)C$",
             "J",
             lambda t: (Condition(t[0].value, "is", ("yes",)), "") if marked(t[0].value) else None,
         )
         self._join("(?:u|(?<=n)(?:we)?!)?(?:(?:we?)?i|w[he]?|o(?=J$|J[^nC$]))?J", "K", self._member)
         comparison = "(?:[C$]e?o?(?:[<>=lm]o?N|N[<>]?|bN&N)|[<>=lm]N[io]?C)"
         self._join(f"(?:(?<=K)&|(?<=N)&)?w[he]?{comparison}|(?<=n)iCN", "K", self._compared)
+        if self._says("$", "costing"):
+            self._join(f"(?<=[nK])(?=[$]){comparison}", "K", self._compared)
         self._join("N[ot]*K?nK?([Mc]?[he]?" + comparison + ")", "K", self._compared)
         self._join("[io]?[py]t?[GC](?!n)", "P", self._per)
+        self._join("^aG(?=[MR])", "P", self._per)
         self._join("[io]?[py]t?n", "Q", lambda tokens: ())
 
     def _member(self, tokens: list[Token]) -> object:
@@ -263,6 +265,9 @@ class _Reader:
             return lexicon.spending_title
         for unit in {token.value.unit for token in tokens if token.symbol == "N"} - {"", "%"}:
             if column := lexicon.title_in(unit):
+                others = set(lexicon.money_titles) - {column}
+                if others and column == lexicon.spending_title and self._has("[>=b]|[!0].*l"):
+                    self.doubt = "it does not name the column, and several hold money"
                 return column
             raise InputError(f"say which column the figure in {unit} is of")
         return ""
@@ -338,7 +343,9 @@ class _Reader:
             raise InputError(_NOT_A_RULE)
         if self._has("A.*S|S.*A|#.*[C$]|[C$].*#|!K|C.*C") or (self._has("a") and self._has("!")):
             raise InputError(_NOT_A_RULE)
-        self._look_for_doubts(rule, upper or lower)
+        if rule.kind == "count" and rule.items and not self._has("Nn?[oi]L"):
+            raise InputError(_NOT_A_RULE)
+        self.doubt = self.doubt or next(self._doubts(rule, self._all("N")[-1].value), "")
         return rule
 
     def _ends(self, rule: Rule) -> tuple[Figure | None, Figure | None]:
@@ -365,7 +372,7 @@ class _Reader:
             else:
                 self.doubt = f"a limit allows {figure.text} itself"
         elif not signs:
-            budget = any(token.text.casefold() == "budget" for token in self._all("$"))
+            budget = self._says("$", "budget")
             signs = "<" if budget or self._has("O") else "="
             if not budget and (rule.column or not self._has("^M?tN|^[tc]?Ot?N")):
                 self.doubt = "it does not say at most, at least or exactly"
@@ -382,54 +389,65 @@ class _Reader:
         if not re.fullmatch(shapes, self.symbols) or len(signs) != 1 or negations > 1:
             raise InputError(_NOT_A_RULE)
         test = self._test(rule.column, _RELATIONS[signs[0].symbol], self._all("N")[0].value)
-        self._suspect("!.*[<>]", "it says both not and at most or at least")
+        if self._has("!.*[<>]"):
+            raise InputError(_NOT_A_RULE)
         return Rule("never", where=(*rule.where, test if negations else _opposite(test)))
 
-    def _look_for_doubts(self, rule: Rule, figure: Figure | None) -> None:
-        """Wordings that planners use for two different rules."""
-        assert figure is not None
-        lexicon, each_or_all = self.lexicon, "it may be about each item or about their total"
+    def _doubts(self, rule: Rule, figure: Figure) -> Iterator[str]:
+        """Each way in which a limit's wording is one that planners use for two different rules."""
+        lexicon, has = self.lexicon, self._has
         if any(token.value.joiner == "&" for token in self._all("K")):
-            self.doubt = "it may be about each of these groups or about all together"
-        if (
-            rule.per
-            and rule.lower is not None
-            and self._all("P")[0].value[1]
-            and not self._has("!")
-        ):
-            self.doubt = "it may be about every group or about some group"
+            yield "it may be about each of these groups or about all together"
+        if rule.lower is not None and any(t.value[1] for t in self._all("P")) and not has("!"):
+            yield "it may be about every group or about some group"
+        if has("[$]") and rule.column != lexicon.spending_title and not has("[$].*NC|C[$]"):
+            yield "it speaks of what is spent, and of another column"
         for test in rule.where:
-            if test.figure and test.figure > lexicon.largest(test.column):
-                self.doubt = f"no single item has so much {test.column}, so it may be a total"
-        before_items = "NK?n" if any(t.value.adjective for t in self._all("K")) else "Nn"
+            both_capped = rule.upper is not None and test.relation in ("at most", "below")
+            if test.figure and (test.figure > lexicon.largest(test.column) or both_capped):
+                yield f"the figure for {test.column} may be each item's or their total"
+        before_items = has("NK?n" if any(t.value.adjective for t in self._all("K")) else "Nn")
         if rule.unit == "%" and rule.kind != "average":
-            self._suspect("No[aT]*[KP]|NK[C$]", _SHARE_OF_GROUP)
-            if any(token.text.casefold().startswith("of ") for token in self._all("KP")):
-                self._suspect("N[KP]", _SHARE_OF_GROUP)
-            self._suspect(before_items if rule.column else "t.*Noa?n[KP]", _SHARE_OF_GROUP)
-            if any(token.text.casefold() == "budget" for token in self._all("$")):
-                self.doubt = "a share is of what the plan spends, which may be less than the budget"
-            if not rule.column and not self._has("[n#]"):
-                self.doubt = "it does not say what the share is of"
-            if rule.column and lexicon.holds_percentages(rule.column):
-                self._suspect("No[aT]*C", f"{rule.column} holds percentages itself")
+            yield from self._doubts_of_share(rule, before_items)
         elif rule.kind == "count":
-            if rule.items and not self._has("Nn?[oi]L"):
-                raise InputError(_NOT_A_RULE)
-            if figure.suffix or figure.value > len(lexicon.table.rows) or not self._has("[tKPL]"):
-                self._suspect("^[^n#L]*$", "it does not say what the figure is of")
-            self._suspect("a", "it is not clear what 'all' adds")
+            vague = figure.suffix or figure.value > len(lexicon.table.rows) or not has("[tKP]")
+            if vague and not has("[n#L]"):
+                yield "it does not say what the figure is of"
+            if has("a"):
+                yield "it is not clear what 'all' adds"
         elif rule.kind == "total":
-            self._suspect(before_items, "the figure stands before the items, as if it counted them")
-            if not self._has("T"):
-                money = rule.column == lexicon.spending_title
-                self._suspect("n.*[C$]|a|L[Mc]?e?h?[C$]" if money else "[naL]", each_or_all)
-                if figure.value <= lexicon.largest(rule.column) and self._has("^[^N]*[<>]o?C"):
-                    self.doubt = each_or_all
-            if not self._has("[C$]") and rule.lower is not None:
-                self._suspect("N", "it does not name the column")
-        elif rule.per:
-            self._suspect("P.*N.*A|N.*P.*A", "it may be an average over groups or within each")
+            if before_items:
+                yield "the figure stands before the items, as if it counted them"
+            if not has("T") and self._may_be_about_each_item(rule, figure):
+                yield "it may be about each item or about their total"
+        elif rule.per and (rule.column == lexicon.spending_title or has("(?:P.*N|N.*P).*A")):
+            yield "it may be an average of the groups' totals, or one within each group"
+
+    def _doubts_of_share(self, rule: Rule, before_items: bool) -> Iterator[str]:
+        lexicon, has = self.lexicon, self._has
+        of_group = self._says("KP", "^of ") and has("N.*[KP]")
+        too_much = rule.per and (rule.lower or 0) * len(lexicon.groups(rule.per)) > 1
+        chosen_from = before_items if rule.column else has("t.*N[<>]?oa?n[KP]|N[<>]?oa?n[KP].*t")
+        if rule.column and lexicon.holds_percentages(rule.column):
+            if has("No[aT]*C"):
+                yield f"{rule.column} holds percentages itself"
+        elif of_group or too_much or chosen_from or has("No[aT]*[KP]|NK[C$]"):
+            yield "a share is of the whole plan, not of a group's own items"
+        if self._says("$", "budget"):
+            yield "a share is of what the plan spends, which may be less than the budget"
+        if not rule.column and not has("[n#]"):
+            yield "it does not say what the share is of"
+
+    def _may_be_about_each_item(self, rule: Rule, figure: Figure) -> bool:
+        """As "Risk at most 4" may be, and "Risk at most 20" is not if no item comes near that."""
+        lexicon, column = self.lexicon, rule.column
+        is_spending = column == lexicon.spending_title
+        if self._has("n.*[C$]|a|L[Mc]?e?h?[C$]" if is_spending else "[naL]"):
+            return True
+        extreme = self._says("<>", "max|min") and self._has("^[^N]*[<>]o?[C$]")
+        adds_up = is_spending or lexicon.stated_unit(column) or lexicon.is_marked(column)
+        as_a_limit = rule.per or self._says("<>=", "[<>=≤≥]")
+        return figure.value <= lexicon.largest(column) and (extreme or not (adds_up or as_a_limit))
 
 
 def _with_unit(tokens: list[Token]) -> object:

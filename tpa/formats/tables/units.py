@@ -20,6 +20,7 @@ _SCALES = {
     10**6: r"m|mm|mn|mio|mln|millions?",
     10**9: r"b|bn|mrd|billions?",
 }
+_SAME = ({"t", "tonne"}, {"h", "hr", "hour"}, {"d", "day"}, {"pt", "point"}, {"ha", "hectare"})
 _NO_UNIT = re.compile(r"(?:max|min)(?:imi[sz]e)?|score|\d+ ?(?:-|–|to) ?\d+|\d{4}", re.IGNORECASE)
 
 
@@ -31,6 +32,13 @@ def in_title(title: str) -> str:
     found = _IN_TITLE.search(title)
     unit = found[found.lastindex or 0].strip().removeprefix("in ") if found else ""
     return "" if _NO_UNIT.fullmatch(unit) else unit
+
+
+def spellings(unit: str) -> set[str]:
+    """The ways to type a column's unit after a figure."""
+    one = unit.casefold().removesuffix("s")
+    names = next((names for names in _SAME if one in names), {one})
+    return {unit, *names, *(f"{name}s" for name in names if len(name) > 1)}
 
 
 def currency(unit: str) -> str:

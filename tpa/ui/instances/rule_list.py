@@ -4,6 +4,7 @@ from contextlib import suppress
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from tpa.formats.tables.lexicon import Lexicon
 from tpa.formats.tables.rules import Rule
@@ -55,7 +56,10 @@ class RuleList:
     def unfinished(self) -> bool:
         return self._editing is not None or bool(self.answers.get("typed"))
 
-    def ask(self, lexicon: Lexicon, totals_only: bool = False) -> tuple[Rule, ...]:
+    def ask(
+        self, lexicon: Lexicon, beside: DeltaGenerator, totals_only: bool = False
+    ) -> tuple[Rule, ...]:
+        """Draw the list here, and the form, if it is open, in `beside`."""
         box = f"{self.key}_box"
         question = self._take_typed(lexicon)
         if st.session_state.get(box) != (typed := self.answers.get("typed", "")):
@@ -63,10 +67,7 @@ class RuleList:
         rules = self.rules
         with st.container(gap=None):
             for place, rule in enumerate(rules):
-                if place == self._editing:
-                    self._show_form(rule, lexicon, totals_only)
-                else:
-                    self._show_rule(place, rule, lexicon)
+                self._show_rule(place, rule, lexicon)
         with st.container(horizontal=True, key="rule_box", gap="xsmall"):
             st.text_area(
                 "Type a rule",
@@ -80,11 +81,13 @@ class RuleList:
                 "Build a rule", icon=":material/add:", on_click=self._edit, args=(len(rules),)
             )
             st.html(_ENTER_ADDS, unsafe_allow_javascript=True)
-        if question and self._editing is None:
-            understood = question.understood if isinstance(question, UnclearRuleError) else None
-            self._show_form(understood or Rule("total"), lexicon, totals_only, question)
-        elif self._editing == len(rules):
-            self._show_form(Rule("total", lexicon.spending_title), lexicon, totals_only)
+        with beside:
+            if self._editing is not None:
+                first = [*rules, Rule("total", lexicon.spending_title)][self._editing]
+                self._show_form(first, lexicon, totals_only)
+            elif question:
+                understood = question.understood if isinstance(question, UnclearRuleError) else None
+                self._show_form(understood or Rule("total"), lexicon, totals_only, question)
         return rules
 
     def _take_typed(self, lexicon: Lexicon) -> InputError | None:
@@ -103,7 +106,7 @@ class RuleList:
         with suppress(InputError):
             text = escape(write_rule(lexicon.checked(rule), lexicon))
         with st.container(horizontal=True, vertical_alignment="center", gap="small"):
-            st.markdown(text, width="stretch")
+            st.markdown(f"**{text}**" if place == self._editing else text, width="stretch")
             for label, act in (("Change", self._edit), ("Remove", self._remove)):
                 st.button(
                     label,
@@ -117,7 +120,9 @@ class RuleList:
         self, first: Rule, lexicon: Lexicon, totals_only: bool, question: InputError | None = None
     ) -> None:
         key, rule = f"{self.key}_form_{self._forms}", None
-        with st.container(border=True, key="rule_form"):
+        with st.container(key="rule_form"):
+            is_new = self._editing in (None, len(self.rules))
+            st.subheader("A new rule" if is_new else "Change the rule", anchor=False)
             if question:
                 line = escape(self.answers["typed"].partition("\n")[0])
                 st.warning(f"**{line}**: {escape(question)}", icon=":material/help:")

@@ -60,8 +60,11 @@ class Spreadsheet:
         self._last_lexicon = Lexicon(workbook.upright[0])
         self._guesses: dict[int, str | InputError] = {}
 
-    def ask(self, below: DeltaGenerator) -> Answers | None:
-        """Draw the questions here and the table in `below`. `None` until there are two goals."""
+    def ask(self, beside: DeltaGenerator, below: DeltaGenerator) -> Answers | None:
+        """Draw the questions here, a rule's form `beside` and the table `below`.
+
+        The answer is `None` until there are two goals.
+        """
         tables = self.workbook.upright
         left, right = st.columns(2) if len(tables) > 1 else (st.container(), st.container())
         labels = told_apart(layout.table_label(table, tables) for table in tables)
@@ -91,9 +94,9 @@ class Spreadsheet:
                 for each, table in zip(grids, trimmed, strict=True):
                     each.ask_about_doubts(table)
                     understood = table if each is grid else understood
-                answers = self._ask_matrices(grids, chosen == "transport")
+                answers = self._ask_matrices(grids, chosen == "transport", beside)
             else:
-                answers = self._ask_table(grid, chosen == "pairs")
+                answers = self._ask_table(grid, chosen == "pairs", beside)
         finally:
             with below:
                 grid.show(understood)
@@ -171,7 +174,7 @@ class Spreadsheet:
             self._grids[place] = Grid(table, key, self.memory, name)
         return self._grids[place]
 
-    def _ask_matrices(self, grids: tuple[Grid, ...], of_transport: bool) -> Answers:
+    def _ask_matrices(self, grids: tuple[Grid, ...], of_transport: bool, beside: DeltaGenerator) -> Answers:
         titles = matrices.titles_of(self.matrices)
         unique = list(dict.fromkeys(titles))
         goals = questions.objectives(self.memory, unique, _costs(self._likely_objectives), "Choose sheets")
@@ -180,12 +183,12 @@ class Spreadsheet:
         lexicon = Lexicon.of_titles(grids[0].table, titles, notation.decimal_mark)
         with st.container(gap="xsmall"):
             st.markdown("**Rules** :gray[(optional)]")
-            rules = self.rule_list.ask(lexicon, totals_only=True)
+            rules = self.rule_list.ask(lexicon, beside, totals_only=True)
         goals = replace(goals, notation=notation, rules=rules)
         kind: Layout = "transport" if of_transport else "matrices"
         return Answers(kind, grids, (0, 0), goals, tuple(grid.version for grid in grids))
 
-    def _ask_table(self, grid: Grid, of_pairs: bool) -> Answers:
+    def _ask_table(self, grid: Grid, of_pairs: bool, beside: DeltaGenerator) -> Answers:
         with st.container():
             grid.ask_about_doubts(grid.table)
         table, memory = grid.table, self.memory
@@ -204,7 +207,7 @@ class Spreadsheet:
         goals = questions.other_columns(memory, table, goals, of_items=not of_pairs)
         with for_rules:
             lexicon = self._lexicon(grid, goals, pair if of_pairs else None)
-            goals = replace(goals, rules=self.rule_list.ask(lexicon))
+            goals = replace(goals, rules=self.rule_list.ask(lexicon, beside))
         used = [(table, j) for title, j in titles.items() if title in goals.figures]
         with under_the_goals:
             goals = replace(goals, notation=questions.notation(memory, used))

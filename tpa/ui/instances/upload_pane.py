@@ -30,7 +30,6 @@ _PREVIOUS = "upload_previous"
 _SEEN = "upload_seen"
 """The set-ups that this visitor has opened. The address may still name one of them."""
 _RECENT = 4
-_FORGET = "Delete this file and its set-up from the store. Its runs stay."
 _TEMPLATES = (
     (
         "Item table",
@@ -130,18 +129,14 @@ def _keep(upload: Upload, problem: Problem | None) -> None:
 def _sheet(
     upload: Upload, sheet: Spreadsheet, result: DeltaGenerator, below: DeltaGenerator
 ) -> Problem | None:
-    plan = sheet.ask(below)
+    plan = sheet.ask(result, below)
+    if sheet.rule_list.unfinished:
+        return None
     if plan is None:
         result.info(
             "Choose two or more columns to maximise or minimise, and add any rules, such as a "
             "budget. The table is below.",
             icon=":material/checklist:",
-        )
-        return None
-    if sheet.rule_list.unfinished:
-        result.info(
-            "One rule is not settled. Finish it in the form, or press Cancel there.",
-            icon=":material/edit:",
         )
         return None
     try:
@@ -229,14 +224,15 @@ def _show_title(upload: Upload) -> None:
     previous = st.session_state.get(_PREVIOUS)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(f":material/draft: **{escape(upload.title)}**", width="stretch")
-        if previous and previous is not upload and (upload.remark or not upload.setup.answers):
+        troubled = upload.remark or isinstance(upload.content, InputError)
+        if previous and (troubled or (previous.setup.answers and not upload.setup.answers)):
             back = f"Back to {escape(previous.title)}"
             st.button(back, type="tertiary", on_click=_open, args=(previous,))
         st.button("Close", icon=":material/close:", type="tertiary", on_click=_open, args=(None,))
     if upload.carried_from and not upload.joined:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.caption(f"The set-up of {escape(upload.carried_from)} was carried over.")
-            if st.button("Start afresh", type="tertiary"):
+            if st.button("Clear it", type="tertiary"):
                 _open(Upload.of(Setup(upload.setup.sources)))
                 st.rerun()
 
@@ -254,11 +250,14 @@ def _show_recent() -> None:
                 if st.button(label, f"open_{saved.id}", icon=":material/history:", type="tertiary"):
                     _open(Upload.of(setup) if (setup := setups.load(store, saved.id)) else None)
                     st.rerun()
-                st.caption(datetime.fromtimestamp(saved.saved).strftime("%d %b %H:%M"))
-                if st.button("Forget", f"forget_{saved.id}", _FORGET, type="tertiary"):
-                    setups.forget(store, [each.id for each in same])
-                    st.session_state.pop(_PREVIOUS, None)
-                    st.rerun()
+                when = datetime.fromtimestamp(saved.saved).strftime("%d %b %H:%M")
+                st.caption(when, width="stretch")
+                with st.popover("Forget", type="tertiary", key=f"forget_{saved.id}"):
+                    st.markdown("The file, its goals and its rules are deleted. Its runs stay.")
+                    if st.button("Delete for good", f"delete_{saved.id}"):
+                        setups.forget(store, [each.id for each in same])
+                        st.session_state.pop(_PREVIOUS, None)
+                        st.rerun()
 
 
 def _show_formats() -> None:
