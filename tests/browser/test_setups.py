@@ -33,7 +33,7 @@ def test_a_set_up_is_kept(app):
     app.button("Build a rule").click()
     app.choose("Kind of rule", "A share")
     add(app, "Applies to", "One group")
-    add(app, "Group", "Alby")
+    add(app, "Which", "Alby")
     add(app, "Must be", "at least")
     page.get_by_label("Figure").fill("30%")
     app.button("Use this rule").click()

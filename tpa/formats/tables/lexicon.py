@@ -33,7 +33,7 @@ _SPENDING = frozenset(
 _NO_SPENDING = re.compile(r"sav|avoid|benefit|reduc|return|ratio|\bper\b|/|%|risk|score|cent")
 
 
-class Figure(NamedTuple):
+class TypedFigure(NamedTuple):
     """A number as it was typed."""
 
     value: Number
@@ -44,7 +44,7 @@ class Figure(NamedTuple):
     text: str = ""
 
 
-def typed_figure(text: str, decimal_mark: str = "", likely_mark: str = "") -> Figure:
+def typed_figure(text: str, decimal_mark: str = "", likely_mark: str = "") -> TypedFigure:
     """Read a box or a word as a cell is read, or ask. `likely_mark` is that of the sheet.
 
     >>> [typed_figure(text).value for text in ("12,5", "350k", "400,000")]
@@ -52,7 +52,7 @@ def typed_figure(text: str, decimal_mark: str = "", likely_mark: str = "") -> Fi
     """
     text = text.strip()
     if parts := _FRACTION.fullmatch(text):
-        return Figure(exact(Fraction(int(parts[1]), int(parts[2]))), "%", text=text)
+        return TypedFigure(exact(Fraction(int(parts[1]), int(parts[2]))), "%", text=text)
     if not (found := in_millions(text)):
         raise InputError(f"{shown(text)} is not a number; write it like 12.5, 350k or 30%")
     value = found.value(decimal_mark)
@@ -65,7 +65,7 @@ def typed_figure(text: str, decimal_mark: str = "", likely_mark: str = "") -> Fi
             value = found.value(likely_mark)
     if value is None:
         raise InputError(ambiguity(text, found))
-    return Figure(value, found.unit, found.suffix, text)
+    return TypedFigure(value, found.unit, found.suffix, text)
 
 
 class Lexicon:
@@ -175,10 +175,10 @@ class Lexicon:
         fractions = any(0 < size < 1 for size in sizes) and max(sizes) <= 1
         return fractions and _SPENDING.isdisjoint(words(title))
 
-    def figure(self, text: str) -> Figure:
+    def figure(self, text: str) -> TypedFigure:
         return typed_figure(text, self.decimal_mark, self._likely_mark)
 
-    def measured(self, figure: Figure, title: str) -> tuple[Number, str]:
+    def measured(self, figure: TypedFigure, title: str) -> tuple[Number, str]:
         """A typed figure in a column's own unit, and "%" if it is a percentage."""
         if figure.unit == "%":
             return figure.value, "%"
@@ -199,7 +199,7 @@ class Lexicon:
             raise InputError(f"{column} is in {unit}; write the figure as its cells would have it")
         return exact(Fraction(figure.value, scale if figure.suffix else 1)), ""
 
-    def with_ends(self, rule: Rule, lower: Figure | None, upper: Figure | None) -> Rule:
+    def with_ends(self, rule: Rule, lower: TypedFigure | None, upper: TypedFigure | None) -> Rule:
         """The rule with these typed ends, whose units must suit it."""
         ends: list[Number | None] = []
         found = set()

@@ -16,7 +16,7 @@ from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from tpa.formats.tables import units, vocabulary
-from tpa.formats.tables.lexicon import Figure, Lexicon
+from tpa.formats.tables.lexicon import Lexicon, TypedFigure
 from tpa.formats.tables.name_index import nearest
 from tpa.formats.tables.table import loose
 from tpa.system.errors import InputError
@@ -112,7 +112,7 @@ _LONGEST_NAME = 60
 _MOST_READINGS = 3_000
 
 
-class Token(NamedTuple):
+class RuleToken(NamedTuple):
     """A stretch of a typed rule, and one thing that it may mean."""
 
     symbol: str
@@ -125,7 +125,7 @@ class Token(NamedTuple):
         return str(self.value[1] if self.symbol == "V" else self.value)
 
 
-def readings(text: str, lexicon: Lexicon) -> list[list[Token]]:
+def readings(text: str, lexicon: Lexicon) -> list[list[RuleToken]]:
     """Every way to account for the whole text; or else one way that has unknown words in it."""
     known = _known_words(lexicon)
     ends = [piece.end() for piece in _PIECE.finditer(text)]
@@ -136,13 +136,13 @@ def readings(text: str, lexicon: Lexicon) -> list[list[Token]]:
         return start
 
     @cache
-    def steps(start: int) -> list[tuple[Token, int]]:
+    def steps(start: int) -> list[tuple[RuleToken, int]]:
         later = [end for end in ends if end > start][:_LONGEST_NAME]
         found = [(t, skipped(end)) for t, end in _tokens_at(text, start, later, known, lexicon)]
-        return found or [(Token("?", text[start : later[0]]), skipped(later[0]))]
+        return found or [(RuleToken("?", text[start : later[0]]), skipped(later[0]))]
 
     # From the end back, so that a long list needs no deep recursion.
-    onward: dict[int, list[tuple[Token, ...]]] = {len(text): [()]}
+    onward: dict[int, list[tuple[RuleToken, ...]]] = {len(text): [()]}
     starts, waiting = set(), [skipped(0)]
     while waiting:
         if (start := waiting.pop()) < len(text) and start not in starts:
@@ -169,8 +169,8 @@ def likely_name(text: str, lexicon: Lexicon) -> str:
 
 
 def _tokens_at(
-    text: str, start: int, ends: list[int], known: dict[str, list[Token]], lexicon: Lexicon
-) -> Iterator[tuple[Token, int]]:
+    text: str, start: int, ends: list[int], known: dict[str, list[RuleToken]], lexicon: Lexicon
+) -> Iterator[tuple[RuleToken, int]]:
     if (quoted := _QUOTED.match(text, start)) and (
         named := _names(quoted[quoted.lastindex or 0].replace("””", "”"), known, lexicon)
     ):
@@ -179,8 +179,8 @@ def _tokens_at(
     if (found := _NUMBER.match(text, start)) and not (
         text[start] in "-−" and text[start - 1 : start].strip(" <>=≤≥:(")
     ):
-        yield Token("N", found[0], _figure(found, lexicon)), found.end()
-    words: list[tuple[Token, int]] = []
+        yield RuleToken("N", found[0], _figure(found, lexicon)), found.end()
+    words: list[tuple[RuleToken, int]] = []
     spelt = set()
     for end in ends:
         piece = text[start:end]
@@ -200,17 +200,20 @@ def _tokens_at(
     yield from ((token, end) for token, end in words if token.symbol != "_" or end not in spelt)
 
 
-def _names(text: str, known: dict[str, list[Token]], lexicon: Lexicon) -> list[Token]:
+def _names(text: str, known: dict[str, list[RuleToken]], lexicon: Lexicon) -> list[RuleToken]:
     found = [
         *known.get(loose(text), ()),
-        *(Token("I", text, lexicon.names.names[j]) for j in sorted(lexicon.names.matches(text))),
+        *(
+            RuleToken("I", text, lexicon.names.names[j])
+            for j in sorted(lexicon.names.matches(text))
+        ),
     ]
     # Where two columns differ only in letter case, the one that is spelt so is meant.
     spelt = {token.symbol for token in found if token.name == text}
     return [t._replace(text=text) for t in found if t.symbol not in spelt or t.name == text]
 
 
-def _figure(found: re.Match[str], lexicon: Lexicon) -> Figure | InputError:
+def _figure(found: re.Match[str], lexicon: Lexicon) -> TypedFigure | InputError:
     unit = found["unit"] or ""
     sign = "%" if unit.lower().startswith("per") else units.currency(unit) or unit
     try:
@@ -220,13 +223,15 @@ def _figure(found: re.Match[str], lexicon: Lexicon) -> Figure | InputError:
 
 
 @lru_cache(maxsize=4)
-def _known_words(lexicon: Lexicon) -> dict[str, list[Token]]:
+def _known_words(lexicon: Lexicon) -> dict[str, list[RuleToken]]:
     """The table's names by their loose spelling, and the vocabulary by a space and its phrase."""
-    known: dict[str, list[Token]] = {}
+    known: dict[str, list[RuleToken]] = {}
     table = lexicon.table
 
     def add(spelling: str, symbol: str, value: Any = None) -> None:
-        if spelling and (token := Token(symbol, "", value)) not in known.setdefault(spelling, []):
+        if spelling and (token := RuleToken(symbol, "", value)) not in known.setdefault(
+            spelling, []
+        ):
             known[spelling].append(token)
 
     columns = {table.title(j): table.aliases.get(j, []) for j in table.filled_columns}
@@ -259,10 +264,10 @@ def _known_words(lexicon: Lexicon) -> dict[str, list[Token]]:
         add(f" {noun}", "n")
         add(f" {_plural(noun)}", "n")
     for count, word in enumerate(_SMALL.split("|")):
-        add(f" {word}", "N", Figure(count, text=word))
+        add(f" {word}", "N", TypedFigure(count, text=word))
     for phrases, share in _FRACTIONS.items():
         for phrase in phrases.split("|"):
-            add(f" {phrase}", "N", Figure(share, "%", text=phrase))
+            add(f" {phrase}", "N", TypedFigure(share, "%", text=phrase))
     return known
 
 

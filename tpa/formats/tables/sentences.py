@@ -15,8 +15,8 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from tpa.formats.numbers import shown
-from tpa.formats.tables.lexicon import Figure, Lexicon
-from tpa.formats.tables.rule_words import Token, likely_name, readings
+from tpa.formats.tables.lexicon import Lexicon, TypedFigure
+from tpa.formats.tables.rule_words import RuleToken, likely_name, readings
 from tpa.formats.tables.rules import Condition, Relation, Rule, RuleKind
 from tpa.formats.tables.vocabulary import NO, YES, key
 from tpa.model.exact import exact
@@ -164,7 +164,7 @@ def _spellings(rule: Rule, lexicon: Lexicon) -> list[str]:
 class _Reader:
     """One reading of a sentence on its way from tokens to a rule."""
 
-    def __init__(self, tokens: list[Token], lexicon: Lexicon) -> None:
+    def __init__(self, tokens: list[RuleToken], lexicon: Lexicon) -> None:
         self.tokens, self.lexicon = tokens, lexicon
         self.doubt = ""
         """Why the rule may not be what was meant."""
@@ -182,7 +182,7 @@ class _Reader:
         self.understood = self._link() or self._set() or self._limit()
         return self.lexicon.checked(self.understood)
 
-    def _all(self, symbols: str) -> list[Token]:
+    def _all(self, symbols: str) -> list[RuleToken]:
         return [token for token in self.tokens if token.symbol in symbols]
 
     def _has(self, pattern: str) -> bool:
@@ -191,13 +191,13 @@ class _Reader:
     def _says(self, symbols: str, pattern: str) -> bool:
         return any(re.search(pattern, token.text, re.IGNORECASE) for token in self._all(symbols))
 
-    def _join(self, pattern: str, symbol: str, value: Callable[[list[Token]], object]) -> None:
+    def _join(self, pattern: str, symbol: str, value: Callable[[list[RuleToken]], object]) -> None:
         """Make one token of each match, or of its group if it has one, that `value` accepts."""
         for found in reversed(list(re.finditer(pattern, self.symbols))):
             span = slice(*found.span(found.lastindex or 0))
             if (joined := value(self.tokens[span])) is not None:
                 text = " ".join(token.text for token in self.tokens[span])
-                self.tokens[span] = [Token(symbol, text, joined)]
+                self.tokens[span] = [RuleToken(symbol, text, joined)]
 
     def _join_phrases(self) -> None:
         marked = self.lexicon.is_marked
@@ -224,13 +224,13 @@ class _Reader:
         self._join("^aG(?=[MR])", "P", self._per)
         self._join("[io]?[py]t?n", "Q", lambda tokens: ())
 
-    def _member(self, tokens: list[Token]) -> object:
+    def _member(self, tokens: list[RuleToken]) -> object:
         test, joiner = tokens[-1].value
         if any(token.symbol in "u!" for token in tokens):
             return _Phrase((_opposite(test),))
         return _Phrase((test,), joiner, adjective=len(tokens) == 1)
 
-    def _compared(self, tokens: list[Token]) -> object:
+    def _compared(self, tokens: list[RuleToken]) -> object:
         column = self._column(tokens)
         figures = [token.value for token in tokens if token.symbol == "N"]
         relations = [_RELATIONS[token.symbol] for token in tokens if token.symbol in _RELATIONS]
@@ -240,11 +240,11 @@ class _Reader:
         pairs = zip(relations, figures, strict=True)
         return _Phrase(tuple(self._test(column, *pair) for pair in pairs))
 
-    def _test(self, column: str, relation: Relation, figure: Figure) -> Condition:
+    def _test(self, column: str, relation: Relation, figure: TypedFigure) -> Condition:
         value, unit = self.lexicon.measured(figure, column)
         return Condition(column, relation, figure=value, unit=unit)
 
-    def _per(self, tokens: list[Token]) -> object:
+    def _per(self, tokens: list[RuleToken]) -> object:
         *words, column = tokens
         # "Benefit per Cost" is a ratio, and "per Project" is about each item.
         each = any(re.search("each|every", word.text, re.IGNORECASE) for word in words)
@@ -252,7 +252,7 @@ class _Reader:
             return None
         return column.value, any(word.symbol == "y" for word in words)
 
-    def _column(self, tokens: list[Token]) -> str:
+    def _column(self, tokens: list[RuleToken]) -> str:
         """The column that some words name, or that their "spend" or their unit stands for."""
         if named := {token.value for token in tokens if token.symbol == "C"}:
             if len(named) > 1:
@@ -272,7 +272,7 @@ class _Reader:
             raise InputError(f"say which column the figure in {unit} is of")
         return ""
 
-    def _pair(self, first: Figure, second: Figure) -> tuple[Figure, Figure]:
+    def _pair(self, first: TypedFigure, second: TypedFigure) -> tuple[TypedFigure, TypedFigure]:
         """In "20 to 40%" the unit is both figures'. In "5 to 900k" the k may be."""
         if second.suffix and not first.suffix and 0 < 1000 * first.value <= second.value:
             self.doubt = f"the {second.suffix} may belong to both figures"
@@ -318,7 +318,7 @@ class _Reader:
     def _limit(self) -> Rule:
         self._join("^0t?[GC](?=[^n])", "Z", self._per)
         if "Z" in self.symbols:  # "no Team has more than" is "each Team has not more than"
-            self.tokens[:1] = [self.tokens[0]._replace(symbol="P"), Token("!", "no")]
+            self.tokens[:1] = [self.tokens[0]._replace(symbol="P"), RuleToken("!", "no")]
         groups, lists = self._all("P"), self._all("L")
         self.understood = rule = Rule(
             "count",
@@ -348,7 +348,7 @@ class _Reader:
         self.doubt = self.doubt or next(self._doubts(rule, self._all("N")[-1].value), "")
         return rule
 
-    def _ends(self, rule: Rule) -> tuple[Figure | None, Figure | None]:
+    def _ends(self, rule: Rule) -> tuple[TypedFigure | None, TypedFigure | None]:
         figures = [token.value for token in self._all("N")]
         signs = "".join(dict.fromkeys(token.symbol for token in self._all("<>=lmb")))
         negated = self.symbols.count("!")
@@ -393,7 +393,7 @@ class _Reader:
             raise InputError(_NOT_A_RULE)
         return Rule("never", where=(*rule.where, test if negations else _opposite(test)))
 
-    def _doubts(self, rule: Rule, figure: Figure) -> Iterator[str]:
+    def _doubts(self, rule: Rule, figure: TypedFigure) -> Iterator[str]:
         """Each way in which a limit's wording is one that planners use for two different rules."""
         lexicon, has = self.lexicon, self._has
         if any(token.value.joiner == "&" for token in self._all("K")):
@@ -420,7 +420,7 @@ class _Reader:
                 yield "the figure stands before the items, as if it counted them"
             if not has("T") and self._may_be_about_each_item(rule, figure):
                 yield "it may be about each item or about their total"
-        elif rule.per and (rule.column == lexicon.spending_title or has("(?:P.*N|N.*P).*A")):
+        elif rule.per and has("[$]|(?:P.*N|N.*P).*A"):
             yield "it may be an average of the groups' totals, or one within each group"
 
     def _doubts_of_share(self, rule: Rule, before_items: bool) -> Iterator[str]:
@@ -438,7 +438,7 @@ class _Reader:
         if not rule.column and not has("[n#]"):
             yield "it does not say what the share is of"
 
-    def _may_be_about_each_item(self, rule: Rule, figure: Figure) -> bool:
+    def _may_be_about_each_item(self, rule: Rule, figure: TypedFigure) -> bool:
         """As "Risk at most 4" may be, and "Risk at most 20" is not if no item comes near that."""
         lexicon, column = self.lexicon, rule.column
         is_spending = column == lexicon.spending_title
@@ -450,22 +450,22 @@ class _Reader:
         return figure.value <= lexicon.largest(column) and (extreme or not (adds_up or as_a_limit))
 
 
-def _with_unit(tokens: list[Token]) -> object:
+def _with_unit(tokens: list[RuleToken]) -> object:
     figure, unit = tokens[0].value, tokens[1].value
     text = f"{figure.text} {tokens[1].text}"
     return None if figure.unit or unit == "%" else figure._replace(unit=unit, text=text)
 
 
-def _joiner(tokens: list[Token]) -> str:
+def _joiner(tokens: list[RuleToken]) -> str:
     """What joins the last two names. Commas alone mean "and"."""
     return tokens[-2].symbol.replace(",", "&") if tokens[1:] else ""
 
 
-def _listed(tokens: list[Token]) -> object:
+def _listed(tokens: list[RuleToken]) -> object:
     return tuple(token.value for token in tokens if token.symbol == "I"), _joiner(tokens)
 
 
-def _groups(tokens: list[Token]) -> object:
+def _groups(tokens: list[RuleToken]) -> object:
     """Several groups of one column."""
     pairs = [token.value for token in tokens if token.symbol == "V"]
     for test, joiner in (token.value for token in tokens if token.symbol == "H"):
@@ -477,7 +477,7 @@ def _groups(tokens: list[Token]) -> object:
     return Condition(pairs[0][0], "is", tuple(name for _, name in pairs)), _joiner(tokens)
 
 
-def _titled(tokens: list[Token]) -> object:
+def _titled(tokens: list[RuleToken]) -> object:
     """Groups with their column's title beside them."""
     [title] = (token.value for token in tokens if token.symbol in "GC")
     [(test, joiner)] = (token.value for token in tokens if token.symbol == "H")

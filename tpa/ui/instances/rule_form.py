@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from tpa.formats.tables.lexicon import Figure, Lexicon
+from tpa.formats.tables.lexicon import Lexicon, TypedFigure
 from tpa.formats.tables.rules import LIMITS, Condition, Relation, Rule, RuleKind, written_figure
 from tpa.model.exact import Number
 from tpa.system.errors import InputError
@@ -116,7 +116,7 @@ class RuleForm:
                     known = (
                         ["yes", "no"] if lexicon.is_marked(column) else [*lexicon.groups(column)]
                     )
-                    groups = self._several("Group", known, first.groups, f"groups {i} {column}")
+                    groups = self._several("Which", known, first.groups, f"groups {i} {column}")
                     found.append(Condition(column, relation, groups))
                 elif figure := self._figure("Value", first.figure, first.unit, f"value {i}"):
                     try:
@@ -146,7 +146,7 @@ class RuleForm:
 
     def _figure(
         self, label: str, first: Number | None, unit: str, name: str = "", example: str = ""
-    ) -> Figure | None:
+    ) -> TypedFigure | None:
         text = "" if first is None else written_figure(first, unit, bare=True)
         key = f"{self.key}_{name or label}"
         text = st.text_input(label, text, placeholder=example, key=key) or ""

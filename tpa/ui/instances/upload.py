@@ -94,14 +94,14 @@ class Upload:
             self._saved = answers, problem
 
 
-def receive(sources: list[Source], earlier: Sequence[Upload]) -> Upload:
-    """What dropped files become. `earlier` holds this visitor's uploads, the open one first."""
+def receive(sources: list[Source], current: Upload | None, answered: Upload | None) -> Upload:
+    """What dropped files become. `answered` is this visitor's last upload with a set-up."""
     upload = Upload.of(Setup(sources))
-    if earlier and earlier[0].takes_more and upload.takes_more:
-        upload = _with_earlier_files(upload, earlier[0])
+    if current and current.takes_more and upload.takes_more:
+        upload = _with_earlier_files(upload, current)
     if not isinstance(upload.content, InputError):
         for each in filter(None, (upload, upload.joined)):
-            _carry_over(each, earlier)
+            _carry_over(each, filter(None, (current, answered)))
     return upload
 
 
@@ -149,8 +149,10 @@ def _carry_over(upload: Upload, earlier: Iterable[Upload]) -> None:
         for saved in setups.recent(session.store())
         if is_sheet or revisions.is_version_of(saved.names[0], upload.names[0])
     ]
-    known = [s for s in own + stored if s.answers and revisions.alike(s.outline, setup.outline)]
-    if known:
-        source = next((saved for saved in known if saved.digests == setup.digests), known[0])
+    known = [saved for saved in own + stored if revisions.alike(saved.outline, setup.outline)]
+    same = [saved for saved in known if saved.digests == setup.digests]
+    # An open set-up that is empty was cleared on purpose.
+    sources = [*same, *(known[:1] if own[:1] == known[:1] else known)]
+    if source := next((saved for saved in sources if saved.answers), None):
         setup.answers.update(copy.deepcopy(source.answers))
         upload.carried_from = listed(source.names)

@@ -27,6 +27,8 @@ from tpa.ui.text import escape
 
 _CURRENT = "upload_current"
 _PREVIOUS = "upload_previous"
+_ANSWERED = "upload_answered"
+"""The last upload before the current one that had a set-up."""
 _SEEN = "upload_seen"
 """The set-ups that this visitor has opened. The address may still name one of them."""
 _RECENT = 4
@@ -53,7 +55,7 @@ def ask(result: DeltaGenerator, below: DeltaGenerator) -> tuple[Problem | None, 
     state = st.session_state
     if sources := take_files("Spreadsheet or model file", "upload", several=True):
         with st.spinner("Reading…"):
-            _open(receive(sources, [state[key] for key in (_CURRENT, _PREVIOUS) if key in state]))
+            _open(receive(sources, state.get(_CURRENT), state.get(_ANSWERED)))
     upload: Upload | None = state.get(_CURRENT)
     if upload is None:
         st.query_params.pop("setup", None)
@@ -105,12 +107,12 @@ def open_from_address() -> bool:
 
 
 def _open(upload: Upload | None) -> None:
-    """The upload that it takes the place of can be gone back to, unless one before had more."""
+    """The upload that it takes the place of can be gone back to."""
     state = st.session_state
-    current, previous = state.pop(_CURRENT, None), state.get(_PREVIOUS)
-    readable = current and not current.remark and not isinstance(current.content, InputError)
-    if readable and (current.setup.answers or not previous or not previous.setup.answers):
-        state[_PREVIOUS] = current
+    current = state.pop(_CURRENT, None)
+    if current and not current.joined and not isinstance(current.content, InputError):
+        state.update({} if current.remark else {_PREVIOUS: current})
+        state.update({_ANSWERED: current} if current.setup.answers else {})
     if upload:
         state[_CURRENT] = upload
         state.setdefault(_SEEN, set()).add(upload.setup.id)
@@ -221,11 +223,11 @@ def _built(
 
 
 def _show_title(upload: Upload) -> None:
-    previous = st.session_state.get(_PREVIOUS)
+    troubled = upload.remark or isinstance(upload.content, InputError)
+    previous = st.session_state.get(_PREVIOUS if troubled else _ANSWERED)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(f":material/draft: **{escape(upload.title)}**", width="stretch")
-        troubled = upload.remark or isinstance(upload.content, InputError)
-        if previous and (troubled or (previous.setup.answers and not upload.setup.answers)):
+        if previous and previous is not upload and (troubled or not upload.setup.answers):
             back = f"Back to {escape(previous.title)}"
             st.button(back, type="tertiary", on_click=_open, args=(previous,))
         st.button("Close", icon=":material/close:", type="tertiary", on_click=_open, args=(None,))
@@ -256,7 +258,8 @@ def _show_recent() -> None:
                     st.markdown("The file, its goals and its rules are deleted. Its runs stay.")
                     if st.button("Delete for good", f"delete_{saved.id}"):
                         setups.forget(store, [each.id for each in same])
-                        st.session_state.pop(_PREVIOUS, None)
+                        for key in (_PREVIOUS, _ANSWERED):
+                            st.session_state.pop(key, None)
                         st.rerun()
 
 
