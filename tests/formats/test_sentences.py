@@ -140,7 +140,8 @@ def test_wordings_of_one_rule(sentence):
         *("not all IT projects", "include IT projects", "Lab, Rig and Van not together"),
         *("Risk must not exceed 4", "North is required", "at least 50% of projects per Team"),
         *("cost in North at least 30% of Gain", "at most 3 projects with Cost at most 300k"),
-        *("half or more of the projects in North must be chosen", "Lab is done"),
+        *("half or more of the projects in North must be chosen", "Lab is done", "budget = 900k"),
+        *("at most 300k on projects with Risk 5", "at most 3 on IT projects", "max 5k projects"),
         *("Cost at most 900k next year", "Lab before Rig", "twice as many in North as in South"),
     ],
 )

@@ -49,12 +49,12 @@ _WORDS = {
     "a": "all|all of|everything",
     "i": "in|from|for|on|to|at|within|into|across|among|out of",
     "o": "of",
-    "w": "with|where|whose|that|which|having|who",
+    "w": "with|where|whose|that|which|having|who|needing|using",
     "u": "outside|outside of|except|other than|non|excluding|apart from|without",
     "O": "only",
     # Verbs.
     "t": "choose|chosen|take|taken|pick|picked|select|selected|fund|funded|include|included|do|done"
-    "|approve|approved|build|built|go ahead|goes ahead|does|deliver|delivered|buy|bought",
+    "|approve|approved|build|built|go ahead|goes ahead|does|deliver|delivered|buy|bought|consider",
     "e": "is|are|be|being|stay|stays|remain|remains|come|comes|go|goes|located|kept|make up"
     "|makes up|account for|accounts for",
     "h": "have|has|get|gets|receive|receives|use|uses|give|allocate|allocated|takes|given",
