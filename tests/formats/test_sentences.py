@@ -142,6 +142,7 @@ def test_wordings_of_one_rule(sentence):
         *("cost in North at least 30% of Gain", "at most 3 projects with Cost at most 300k"),
         *("half or more of the projects in North must be chosen", "Lab is done", "budget = 900k"),
         *("at most 300k on projects with Risk 5", "at most 3 on IT projects", "max 5k projects"),
+        *("Return at least 8%", "at least 30% of Return in North"),
         *("Cost at most 900k next year", "Lab before Rig", "twice as many in North as in South"),
     ],
 )

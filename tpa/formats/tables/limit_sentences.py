@@ -88,7 +88,7 @@ def _ends(said: Wording, rule: Rule) -> tuple[TypedFigure | None, TypedFigure | 
 
 def _limit_on_each_item(said: Wording, rule: Rule) -> Rule:
     """A rule such as "no item may cost more than 5" rules out those that do."""
-    subject = "(?:Q|[0ap]t?K?n|0)K?[Mc]?!?[ehw]?"
+    subject = "(?:Q|[0ap]t?K?n|0)K?[Mc]?!?[ehwR]?"
     comparison = "(?:[C$]e?o?[<>lm]o?N|[<>lm]N[io]?[C$]?)"
     shapes = f"{subject}{comparison}|[<>]?[C$](?:Q[Me]*[<>lm]?N|[Me]*[<>lm]?NQ)|[$]?[<>]N[C$]?Q"
     signs, negations = said.of("<>lm"), len(said.of("!0"))
@@ -113,8 +113,11 @@ def _doubts(said: Wording, rule: Rule, figure: TypedFigure) -> Iterator[str]:
         both_capped = rule.upper is not None and test.relation in ("at most", "below")
         if test.figure and (test.figure > lexicon.largest(test.column) or both_capped):
             yield f"the figure for {test.column} may be each item's or their total"
-    before_items = has("NK?n" if any(t.value.adjective for t in said.of("K")) else "Nn")
-    if rule.unit == "%" and rule.kind != "average":
+    before_items = has("N[<>]?K?n" if any(t.value.adjective for t in said.of("K")) else "N[<>]?n")
+    of_percentages = rule.kind == "total" and lexicon.holds_percentages(rule.column)
+    if of_percentages and has("No[aT]*C"):
+        yield f"{rule.column} holds percentages itself"
+    if rule.unit == "%" and rule.kind != "average" and not of_percentages:
         yield from _doubts_of_share(said, rule, before_items)
     elif rule.kind == "count":
         counted = before_items or has("#|N[<>]?[ota]+K?n|N[oi]L")
@@ -138,10 +141,7 @@ def _doubts_of_share(said: Wording, rule: Rule, before_items: bool) -> Iterator[
     of_group = said.says("KP", "^of ") and has("N.*[KP]")
     too_much = rule.per and (rule.lower or 0) * len(lexicon.groups(rule.per)) > 1
     chosen_from = before_items if rule.column else has("t.*N[<>]?oa?n[KP]|N[<>]?oa?n[KP].*t")
-    if rule.column and lexicon.holds_percentages(rule.column):
-        if has("No[aT]*C"):
-            yield f"{rule.column} holds percentages itself"
-    elif of_group or too_much or chosen_from or has("No[aT]*[KP]|NK[C$]"):
+    if of_group or too_much or chosen_from or has("No[aT]*[KP]|NK[C$]"):
         yield "a share is of the whole plan, not of a group's own items"
     if said.says("$", "budget"):
         yield "a share is of what the plan spends, which may be less than the budget"
@@ -156,6 +156,6 @@ def _may_be_about_each_item(said: Wording, rule: Rule, figure: TypedFigure) -> b
     if said.has("n.*[C$]|a|L[Mc]?e?h?[C$]" if is_spending else "[naL]"):
         return True
     extreme = said.says("<>", "max|min") and said.has("^[^N]*[<>]o?[C$]")
-    adds_up = is_spending or lexicon.stated_unit(column) or lexicon.is_marked(column)
+    adds_up = is_spending or lexicon.stated_unit(column).strip("%") or lexicon.is_marked(column)
     as_a_limit = rule.per or said.says("<>=", "[<>=≤≥]")
     return figure.value <= lexicon.largest(column) and (extreme or not (adds_up or as_a_limit))

@@ -110,7 +110,7 @@ class Wording:
     def _member(self, tokens: list[RuleToken]) -> object:
         test, joiner = tokens[-1].value
         if any(token.symbol in "u!" for token in tokens):
-            return _Conditions((opposite(test),))
+            return _Conditions((opposite(test),), adjective=tokens[0].text.casefold() == "non")
         return _Conditions((test,), joiner, adjective=len(tokens) == 1)
 
     def _compared(self, tokens: list[RuleToken]) -> object:

@@ -30,9 +30,9 @@ _WORDS = {
     "|minimum|>=|=>|≥|⩾|lower limit|or more|or higher|or above|or over|or greater|no lower than"
     "|greater than or equal to|more than or equal to|at or above",
     "=": "exactly|precisely|equal to|equal|equals|=|==",
-    "l": "less than|fewer than|lower than|smaller than|below|under|<",
-    "m": "more than|greater than|higher than|larger than|above|over|exceed|exceeds|exceeding|>"
-    "|in excess of",
+    "l": "less than|fewer than|lower than|smaller than|shorter than|below|under|<",
+    "m": "more than|greater than|higher than|larger than|longer than|bigger than|above|over"
+    "|exceed|exceeds|exceeding|>|in excess of",
     "b": "between",
     "-": "to|-|–|..",
     # What is limited.
@@ -54,10 +54,11 @@ _WORDS = {
     "O": "only",
     # Verbs.
     "t": "choose|chosen|take|taken|pick|picked|select|selected|fund|funded|include|included|do|done"
-    "|approve|approved|build|built|go ahead|goes ahead|does|deliver|delivered|buy|bought|consider",
+    "|approve|approved|build|built|go ahead|goes ahead|does|deliver|delivered"
+    "|buy|bought|consider|ship",
     "e": "is|are|be|being|stay|stays|remain|remains|come|comes|go|goes|located|kept|make up"
     "|makes up|account for|accounts for",
-    "h": "have|has|get|gets|receive|receives|use|uses|give|allocate|allocated|takes|given",
+    "h": "have|has|get|gets|receive|receives|use|uses|give|allocate|allocated|takes|given|put",
     "M": "must|should|shall|has to|have to|needs to|need to|always|will|force",
     "c": "can|may|allowed|allow",
     "!": "not|never|cannot|can't|don't|do not|does not|doesn't|mustn't|shouldn't|won't",

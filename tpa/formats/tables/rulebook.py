@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import combinations, permutations, product
 
 from tpa.formats.contents import FreshNames
+from tpa.formats.numbers import shown
 from tpa.formats.ranges import Range
 from tpa.formats.tables.figures import Column
 from tpa.formats.tables.lexicon import COUNT, Lexicon
@@ -14,7 +15,9 @@ from tpa.formats.tables.vocabulary import NO, YES, key
 from tpa.model.exact import Number
 from tpa.model.names import unused_name
 from tpa.model.parts import Constraint, Ratio, Terms, Variable
+from tpa.model.problem import MAX_NONZEROS
 from tpa.model.words import listed
+from tpa.system.errors import InputError
 
 _COMPARISONS = {
     "at most": operator.le,
@@ -95,9 +98,16 @@ class Rulebook:
         if not rule.per:
             yield rule, items
             return
+        # Each group's share is of the whole plan, so its row has every item in it.
+        groups = self.lexicon.groups(rule.per)
+        if rule.kind == "share" and len(groups) * self._count > MAX_NONZEROS:
+            raise InputError(
+                f"{shown(rule.per)} has too many groups for a share of so many items; limit each "
+                "group's total instead"
+            )
         wanted = set(items)
         rest = tuple(test for test in rule.where if test.column != rule.per)
-        for name, members in self.lexicon.groups(rule.per).items():
+        for name, members in groups.items():
             kept = [item for item in members if item in wanted]
             # "In each Team outside North" asks nothing of North.
             if kept or rest == rule.where:
