@@ -76,7 +76,9 @@ class Spreadsheet:
         guess = self._guess(index)
         with left:
             chosen = self.memory.one(
-                "layout" if guess in _OF_MATRICES or not tables[1:] else f"layout of {labels[index]}",
+                "layout"
+                if guess in _OF_MATRICES or not tables[1:]
+                else f"layout of {labels[index]}",
                 "Layout",
                 [name for name in _LAYOUTS if name not in _OF_MATRICES or self.matrices],
                 guess if isinstance(guess, str) else None,
@@ -174,10 +176,14 @@ class Spreadsheet:
             self._grids[place] = Grid(table, key, self.memory, name)
         return self._grids[place]
 
-    def _ask_matrices(self, grids: tuple[Grid, ...], of_transport: bool, beside: DeltaGenerator) -> Answers:
+    def _ask_matrices(
+        self, grids: tuple[Grid, ...], of_transport: bool, beside: DeltaGenerator
+    ) -> Answers:
         titles = matrices.titles_of(self.matrices)
         unique = list(dict.fromkeys(titles))
-        goals = questions.objectives(self.memory, unique, _costs(self._likely_objectives), "Choose sheets")
+        goals = questions.objectives(
+            self.memory, unique, _costs(self._likely_objectives), "Choose sheets"
+        )
         columns = [(grid.table, j) for grid in grids for j in grid.table.numeric_columns]
         notation = questions.notation(self.memory, columns)
         lexicon = Lexicon.of_titles(grids[0].table, titles, notation.decimal_mark)

@@ -1,12 +1,11 @@
 """The visitor's own file: what was dropped, what it turned out to be, and what it needs."""
 
 from collections.abc import Callable, Hashable, Sequence
-from datetime import datetime
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from tpa.formats.chosen_objectives import choices, with_objectives
+from tpa.formats.chosen_objectives import OWN, choices, with_objectives
 from tpa.formats.draft import MAX_DECIMALS, ROUNDING_OFFER, Draft
 from tpa.formats.lp_pair import HalfOfPairError
 from tpa.formats.tables import templates
@@ -16,7 +15,7 @@ from tpa.runs import StoreError, setups
 from tpa.runs.setups import Setup
 from tpa.system.errors import InputError, TooManyDigitsError
 from tpa.ui import session
-from tpa.ui.instances import objectives
+from tpa.ui.instances import objectives, recent
 from tpa.ui.instances.drop_zone import take_files
 from tpa.ui.instances.memory import Memory
 from tpa.ui.instances.spreadsheet import Spreadsheet
@@ -31,7 +30,7 @@ _ANSWERED = "upload_answered"
 """The last upload before the current one that had a set-up."""
 _SEEN = "upload_seen"
 """The set-ups that this visitor has opened. The address may still name one of them."""
-_RECENT = 4
+_SENSES = {"max": "Maximise", "min": "Minimise"}
 _TEMPLATES = (
     (
         "Item table",
@@ -59,7 +58,9 @@ def ask(result: DeltaGenerator, below: DeltaGenerator) -> tuple[Problem | None, 
     upload: Upload | None = state.get(_CURRENT)
     if upload is None:
         st.query_params.pop("setup", None)
-        _show_recent()
+        if setup := recent.ask():
+            _open(Upload.of(setup))
+            st.rerun()
         _show_formats()
         with result:
             _show_templates()
@@ -166,15 +167,21 @@ def _model(upload: Upload, draft: Draft, result: DeltaGenerator) -> Problem | No
 def _ask_objectives(upload: Upload, draft: Draft) -> objectives.Chosen:
     """Those of the set-up are chosen at first, as far as this model has them."""
     answers, state = upload.setup.answers, st.session_state
-    if f"upload_seeded_{upload.key}" not in state:
-        known = choices(draft)
-        for label, sense in (("Maximise", "max"), ("Minimise", "min")):
-            state[f"upload_{label}_{upload.key}"] = [
-                n for n in answers.get(sense, ()) if n in known
-            ]
-        state[f"upload_seeded_{upload.key}"] = [*answers.get("max", ()), *answers.get("min", ())]
-    chosen = objectives.ask(draft, upload.key)
-    for sense, names in zip(("max", "min"), chosen, strict=True):
+    earlier = objectives.Chosen(*(tuple(answers.get(sense, ())) for sense in _SENSES))
+    if is_new := (lost := f"upload_lost_{upload.key}") not in state:
+        known = choices(draft) if earlier.names() else {}
+        for label, names in zip(_SENSES.values(), earlier, strict=True):
+            state[f"upload_{label}_{upload.key}"] = [name for name in names if name in known]
+    chosen = objectives.ask(draft, upload.key, earlier)
+    if is_new:
+        own = {OWN + objective.name for objective in draft.objectives}
+        state[lost] = [name for name in earlier.names() if name not in {*chosen.names(), *own}]
+    if state[lost]:
+        gone = escape(listed([name.removeprefix(OWN) for name in state[lost]]))
+        st.warning(
+            f"This model lacks a goal that you had chosen: {gone}.", icon=":material/warning:"
+        )
+    for sense, names in zip(_SENSES, chosen, strict=True):
         answers.pop(sense, None)
         answers.update({sense: list(names)} if names else {})
     return chosen
@@ -237,30 +244,6 @@ def _show_title(upload: Upload) -> None:
             if st.button("Clear it", type="tertiary"):
                 _open(Upload.of(Setup(upload.setup.sources)))
                 st.rerun()
-
-
-def _show_recent() -> None:
-    store = session.store()
-    by_files: dict[tuple[str, ...], list[setups.SavedSetup]] = {}
-    for saved in setups.recent(store):
-        by_files.setdefault(tuple(saved.digests), []).append(saved)
-    with st.container(gap=None):
-        for same in list(by_files.values())[:_RECENT]:
-            saved = next((saved for saved in same if saved.answers), same[0])
-            with st.container(horizontal=True, vertical_alignment="center"):
-                label = f"Continue with **{escape(listed(saved.names))}**"
-                if st.button(label, f"open_{saved.id}", icon=":material/history:", type="tertiary"):
-                    _open(Upload.of(setup) if (setup := setups.load(store, saved.id)) else None)
-                    st.rerun()
-                when = datetime.fromtimestamp(saved.saved).strftime("%d %b %H:%M")
-                st.caption(when, width="stretch")
-                with st.popover("Forget", type="tertiary", key=f"forget_{saved.id}"):
-                    st.markdown("The file, its goals and its rules are deleted. Its runs stay.")
-                    if st.button("Delete for good", f"delete_{saved.id}"):
-                        setups.forget(store, [each.id for each in same])
-                        for key in (_PREVIOUS, _ANSWERED):
-                            st.session_state.pop(key, None)
-                        st.rerun()
 
 
 def _show_formats() -> None:
