@@ -113,9 +113,9 @@ class Goals:
         draft.rules += [rule.sentence(lexicon.noun) for rule in rules]
         return replace(self, rules=tuple(rules), sentences=())
 
-    def of_matrices(self, first: Table, titles: Sequence[str], draft: Draft) -> "Goals":
+    def of_matrices(self, tables: Sequence[Table], titles: Sequence[str], draft: Draft) -> "Goals":
         """As `read`, where the only names are the matrices' titles."""
-        goals = self.read(Lexicon.of_titles(first, titles, self.notation.decimal_mark), draft)
+        goals = self.read(Lexicon.of_matrices(tables, titles, self.notation.decimal_mark), draft)
         if not all(rule.column and is_on_whole_total(rule) for rule in goals.rules):
             raise InputError("matrices take limits on totals only; list the pairs, one a row")
         return goals

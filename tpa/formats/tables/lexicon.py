@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
+from itertools import zip_longest
 from typing import NamedTuple, Self
 
 from tpa.formats.numbers import shown
@@ -89,11 +90,17 @@ class Lexicon:
         """By title, what was assumed in reading a column as groups."""
 
     @classmethod
-    def of_titles(cls, table: Table, titles: Sequence[str], decimal_mark: str = "") -> Self:
-        """For matrices, whose rules can name nothing but the matrices themselves."""
-        ones: list[str | Number] = [1] * len(titles)
-        bare = Table(table.sheet, table.header_row, list(titles), {table.header_row + 1: ones})
-        return cls(bare, decimal_mark=decimal_mark, noun="pair")
+    def of_matrices(
+        cls, tables: Sequence[Table], titles: Sequence[str], decimal_mark: str = ""
+    ) -> Self:
+        """Their rules can name nothing but a whole matrix, so each stands as one column."""
+        columns = (
+            [cell for j in table.numeric_columns for cell in table.sample(j) if amount(cell)] or [0]
+            for table in tables
+        )
+        rows = dict(enumerate(map(list, zip_longest(*columns, fillvalue="")), 1))
+        joined = Table(tables[0].sheet, 0, list(titles), rows)
+        return cls(joined, decimal_mark=decimal_mark, noun="pair")
 
     @cached_property
     def figure_titles(self) -> list[str]:

@@ -72,7 +72,7 @@ def from_matrices(
         return matches[0]
 
     draft = Draft(kind="ilp" if margins else "ap")
-    goals = goals.of_matrices(tables[0], titles, draft)
+    goals = goals.of_matrices(tables, titles, draft)
     named = set(map(find, goals.figures))
     offered = dict(enumerate(titles))
     for k, sure in _plans(tables, margins).items():

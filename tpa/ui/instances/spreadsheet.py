@@ -186,7 +186,7 @@ class Spreadsheet:
         )
         columns = [(grid.table, j) for grid in grids for j in grid.table.numeric_columns]
         notation = questions.notation(self.memory, columns)
-        lexicon = Lexicon.of_titles(grids[0].table, titles, notation.decimal_mark)
+        lexicon = Lexicon.of_matrices(self.matrices, titles, notation.decimal_mark)
         with st.container(gap="xsmall"):
             st.markdown("**Rules** :gray[(optional)]")
             rules = self.rule_list.ask(lexicon, beside, totals_only=True)
