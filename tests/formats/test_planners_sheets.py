@@ -163,7 +163,7 @@ def test_published_sheets(shared):
         try:
             problem = read_model(parser.parse_args(flags))
         except InputError as error:
-            answer = re.search(r"(--[\w-]+) '?([^' ]+)", str(error))
+            answer = re.search(r"(--[\w-]+) '?(,|[^' ,]+)", str(error))
             assert expected["may_ask"] and answer, error
             problem = read_model(parser.parse_args([*flags, *answer.groups()]))
         assert len(problem.variables) == expected["variables"], name

@@ -23,7 +23,7 @@ _VISIBLE_ROWS = 13
 _GREY = "color: #8a8f98; background-color: rgba(128, 128, 128, 0.14)"
 
 
-class Grid:
+class SheetGrid:
     """Edits are kept here, so they outlive the editor when the page or the sheet changes."""
 
     def __init__(self, table: Table, key: str, memory: Memory, name: str) -> None:

@@ -22,7 +22,7 @@ from tpa.model.names import told_apart
 from tpa.model.parts import Sense
 from tpa.system.errors import InputError
 from tpa.ui.instances import questions
-from tpa.ui.instances.grid import Grid
+from tpa.ui.instances.grid import SheetGrid
 from tpa.ui.instances.memory import Memory
 from tpa.ui.instances.rule_list import EXAMPLES, RuleList
 from tpa.ui.instances.words import without_flags
@@ -41,7 +41,7 @@ class Answers(NamedTuple):
     """Everything that the model depends on."""
 
     layout: Layout
-    grids: tuple[Grid, ...]
+    grids: tuple[SheetGrid, ...]
     pair: Pair
     goals: Goals
     edits: Hashable
@@ -55,7 +55,7 @@ class Spreadsheet:
         self.rule_list = RuleList(memory)
         self.matrices = layout.alike(workbook.upright)
         self._lists = layout.beside(self.matrices, workbook.upright)
-        self._grids: dict[tuple[str, str, bool], Grid] = {}
+        self._grids: dict[tuple[str, str, bool], SheetGrid] = {}
         self._lexicon_state: object = None
         self._last_lexicon = Lexicon(workbook.upright[0])
         self._guesses: dict[int, str | InputError] = {}
@@ -166,18 +166,18 @@ class Spreadsheet:
             "this sheet has no table with a column for each item; choose another layout"
         )
 
-    def _grid(self, table: Table) -> Grid:
+    def _grid(self, table: Table) -> SheetGrid:
         place = table.sheet.name, table.top_left, table.sheet.is_turned
         if place not in self._grids:
             tables = self.workbook.upright
             name = "columns" if table.sheet.is_turned else "rows"
             name += f" of {layout.table_label(table, tables)}" * (len(tables) > 1)
             key = f"grid_{self.memory.key}_{len(self._grids)}"
-            self._grids[place] = Grid(table, key, self.memory, name)
+            self._grids[place] = SheetGrid(table, key, self.memory, name)
         return self._grids[place]
 
     def _ask_matrices(
-        self, grids: tuple[Grid, ...], of_transport: bool, beside: DeltaGenerator
+        self, grids: tuple[SheetGrid, ...], of_transport: bool, beside: DeltaGenerator
     ) -> Answers:
         titles = matrices.titles_of(self.matrices)
         unique = list(dict.fromkeys(titles))
@@ -194,7 +194,7 @@ class Spreadsheet:
         kind: Layout = "transport" if of_transport else "matrices"
         return Answers(kind, grids, (0, 0), goals, tuple(grid.version for grid in grids))
 
-    def _ask_table(self, grid: Grid, of_pairs: bool, beside: DeltaGenerator) -> Answers:
+    def _ask_table(self, grid: SheetGrid, of_pairs: bool, beside: DeltaGenerator) -> Answers:
         with st.container():
             grid.ask_about_doubts(grid.table)
         table, memory = grid.table, self.memory
@@ -219,7 +219,7 @@ class Spreadsheet:
             goals = replace(goals, notation=questions.notation(memory, used))
         return Answers("pairs" if of_pairs else "items", (grid,), pair, goals, grid.version)
 
-    def _lexicon(self, grid: Grid, goals: Goals, pair: Pair | None) -> Lexicon:
+    def _lexicon(self, grid: SheetGrid, goals: Goals, pair: Pair | None) -> Lexicon:
         """Kept between clicks, as making one goes through every row."""
         table, mark = grid.table, self.memory.answers.get("decimal mark") or ""
         goals = replace(goals, notation=Notation(mark))
