@@ -151,7 +151,7 @@ def readings(text: str, lexicon: Lexicon) -> list[list[RuleToken]]:
             waiting += [end for _, end in steps(start)]
     for start in sorted(starts, reverse=True):
         paths = ((t, *rest) for t, end in steps(start) if t.symbol != "?" for rest in onward[end])
-        onward[start] = [path for path in paths if sum(t.symbol == "N" for t in path) <= 6]
+        onward[start] = list(filter(_may_be_a_rule, paths))
         if len(onward[start]) > _MOST_READINGS:
             raise InputError("it can be read in too many ways; put its names in quotes")
     if complete := onward[start := skipped(0)]:
@@ -161,6 +161,12 @@ def readings(text: str, lexicon: Lexicon) -> list[list[RuleToken]]:
         token, start = max(steps(start), key=lambda step: step[1])
         tokens += [token] * (token.symbol != "_")
     return [tokens]
+
+
+def _may_be_a_rule(ending: tuple[RuleToken, ...]) -> bool:
+    """Whether a rule could end so. It keeps the readings few where names are also other things."""
+    symbols = "".join(token.symbol for token in ending)
+    return symbols.count("N") <= 6 and symbols[:2] not in ("IG", "GI", "IV", "VI", "GG", "CI")
 
 
 def likely_name(text: str, lexicon: Lexicon) -> str:
