@@ -61,8 +61,14 @@ def _places(rng: random.Random, count: int) -> list[tuple[float, float]]:
 def auction(rng: random.Random, model: LpFile) -> None:
     """Bids for overlapping bundles of lots: revenue against the share won by small firms."""
     bundles = [rng.sample(range(120), rng.randint(2, 6)) for _ in range(700)]
-    model.goal("revenue", {f"bid{b}": rng.randint(60, 140) * len(lots) for b, lots in enumerate(bundles)}, True)
-    model.goal("small", {f"bid{b}": rng.randint(0, 40) * (b % 3 == 0) + 1 for b in range(700)}, True)
+    model.goal(
+        "revenue",
+        {f"bid{b}": rng.randint(60, 140) * len(lots) for b, lots in enumerate(bundles)},
+        True,
+    )
+    model.goal(
+        "small", {f"bid{b}": rng.randint(0, 40) * (b % 3 == 0) + 1 for b in range(700)}, True
+    )
     for lot in range(120):
         model.row(_ones(f"bid{b}" for b, lots in enumerate(bundles) if lot in lots), "<=", 1)
 
@@ -75,8 +81,16 @@ def servers(rng: random.Random, model: LpFile) -> None:
     for _ in range(2):
         needs = [rng.randint(2, 16) for _ in range(60)]
         for h in range(12):
-            model.row({**{f"on{k}_{h}": needs[k] for k in range(60)}, f"up{h}": -rng.randint(60, 90)}, "<=", 0)
-    model.goal("power", {f"up{h}": rng.randint(200, 500) for h in range(12)} | {f"on{k}_{h}": rng.randint(1, 20) for k, h in pairs})
+            model.row(
+                {**{f"on{k}_{h}": needs[k] for k in range(60)}, f"up{h}": -rng.randint(60, 90)},
+                "<=",
+                0,
+            )
+    model.goal(
+        "power",
+        {f"up{h}": rng.randint(200, 500) for h in range(12)}
+        | {f"on{k}_{h}": rng.randint(1, 20) for k, h in pairs},
+    )
     for name in ("delay", "fees"):
         model.goal(name, {f"on{k}_{h}": rng.randint(1, 60) for k, h in pairs})
 
@@ -93,7 +107,9 @@ def harvest(rng: random.Random, model: LpFile) -> None:
             if k < 14 and m < 14:
                 model.row(_ones([name(i, j, t), name(k, m, t)]), "<=", 1)
     for t, (a, b) in product(range(2), ((10, -11), (-10, 9))):
-        flow = {name(*c): v * (a if c[2] == t + 1 else b if c[2] == t else 0) for c, v in volume.items()}
+        flow = {
+            name(*c): v * (a if c[2] == t + 1 else b if c[2] == t else 0) for c, v in volume.items()
+        }
         model.row(flow, "<=", 0)
     model.goal("timber", {name(*cut): v for cut, v in volume.items()}, True)
     model.goal("habitat", {name(*cut): rng.randint(5, 90) - 2 * cut[2] for cut in cuts})
@@ -107,7 +123,9 @@ def mining(rng: random.Random, model: LpFile) -> None:
         for above in range(max(0, x - 1), min(70, x + 2)) if depth else ():
             model.row({name(x, depth): 1, name(above, depth - 1): -1}, "<=", 0)
     model.row({name(*block): rng.randint(80, 120) for block in blocks}, "<=", 40_000)
-    model.goal("ore", {name(x, d): int(rng.expovariate(1) * 12 * (1 + d)) + 1 for x, d in blocks}, True)
+    model.goal(
+        "ore", {name(x, d): int(rng.expovariate(1) * 12 * (1 + d)) + 1 for x, d in blocks}, True
+    )
     for goal in ("water", "waste"):
         model.goal(goal, {name(*block): rng.randint(1, 50) for block in blocks})
 
@@ -130,7 +148,9 @@ def tour(rng: random.Random, model: LpFile) -> None:
     rank = [model.amount(f"rank{town}", 23) if town else "" for town in range(25)]
     for a, b in permutations(range(1, 25), 2):
         model.row({rank[a]: 1, rank[b]: -1, f"go{a}_{b}": 24, f"go{b}_{a}": 22}, "<=", 23)
-    model.goal("distance", {f"go{a}_{b}": 1 + round(math.dist(towns[a], towns[b])) for a, b in arcs})
+    model.goal(
+        "distance", {f"go{a}_{b}": 1 + round(math.dist(towns[a], towns[b])) for a, b in arcs}
+    )
     model.goal("tolls", {f"go{a}_{b}": rng.randint(1, 80) for a, b in arcs})
 
 
@@ -139,7 +159,9 @@ def roster(rng: random.Random, model: LpFile) -> None:
     nurses, days = range(12), range(14)
     work, slots = "work{}_{}_{}".format, list(product(nurses, days, range(3)))
     for day, shift in product(days, range(3)):
-        model.row(_ones(work(n, day, shift) for n in nurses), ">=", rng.choice([2, 3]) if shift < 2 else 2)
+        model.row(
+            _ones(work(n, day, shift) for n in nurses), ">=", rng.choice([2, 3]) if shift < 2 else 2
+        )
     nights = model.amount("nights", 14)
     for n in nurses:
         model.row(_ones(work(n, d, s) for d in days for s in range(3)), "<=", rng.randint(9, 11))

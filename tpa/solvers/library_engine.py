@@ -84,7 +84,9 @@ class LibraryEngine:
         else:
             factor = _SUM_DIGITS / (abs(weights @ self._model.objectives).max() or 1)
             costs = costs * factor
-        programme = Programme(costs.tolist(), [math.inf] * self._p, tolerance=precision * factor, hard=True)
+        programme = Programme(
+            costs.tolist(), [math.inf] * self._p, tolerance=precision * factor, hard=True
+        )
         outcome = self._solver.minimise(programme, start, effort, False)
         self._checker.offer_each(outcome.solutions, effort)
         if outcome.bound == -math.inf or outcome.status not in ("optimal", "unfinished"):

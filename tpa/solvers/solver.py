@@ -84,7 +84,9 @@ class Solver:
         """Look for solutions near the optimum that this relaxation has just given."""
         with closing(dive(self.relaxation(levels), x, effort)) as found, suppress(EffortSpentError):
             for solution in found:
-                if (checked := self.checker.offer(solution, self.endless)) and enough(checked.values):
+                if (checked := self.checker.offer(solution, self.endless)) and enough(
+                    checked.values
+                ):
                     return
 
     def engine(self, name: str) -> Engine:

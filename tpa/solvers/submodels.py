@@ -40,7 +40,11 @@ class Submodel:
         rows, fixed = model.rows, np.where(free, 0, x)
         columns, taken = np.flatnonzero(free), rows.matrix @ fixed
         sides = rows.row_lower - taken, rows.row_upper - taken
-        rest = Rows(rows.matrix[:, columns], *sides, *(a[columns] for a in (rows.lower, rows.upper, rows.integer)))
+        rest = Rows(
+            rows.matrix[:, columns],
+            *sides,
+            *(a[columns] for a in (rows.lower, rows.upper, rows.integer)),
+        )
         self._feasible = True
         for _ in range(_ROUNDS):
             rest = _without_idle_rows(rest)
@@ -50,10 +54,16 @@ class Submodel:
             fixed[columns[~open_]] = rest.lower[~open_]
             taken, columns = rest.matrix @ np.where(open_, 0, rest.lower), columns[open_]
             sides = rest.row_lower - taken, rest.row_upper - taken
-            rest = Rows(rest.matrix[:, open_], *sides, *(a[open_] for a in (rest.lower, rest.upper, rest.integer)))
+            rest = Rows(
+                rest.matrix[:, open_],
+                *sides,
+                *(a[open_] for a in (rest.lower, rest.upper, rest.integer)),
+            )
         self._fixed, self._columns = fixed, columns
         self._offsets = (model.objectives @ fixed).round().astype(np.int64)
-        self.model = replace(model, rows=rest, objectives=model.objectives[:, columns], row_names=())
+        self.model = replace(
+            model, rows=rest, objectives=model.objectives[:, columns], row_names=()
+        )
 
     def search(self, engine: str, query: Query, start: Floats | None, effort: Effort) -> Findings:
         """Lower the query's level, to within its precision."""
@@ -136,9 +146,13 @@ def _without_idle_rows(rows: Rows) -> Rows:
     columns, ends = matrix.indices[entries], np.array([rows.row_lower, rows.row_upper])[:, single]
     ends = np.sort(ends / matrix.data[entries], axis=0)
     np.maximum.at(lower, columns, np.where(rows.integer[columns], np.ceil(ends[0] - 1e-9), ends[0]))
-    np.minimum.at(upper, columns, np.where(rows.integer[columns], np.floor(ends[1] + 1e-9), ends[1]))
+    np.minimum.at(
+        upper, columns, np.where(rows.integer[columns], np.floor(ends[1] + 1e-9), ends[1])
+    )
     rising, falling = matrix.maximum(0), matrix.minimum(0)
     with np.errstate(invalid="ignore"):
         least, most = rising @ lower + falling @ upper, rising @ upper + falling @ lower
     kept = ~single & ~((least >= rows.row_lower) & (most <= rows.row_upper))
-    return Rows(matrix[kept], rows.row_lower[kept], rows.row_upper[kept], lower, upper, rows.integer)
+    return Rows(
+        matrix[kept], rows.row_lower[kept], rows.row_upper[kept], lower, upper, rows.integer
+    )

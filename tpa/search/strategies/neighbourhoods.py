@@ -75,7 +75,9 @@ class Neighbourhoods(HoleStrategy):
         model = context.team.model
         if model.rows.integer.sum() < 15 or not model.rows.matrix.nnz:  # the whole model is as easy
             return []
-        engines = [name for name in context.team.plan.finders if name != "highs" and fits(name, model)]
+        engines = [
+            name for name in context.team.plan.finders if name != "highs" and fits(name, model)
+        ]
         if "cpsat" not in engines and "highs" in context.team.plan.finders:
             engines.append("highs")
         return [cls(context, picture, name) for name in engines]
@@ -104,7 +106,11 @@ class Neighbourhoods(HoleStrategy):
                 kind.seconds += 1
                 return None
             start = near[0] if kind.name == "guided" else None
-            x = np.where(self.context.team.model.rows.integer, relaxed.x.round(), relaxed.x) if start is None else start
+            x = (
+                np.where(self.context.team.model.rows.integer, relaxed.x.round(), relaxed.x)
+                if start is None
+                else start
+            )
             costs = abs(relaxation.reduced_costs(relaxed.weights, relaxed.duals))
             free = self._around(x, relaxed.x, costs, int(kind.size))
             if amounts.sum() > _MANY_AMOUNTS:  # those far too costly stay at their bounds

@@ -35,7 +35,12 @@ class _Relaxed(HoleStrategy):
         return [cls(context, picture, dives) for dives in ways]
 
     def _round(
-        self, solver: Solver, levels: bool, x: Floats, watch: Stopwatch, enough: Callable[[Vector], object]
+        self,
+        solver: Solver,
+        levels: bool,
+        x: Floats,
+        watch: Stopwatch,
+        enough: Callable[[Vector], object],
     ) -> None:
         effort = solver.effort(self._dives * (self.task_seconds + _DIVE_FACTOR * watch.seconds()))
         solver.dive(levels, x, effort, enough)

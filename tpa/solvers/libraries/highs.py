@@ -31,7 +31,9 @@ _INTEGER = {
     "mip_pscost_minreliable": 0,
 }
 # On many small solves, most with a good start, these cost more than they save.
-_HEURISTICS = [f"mip_heuristic_run_{n}" for n in ("rins", "rens", "root_reduced_cost", "feasibility_jump")]
+_HEURISTICS = [
+    f"mip_heuristic_run_{n}" for n in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
+]
 _FINDING = {"presolve": "on", "mip_allow_restart": False}
 # Times the largest coefficient, the tolerance must stay well under one unit. No tighter, though:
 # that can lose solutions.
