@@ -96,7 +96,7 @@ def servers(rng: random.Random, model: LpFile) -> None:
 
 
 def harvest(rng: random.Random, model: LpFile) -> None:
-    """Forest stands cut in one of three periods, never beside a neighbour: timber against habitat."""
+    """Stands cut in one of three periods, never beside a neighbour: timber against habitat."""
     cuts = list(product(range(14), range(14), range(3)))
     volume = {cut: rng.randint(200, 600) + 40 * cut[2] for cut in cuts}
     name = "cut{}_{}_{}".format
@@ -116,7 +116,7 @@ def harvest(rng: random.Random, model: LpFile) -> None:
 
 
 def mining(rng: random.Random, model: LpFile) -> None:
-    """Blocks of an open pit, each under three others, within a tonnage: ore, water use and waste."""
+    """Blocks of a pit, each under three others, within a tonnage: ore, water use and waste."""
     blocks = list(product(range(70), range(12)))
     name = "dig{}_{}".format
     for x, depth in blocks:

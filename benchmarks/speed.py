@@ -16,10 +16,11 @@ from statistics import median
 from time import perf_counter
 from unittest.mock import patch
 
+from tpa.search.state import SearchState
+
 from benchmarks.measuring import Instance, geometric_mean, heading, instance, measure, row
 from tpa.api.result import result_of
 from tpa.search import Limits, Settings
-from tpa.search.state import SearchState
 from tpa.solvers import installed_solvers
 
 # The solvers were tuned on the first instance of each class, so these are the third.

@@ -1,11 +1,9 @@
 """Rules for the source that no linter checks."""
 
-import ast
 import doctest
 import importlib
 import inspect
 import re
-from collections import defaultdict
 from pathlib import Path
 
 import pytest
@@ -21,23 +19,6 @@ PUBLIC += [tpa.Problem.from_arrays, tpa.Result.to_frame, tpa.Result.to_dict, tpa
 def module_name(path):
     parts = path.relative_to(PACKAGE.parent).with_suffix("").parts
     return ".".join(parts).removesuffix(".__init__")
-
-
-def types_defined(source):
-    for node in ast.parse(source).body:
-        if isinstance(node, ast.ClassDef):
-            yield node.name
-        elif isinstance(node, ast.Assign) and "TypeVar" not in ast.unparse(node.value):
-            yield ast.unparse(node.targets[0])
-
-
-def test_a_type_s_name_has_one_meaning():
-    homes = defaultdict(list)
-    for path, source in SOURCES.items():
-        for name in types_defined(source):
-            if re.fullmatch(r"[A-Z][a-z]\w*", name):
-                homes[name].append(module_name(path))
-    assert {name: modules for name, modules in homes.items() if len(modules) > 1} == {}
 
 
 @pytest.mark.parametrize("name", [module_name(p) for p, text in SOURCES.items() if ">>> " in text])

@@ -9,10 +9,11 @@ from tests.truth import KINDS, enumerated_front, internal, random_problem
 from tpa.api.result import result_of
 from tpa.examples.generate import generate
 from tpa.formats.front import read_front
-from tpa.metrics import proven, unproven
-from tpa.metrics.proven import Corners, Proofs
-from tpa.search import ALGORITHMS, Bounds, Limits, Settings, Step, search
+from tpa.metrics.gap import Evidence
+from tpa.search import ALGORITHMS, Journal, Limits, Plane, Settings, Step, search
 from tpa.system import compiled
+
+NO_PLANES = np.empty((0, 3))
 
 
 def true_epsilon(found, front, ranges):
@@ -20,28 +21,21 @@ def true_epsilon(found, front, ranges):
 
 
 def assert_bounds_hold_at_every_step(problem, front, events):
-    found, proofs = [], []
-    for event in events:
-        if isinstance(event, Bounds):
-            bounds = event
-        if not isinstance(event, Step):
-            continue
-        proofs.append(event.empty_below)
-        found += [event.values] if event.values else []
-        if found:
-            points = np.array(found)
-            known, margin = (
-                Proofs(*bounds[1:3], *bounds[4:], np.array(proofs)),
-                problem.reference_margin,
-            )
-            proof = known.quality(points, points[:0], margin, "stopped")
-            assert (proof.ranges <= np.maximum(1, np.ptp(front, axis=0))).all()
-            assert true_epsilon(points, front, proof.ranges) <= proof.epsilon + 1e-9
+    events = list(events)
+    for end, event in enumerate(events, 1):
+        if isinstance(event, Step | Plane) and (journal := Journal.of(events[:end])).points:
+            points, evidence = np.array([s.values for s in journal.points]), journal.evidence()
+            ranges, top = evidence.ranges(points, points[:0]), points.max(axis=0)
+            gap = evidence.gap(points, ranges)
+            ratio = evidence.hypervolume_ratio(points, ranges, top + problem.reference_margin)
+            assert (ranges <= np.maximum(1, np.ptp(front, axis=0))).all()
+            assert true_epsilon(points, front, ranges) <= gap + 1e-9
             volumes = [
-                moocore.hypervolume(a - points.max(axis=0) - margin, ref=0) for a in (points, front)
+                moocore.hypervolume(a - top - problem.reference_margin, ref=0)
+                for a in (points, front)
             ]
-            assert proof.hypervolume_ratio <= volumes[0] / volumes[1] + 1e-9
-    return proof
+            assert ratio <= volumes[0] / volumes[1] + 1e-9
+    return gap, ratio
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
@@ -52,7 +46,7 @@ def test_bounds_hold_against_enumeration(algorithm, solver):
         if front := enumerated_front(problem):
             events = search(problem, Settings(algorithm, solver, shortcuts=False))
             last = assert_bounds_hold_at_every_step(problem, internal(problem, front), events)
-            assert (last.epsilon, last.hypervolume_ratio) == pytest.approx((0, 1))
+            assert last == pytest.approx((0, 1))
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
@@ -60,76 +54,53 @@ def test_bounds_hold_against_a_published_front(shared, algorithm):
     problem = tpa.read(shared / "benchmark/KP_p-3_n-50_ins-1.dat")
     front = read_front(shared / "benchmark/KP_p-3_n-50_ins-1.front", problem)
     events = search(problem, Settings(algorithm, "native"), Limits(max_solves=150))
-    assert assert_bounds_hold_at_every_step(problem, front, events).epsilon < 0.5
+    assert assert_bounds_hold_at_every_step(problem, front, events)[0] < 0.5
 
 
 def test_a_bound_worked_out_by_hand():
-    corners = Corners((0, 0), (11, 11))
-    corners.unproven(np.array([(4, 11), (11, 2), (7, 6)]))
-    assert sorted(corners.points.tolist()) == [[4, 6], [7, 2]]
-    points = np.array([[4, 10], [10, 2]])
-    proofs = Proofs((0, 0), (11, 11), (4, 2), (), np.array([(4, 11), (11, 2), (7, 6)]))
-    proof = proofs.quality(points, points[:0], (1, 1), "stopped")
+    points, proofs = np.array([[4, 10], [10, 2]]), np.array([(4, 11), (11, 2), (7, 6)])
+    evidence = Evidence((0, 0), (11, 11), (4, 2), (), proofs, NO_PLANES)
+    assert evidence.ranges(points, points[:0]) == (6, 8)
     # (4, 6) is 4 of 8 from the first point; the found volume is 15 and could be 35 + 16.
-    assert proof == (0.5, (6, 8), pytest.approx(15 / 51))
+    assert evidence.gap(points, (6, 8)) == 0.5
+    assert evidence.hypervolume_ratio(points, (6, 8), (11, 11)) == pytest.approx(15 / 51)
 
 
-def test_coarsening_and_capping_only_loosen_the_bound(monkeypatch):
-    problem = generate("kp", 4, 20, seed=3)
-    rest = list(search(problem, Settings(shortcuts=False), Limits(max_solves=60)))
-    bounds = next(event for event in rest if isinstance(event, Bounds))
-    steps = [event for event in rest if isinstance(event, Step)]
-    found = np.array([step.values for step in steps if step.values])
-
-    def bound():
-        corners = Corners(bounds.ideal, bounds.upper)
-        region = corners.unproven(np.array([step.empty_below for step in steps]))
-        return region.hypervolume_ratio(found, found.max(axis=0) + 1)
-
-    ratios = [bound()]
-    monkeypatch.setattr(unproven, "HYPERVOLUME_POINTS", 30)
-    ratios.append(bound())
-    monkeypatch.setattr(proven, "MAX_CORNERS", 10)
-    monkeypatch.setattr(unproven, "SURVEY_WORK", 100_000)
-    ratios.append(bound())
-    assert ratios[0] > max(ratios[1:]) and min(ratios) > 0
+def test_a_hyperplane_bounds_the_hole_between_two_points():
+    points = np.array([[0, 100], [100, 0]])
+    evidence = Evidence((0, 0), (101, 101), (0, 0), (), points[:0], np.array([[1.0, 1.0, 80.0]]))
+    assert evidence.gap(points, (100, 100)) == pytest.approx(0.6)  # (40, 40) may be feasible
 
 
-@pytest.mark.parametrize("p", [2, 3, 5, 6])
-def test_a_survey_gives_the_bounds_of_the_corners_or_looser_ones(monkeypatch, p):
+@pytest.mark.parametrize("p", [2, 3, 4, 5])
+def test_the_gap_is_that_of_the_worst_cell_not_ruled_out_and_less_work_only_loosens_it(p):
     compiled.prepare(wait=True)
-    for seed in range(6):
-        problem = generate("kp", p, 14, seed)
-        events = list(search(problem, Settings(shortcuts=False), Limits(max_solves=4 + 3 * seed)))
-        bounds = next(event for event in events if isinstance(event, Bounds))
-        steps = [event for event in events if isinstance(event, Step)]
-        found = np.array([step.values for step in steps if step.values])
-        proofs = np.array([step.empty_below for step in steps])
-        ranges, top = np.ptp(found, axis=0) + 1, found.max(axis=0) + 1
-        corners = Corners(bounds.ideal, bounds.upper)
-        for proof in proofs:
-            corners.mirrored.cut(1 - proof)
-        exact, surveyed = (
-            unproven.Cornered(corners.points),
-            unproven.Surveyed(bounds.ideal, bounds.upper, proofs),
-        )
-        gap, ratio = exact.epsilon(found, ranges), exact.hypervolume_ratio(found, top)
-        assert surveyed.epsilon(found, ranges) == pytest.approx(gap)
-        assert surveyed.hypervolume_ratio(found, top) == pytest.approx(ratio)
-        for work in (0, 300, 3000, 30_000):
-            with monkeypatch.context() as patch:
-                patch.setattr(unproven, "SURVEY_WORK", work)
-                assert surveyed.epsilon(found, ranges) >= gap - 1e-9
-                assert surveyed.hypervolume_ratio(found, top) <= ratio + 1e-9
+    rng, side = np.random.default_rng(p), 7
+    cells = np.array(list(itertools.product(range(side), repeat=p)))
+    level = cells[cells.sum(axis=1) == 3 * p]
+    for _ in range(8):
+        points, proofs = (level[rng.choice(len(level), count)] for count in (6, 12))
+        ranges, top = rng.integers(3, 9, p), np.full(p, side)
+        evidence = Evidence([0] * p, top, [0] * p, (), proofs, np.empty((0, p + 1)))
+        possible = cells[~(cells[:, None] < proofs).all(axis=2).any(axis=1)]
+        gap = true_epsilon(points, possible, ranges)
+        ratio = (cells[:, None] >= points).all(axis=2).any(axis=1).sum() / len(possible)
+        assert evidence.gap(points, ranges) == pytest.approx(gap)
+        assert evidence.hypervolume_ratio(points, ranges, top) == pytest.approx(ratio)
+        for work in (0, 300, 3000):
+            assert evidence.gap(points, ranges, work=work) >= gap - 1e-9
+            assert evidence.hypervolume_ratio(points, ranges, top, work) <= ratio + 1e-9
 
 
 @pytest.mark.parametrize(("algorithm", "gap"), list(itertools.product(ALGORITHMS, [0.3, 0.08])))
 def test_a_gap_stops_the_search_as_soon_as_it_is_proven(algorithm, gap):
     problem = generate("kp", 3, 40, seed=1)
-    result = tpa.solve(problem, algorithm=algorithm, solver="native", gap=gap)
+    result = tpa.solve(problem, algorithm=algorithm, solver="native", gap=gap, no_shortcuts=True)
     assert result.status == "gap_reached"
     assert result.proven.epsilon <= gap
-    earlier = result_of(problem, [result._bounds, *result._steps[:-1]], "stopped", 0, 0)
+    earlier = result_of(
+        problem, [result._journal.bounds, *result._journal.steps[:-1]], "stopped", 0, 0
+    )
     assert earlier.proven.epsilon > gap
     whole = -tpa.solve(problem).to_frame().to_numpy()
     assert true_epsilon(-result.to_frame().to_numpy(), whole, result.proven.ranges) <= gap

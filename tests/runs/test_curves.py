@@ -12,11 +12,11 @@ from tests.synthetic import plain_problem, sphere_front, store_front
 from tpa.examples import examples
 from tpa.examples.generate import generate
 from tpa.metrics.curves import CurveBuilder, JournalArrays, checkpoints
-from tpa.metrics.proven import Corners
 from tpa.metrics.reference import Reference
 from tpa.runs import Store
 from tpa.runs.curves import run_curves
-from tpa.search import Bounds, Limits, Settings, Step, search
+from tpa.runs.watch import evidence_at
+from tpa.search import Entry, Limits, Settings, search
 
 PLAIN = plain_problem(3)
 FRONT = sphere_front(40, 3)
@@ -29,8 +29,10 @@ def store():
 
 
 def searched(store, problem, algorithm="tpa", **limits):
-    *events, finished = search(problem, Settings(algorithm, "glpk"), Limits(**limits))
-    journal = [event for event in events if isinstance(event, Bounds | Step)]
+    *events, finished = search(
+        problem, Settings(algorithm, "glpk", shortcuts=False), Limits(**limits)
+    )
+    journal = [event for event in events if isinstance(event, Entry)]
     return store.import_run(problem, journal, finished, trusted=True)
 
 
@@ -106,12 +108,13 @@ def test_an_example_is_measured_against_its_bundled_front(store):
 @pytest.mark.parametrize("algorithm", ["tpa", "holzmann"])
 def test_a_real_run_follows_the_definition_and_stays_within_its_bounds(store, algorithm):
     run = searched(store, KNAPSACK, algorithm)
-    frame = run_curves(store, run).frame
+    frame = run_curves(store, run, points_only=True).frame
     front = [KNAPSACK.to_internal(point) for point in true_front()]
     found = list(map(tuple, store.points(run).values.tolist()))
     assert frame["epsilon"].tolist() == pytest.approx(
-        [by_definition.epsilon(found[:count], front) for count in frame["points"]]
+        [by_definition.epsilon(found[:count], front) for count in frame["points"].astype(int)]
     )
+    frame = run_curves(store, run).frame
     bounded = frame.dropna(subset="hv_bound")
     assert len(bounded) > 10
     assert (bounded["hv_bound"] <= bounded["hv"] + 1e-12).all()
@@ -122,7 +125,7 @@ def test_a_real_run_follows_the_definition_and_stays_within_its_bounds(store, al
 
 def test_the_proven_gap_is_the_results(store):
     run = searched(store, KNAPSACK, max_points=12)
-    assert run_curves(store, run).proven_epsilon == store.result(run).to_dict()["proven"]["epsilon"]
+    assert run_curves(store, run).proven_epsilon == store.result(run).proven_with_candidates.epsilon
 
 
 def test_growing_step_by_step_gives_the_same_curves_as_all_at_once(store):
@@ -131,19 +134,18 @@ def test_growing_step_by_step_gives_the_same_curves_as_all_at_once(store):
     points, facts = store.points(run.id).values, store.facts(run.id)
 
     def frame(builder, steps):
-        trace = JournalArrays(
-            points[: facts.found[steps - 1]], *(column[:steps] for column in facts)
-        )
+        columns = (column[:steps] for column in (facts.seconds, facts.solves, facts.found))
+        none = np.empty(0)
+        trace = JournalArrays(points[: facts.found[steps - 1]], points[:0], *columns, none, none)
         reference = Reference(problem, trace.points)
-        builder.prove(trace, reference, complete=False)
+        evidence = evidence_at(store, run, steps)
+        gap = evidence.gap(trace.points, evidence.ranges(trace.points, points[:0]))
+        builder.prove(trace, reference, lambda at: evidence_at(store, run, at.steps), gap)
         return builder.frame(trace, reference)
 
-    def builder():
-        return CurveBuilder(Corners(run.bounds.ideal, run.bounds.upper))
-
-    growing = builder()
+    growing = CurveBuilder()
     for steps in range(3, run.steps, 11):
-        pd.testing.assert_frame_equal(frame(growing, steps), frame(builder(), steps))
+        pd.testing.assert_frame_equal(frame(growing, steps), frame(CurveBuilder(), steps))
     assert run.steps > 40
 
 

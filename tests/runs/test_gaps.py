@@ -1,3 +1,5 @@
+"""The gap that a stored run shows, against the true front."""
+
 import numpy as np
 import pytest
 
@@ -5,25 +7,37 @@ from tpa import solve
 from tpa.examples.generate import generate
 from tpa.runs import Store, Supervisor
 from tpa.runs.curves import run_curves
-from tpa.runs.gaps import gap_history
-from tpa.runs.watch import points_of, standing
 from tpa.search import Limits, Settings
 
 
+def assert_the_gap_shown_is_proven(store, run, front):
+    result, curves = store.result(run.id), run_curves(store, run.id)
+    shown = np.array([option.values for option in result.points + result.candidates])
+    true = ((front - shown[:, None]) / np.ptp(front, axis=0)).max(axis=2).min(axis=0).max()
+    assert curves.frame["points"].iloc[-1] == len(shown)
+    assert curves.frame[["onvgr", "hv", "spread", "epsilon"]].iloc[-1].notna().all()
+    assert 0 < true <= curves.proven_epsilon == result.proven_with_candidates.epsilon
+    assert curves.proven["epsilon_bound"].iloc[-1] == curves.proven_epsilon
+
+
 @pytest.mark.parametrize("limits", [Limits(max_points=25), Limits(within=0.15)])
-def test_the_proven_lines_never_get_worse_and_hold_on_the_true_front(limits):
+def test_all_four_curves_and_the_proven_gap_cover_every_option(limits):
     problem = generate("kp", 3, 25, seed=1)
-    front = np.array([problem.to_internal(point.values) for point in solve(problem).points])
+    front = np.array([point.values for point in solve(problem).points])
     with Store() as store, Supervisor(store, cores=1) as supervisor:
         run = supervisor.wait(supervisor.start(problem, Settings(solver="glpk"), limits))
-        history, curves = gap_history(store, run), run_curves(store, run.id)
-        candidates = store.candidates(run.id).values[standing(store, run)]
-        shown = np.vstack([points_of(store, run).values, candidates])
-    gap = ((shown[:, None] - front) / np.ptp(front, axis=0)).max(axis=2).min(axis=0).max()
-    assert history["points"].iloc[-1] == len(shown)
-    assert history["epsilon_bound"].is_monotonic_decreasing
-    assert 0 < gap <= history["epsilon_bound"].iloc[-1] + 1e-12
-    if run.points:
-        assert curves.proven["hv_bound"].dropna().is_monotonic_increasing
-        assert curves.proven["epsilon_bound"].is_monotonic_decreasing
-        assert gap <= curves.proven["epsilon_bound"].iloc[-1] == curves.proven_epsilon
+        assert_the_gap_shown_is_proven(store, run, front)
+
+
+def test_the_gap_shown_is_not_the_gap_asked_for():
+    problem = generate("kp", 3, 50, seed=1)
+    front = np.array([point.values for point in solve(problem).points])
+    with Store() as store, Supervisor(store, cores=1) as supervisor:
+        run = supervisor.wait(supervisor.start(problem, Settings(), Limits(within=0.2)))
+        for limits in (Limits(max_points=5), Limits(gap=0.9, within=0.01)):
+            supervisor.resume(run.id, limits)
+            assert_the_gap_shown_is_proven(store, run := supervisor.wait(run.id), front)
+        assert (run.status, run_curves(store, run.id).proven_epsilon > 0.05) == (
+            "gap_reached",
+            True,
+        )

@@ -8,10 +8,14 @@ import pytest
 
 import tpa
 from tests.solvers.test_contract import market_split
+from tests.synthetic import plain_problem
 from tests.truth import KINDS, check_run, enumerated_front, random_problem
 from tpa.api.result import result_of
 from tpa.examples.generate import generate
-from tpa.search import ALGORITHMS, Bounds, Candidate, Control, Limits, Settings, Step, search, shown
+from tpa.presolve import presolve
+from tpa.search import ALGORITHMS, Bounds, Candidate, Control, Entry, Limits, Settings, search
+from tpa.search.record import Record
+from tpa.solvers.known import Known
 from tpa.solvers.libraries.cpsat import CpSatSolver
 from tpa.solvers.libraries.highs import HighsIntegerSolver
 from tpa.solvers.libraries.programme import Outcome
@@ -21,7 +25,7 @@ from tpa.solvers.solver import Solver
 
 
 def journal(events):
-    return [event for event in events if isinstance(event, Bounds | Step | Candidate)]
+    return [event for event in events if isinstance(event, Entry)]
 
 
 def assert_claims_hold(problem, front, result):
@@ -135,8 +139,7 @@ def test_a_good_enough_run_resumes_to_a_finer_gap_and_then_to_the_whole_front(la
 
 def test_a_gap_too_fine_for_candidates_is_closed_with_points(monkeypatch, large):
     problem, front = large
-    for module in ("gallery", "state"):
-        monkeypatch.setattr(f"tpa.search.{module}.MAX_CANDIDATES", 20)
+    monkeypatch.setattr("tpa.search.record.MOST_CANDIDATES", 20)
     events = list(search(problem, limits=Limits(within=0.05)))
     result = result_of(problem, events, events[-1].status, 0, 0)
     assert sum(isinstance(event, Candidate) for event in events) == 20
@@ -145,36 +148,38 @@ def test_a_gap_too_fine_for_candidates_is_closed_with_points(monkeypatch, large)
 
 
 def test_ever_more_candidates_need_ever_more_room():
-    seen = shown.Shown(2)
-    for k in range(100_000):
-        z = (k * 7919 % 100_000, 100_000 - k * 7919 % 100_000)
-        if k % 20 == 0 and not seen.covers(np.add(z, seen.spacing())):
-            seen.add_candidate(z, 10)
-    assert 100 < seen.candidates_ever < 300
+    model, _ = presolve(plain_problem(2), lambda: None)
+    known = Known(model)
+    record = Record(known, lambda: 0.0, 0)
+    for k in range(0, 100_000, 20):
+        known.add_solution(
+            (k * 7919 % 100_000, 100_000 - k * 7919 % 100_000), np.ones(len(model.reach))
+        )
+        record.offer_latest()
+    assert 100 < len(record.candidate_log) < 300
 
 
 def test_one_hard_box_does_not_hold_up_the_others(monkeypatch, large):
     problem, front = large
     solve, hard, attempts = Solver.solve, [], []
 
-    def with_a_hard_box(self, query, attempt):
-        if not query.precision and not hard and len(self.team.known) > 25:
+    def with_a_hard_box(self, query, attempt, exact):
+        if not hard and len(self.team.known) > 25:
             hard.append(query)
-        if query in hard:
-            attempts.append(attempt)
-            if attempt < 3:
-                return None
-        return solve(self, query, attempt)
+        attempts.append(attempt if query in hard else None)
+        return None if query in hard and attempt < 3 else solve(self, query, attempt, exact)
 
     monkeypatch.setattr(Solver, "solve", with_a_hard_box)
     events = list(search(problem, Settings(solver="native", shortcuts=False)))
     check_run(problem, events, front)
-    assert attempts == list(range(len(attempts))) != [0]
+    assert attempts[attempts.index(0) + 1] is None
 
 
-def test_stream_yields_no_candidate(large):
+def test_stream_yields_points_and_no_candidate(large):
     problem, front = large
-    assert {point.values for point in tpa.stream(problem, within=0.2)} <= front
+    assert tpa.solve(problem, max_points=5).candidates
+    streamed = {point.values for point in tpa.stream(problem, max_points=5)}
+    assert len(streamed & front) == len(streamed) == 5
 
 
 def test_a_run_that_ends_with_nothing_says_where_the_time_went():

@@ -13,7 +13,7 @@ from tests.truth_with_helpers import FINITE_KINDS, Builder, count_against_flow, 
 from tpa.api.result import result_of
 from tpa.formats import lp
 from tpa.model.problem import Problem
-from tpa.search import ALGORITHMS, Bounds, Candidate, Control, Region, Step, search
+from tpa.search import ALGORITHMS, Control, Entry, Region, Step, search
 
 SOLVERS = ["auto", "glpk"]
 
@@ -146,15 +146,14 @@ def test_gap_within_and_resuming_go_finer():
     assert tpa.solve(problem, within=0.006).proven_with_candidates.epsilon <= 0.006
     events = list(search(problem))
     assert result_of(problem, events, "gap_reached", 0, 0).proven.epsilon > 0.005
-    events += search(
-        problem, journal=[e for e in events if isinstance(e, Bounds | Step | Candidate)]
-    )
+    events += search(problem, journal=[e for e in events if isinstance(e, Entry)])
     assert events[-1].status == "gap_reached"
     assert result_of(problem, events, "gap_reached", 0, 0).proven.epsilon <= 0.005
 
 
 def test_steering_draws_a_region_finer_and_ends():
     problem = lp.parse(JUMP).build()
+    problem = tpa.solve(problem, max_points=1).problem  # on the grid that a search chooses
     low, high = problem.to_internal([75, 0])[0], problem.to_internal([77, 0])[0]
     control = Control(region=Region((low, None), (high, None)))
     counts = []
@@ -242,7 +241,7 @@ def test_a_point_limit_beyond_two_lone_points_is_no_failure():
     assert_true(problem, result, np.random.default_rng(0))
 
 
-@pytest.mark.parametrize("group", ["stalls", "continuous"])
+@pytest.mark.parametrize("group", ["stalls", "continuous", "numbers"])
 def test_reported_models(shared, group):
     for file, expected in json.loads((shared / "reported/expected.json").read_text()).items():
         if expected["group"] == group:

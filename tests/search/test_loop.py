@@ -114,13 +114,13 @@ def test_a_failing_solver_leaves_its_box_open(monkeypatch, small, calls):
     problem, front = small
     solve, count = Solver.solve, itertools.count()
 
-    def failing(self, query, attempt):
+    def failing(self, *query):
         if next(count) == calls:
             raise SolverError("out of luck")
-        return solve(self, query, attempt)
+        return solve(self, *query)
 
     monkeypatch.setattr(Solver, "solve", failing)
-    events = list(search(problem, Settings(solver="glpk")))
+    events = list(search(problem, Settings(solver="glpk", shortcuts=False)))
     assert events[-1][1:] == (calls, "failed", "out of luck")
     check_run(problem, events + list(search(problem, journal=journal(events))), front)
 

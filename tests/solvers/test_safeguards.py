@@ -6,8 +6,9 @@ import pytest
 
 import tpa
 from tests.truth import check_run, general, knapsack, random_problem
+from tpa.api.result import result_of
 from tpa.examples.generate import generate
-from tpa.search import Bounds, Candidate, Method, Settings, Step, search
+from tpa.search import Candidate, Journal, Method, Settings, Step, search
 from tpa.solvers.libraries.glpk import GlpkIntegerSolver
 from tpa.solvers.libraries.highs import HighsIntegerSolver, HighsLinearSolver
 from tpa.solvers.libraries.programme import Outcome, Relaxed
@@ -115,20 +116,28 @@ def test_a_solver_that_calls_every_box_empty_is_not_believed(monkeypatch):
     problem = generate("kp", 2, 12, seed=4)
     result = tpa.solve(problem, solver="highs")
     assert "HiGHS to the compiled solver" in " ".join(result.plan)
-    true = front(problem, NATIVE)
-    assert {point.values for point in result.points} <= true
+    assert {point.values for point in result.points} == front(problem, NATIVE)
 
 
-def test_a_contradicted_proof_never_ends_in_complete_even_when_resumed():
+def test_a_contradicted_proof_is_taken_back_when_resumed():
     problem = generate("kp", 2, 14, seed=3)
-    events = list(search(problem, HIGHS))
-    bounds = next(event for event in events if isinstance(event, Bounds))
-    points = [event for event in events if isinstance(event, Step) and event.values]
-    false_proof = Step(0, 1, tuple(v + 1 for v in points[0].values))
-    for journal in ([bounds, false_proof], [bounds, false_proof, Candidate(0, *points[0][3:])]):
-        *_, end = search(problem, HIGHS, journal=journal, certainty="tolerance")
-        assert end.status == "failed"
-        assert "contradicts" in end.message
+    earlier = Journal.of(search(problem, HIGHS))
+    point = earlier.points[0]
+    false_proof = Step(0, 1, tuple(v + 1 for v in point.values), exact=False)
+    for rest in ([], [Candidate(0, point.values, point.solution)]):
+        events = list(search(problem, HIGHS, journal=[earlier.bounds, false_proof, *rest]))
+        check_run(problem, events)
+        assert "contradicted a floating-point proof" in " ".join(method(events).plan)
+        assert false_proof not in Journal.of([false_proof, *events]).steps
+
+
+def test_a_contradicted_point_fails_the_run_and_claims_nothing():
+    problem = generate("kp", 2, 14, seed=3)
+    bounds, nothing = Journal.of(search(problem, HIGHS)).bounds, (0, 0)
+    journal = [bounds._replace(upper=(1, 1)), Step(0, 1, (1, 0), nothing, {}, exact=False)]
+    *events, end = search(problem, HIGHS, journal=journal)
+    assert (end.status, "contradicts" in end.message) == ("failed", True)
+    assert result_of(problem, journal + events, "failed", 0, 0).proven_with_candidates is None
 
 
 def test_a_crashed_solver_process_fails_the_run():

@@ -73,7 +73,7 @@ class Evidence:
         return holes.finished and not len(holes.depths)
 
     def _gap(self, options: Ints, ranges: ArrayLike, work: float) -> float:
-        proven = max(0.0, float(((options - self.ideal) / ranges).max(axis=1).min()))
+        proven = max(0.0, float(((options - self.ideal) / np.asarray(ranges)).max(axis=1).min()))
         holes = self.holes(options, ranges, work=work / 2)
         work -= holes.work
         too_hard = float(holes.depths.max(initial=0))

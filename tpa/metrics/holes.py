@@ -82,7 +82,7 @@ def find_holes(
     """Fill `holes` with rows (top, depth), of those deeper than `least` and nearly the deepest.
 
     `rows` holds the options, the proofs and the hyperplanes, in that order. The rows of `frame` are
-    the lowest corner to search from, the ranges, each objective's cap, and a place past all options.
+    the lowest corner to start at, the ranges, each objective's cap, and a place past the options.
     With a negative `share_kept` the first hole ends the search. Returns whether it came to its end,
     how many holes there are, and the work left.
     """

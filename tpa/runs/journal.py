@@ -99,8 +99,9 @@ def finish(db: Connection, run_id: str, finished: Finished) -> None:
 def parse_bounds(text: str | None) -> Bounds | None:
     if text is None:
         return None
-    fields = json.loads(text)
-    return Bounds(**{name: tuple(v) if isinstance(v, list) else v for name, v in fields.items()})
+    fields: dict[str, Any] = json.loads(text)
+    fields |= {name: tuple(v) for name, v in fields.items() if isinstance(v, list)}
+    return Bounds(**fields)
 
 
 def parse_grid(text: str) -> Grid:
@@ -124,7 +125,8 @@ def facts(db: Connection, run_id: str, start: int = 0) -> Facts:
     ends, flags = np.array([batch[1:] for batch in batches], np.int64).reshape(-1, 2).T
     flags = np.repeat(flags, np.diff(ends, prepend=start))
     proofs = np.where(flags[:, None] < 0, -INFINITE, rows["vector"])
-    return Facts(proofs, *(rows[field].copy() for field in ("seconds", "solve", "link")), flags > 0)
+    seconds, solves, found = (rows[field].copy() for field in ("seconds", "solve", "link"))
+    return Facts(proofs, seconds, solves, found, flags > 0)
 
 
 def plane_rows(db: Connection, run_id: str, start: int = 0) -> Planes:
@@ -176,7 +178,7 @@ def entries(db: Connection, run_id: str) -> list[Entry]:
     proved = facts(db, run_id)
     columns = (proved.seconds, proved.solves, proved.empty_below, proved.exact)
     steps = [
-        Step(seconds, solve, tuple(empty_below), *by_step.get(index, (None, None)), exact)
+        Step(seconds, solve, tuple(empty_below), *by_step.get(index, ()))._replace(exact=exact)
         for index, (seconds, solve, empty_below, exact) in enumerate(
             zip(*(column.tolist() for column in columns), strict=True)
         )

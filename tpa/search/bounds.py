@@ -74,8 +74,8 @@ def initial_bounds(solver: Solver, record: Record) -> Generator[None, None, Boun
         endless = high == INFINITE or high - low > _MEANINGLESS * max(worst - low, _MEANINGLESS)
         limits.append(INFINITE if endless else high + step - 1)
         horizon.append(worst + step if endless else limits[-1])
-    vectors = map(tuple, (ideal, limits, horizon, attained, () if all(model.whole) else steps))
-    return Bounds(0.0, *vectors)._replace(exact=team.plan.starts_exact)
+    vectors = tuple(ideal), tuple(limits), tuple(horizon), tuple(attained)
+    return Bounds(0.0, *vectors, () if all(model.whole) else steps, team.plan.starts_exact)
 
 
 def _relaxed_best(solver: Solver, i: int) -> int:

@@ -1,4 +1,4 @@
-"""How deep the convex hull of known solutions reaches into a hole, and the face that it does so by."""
+"""How deep the convex hull of known solutions reaches into a hole, and by which face."""
 
 from contextlib import closing
 from typing import NamedTuple

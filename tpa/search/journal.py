@@ -45,6 +45,12 @@ class Journal:
     def points(self) -> list[Step]:
         return [step for step in self.steps if step.values is not None]
 
+    @property
+    def exact(self) -> bool:
+        """Whether nothing in it rests on a floating-point solver's word."""
+        steps, planes = (s.exact for s in self.steps), (p.exact for p in self.planes)
+        return all(steps) and all(planes) and (self.bounds is None or self.bounds.exact)
+
     def evidence(self) -> Evidence | None:
         """All that it proves; `None` before the bounds."""
         if self.bounds is None:

@@ -148,7 +148,9 @@ class Record:
             return False
         self.changes += 1
         self.candidate_log.append(z)
-        self._candidate_nonzeros += len(x) if isinstance(x, dict) else int(np.count_nonzero(x))
+        self._candidate_nonzeros += (
+            int(np.count_nonzero(x)) if isinstance(x, np.ndarray) else len(x)
+        )
         if report or not self.has_option_under(z):
             standing = self.candidates()
             self._candidates = np.concatenate([standing[(standing < z).any(axis=1)], [z]])

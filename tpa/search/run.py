@@ -110,8 +110,7 @@ class _Run:
         self, journal: Journal, inheritance: Inheritance | None
     ) -> Generator[Event, None, None]:
         anything = bool(journal.candidates or journal.points)
-        claims = [*journal.steps, *journal.planes, *filter(None, [journal.bounds])]
-        self.journal_is_exact = all(claim.exact for claim in claims)
+        self.journal_is_exact = journal.exact
         status: Status
         message = ""
         try:

@@ -69,7 +69,7 @@ class SelfChecks:
         self._reopen()
 
     def _expect_true_points(self) -> None:
-        """A point or a bound cannot be taken back. The solution stays in the journal as evidence."""
+        """A point or a bound cannot be taken back. The solution is kept as evidence."""
         context, known = self._context, self._context.known
         values, points = known.values(), context.record.point_array()
         margins = np.subtract(known.resolution, 1)
@@ -114,9 +114,10 @@ class SelfChecks:
             )
         # A point that only floating-point proofs support would cost a resumed run its exactness.
         for z in map(tuple, candidates[proven].tolist()) if exact or proven.all() else ():
-            if (best := known.best_under(z)) is not None and known.point(best) == z:
-                if (x := known.solution(best)) is not None:
-                    context.add_answer(Answer(z, z, x, exact=exact))
+            best = known.best_under(z)
+            x = known.solution(best) if best is not None and known.point(best) == z else None
+            if x is not None:
+                context.add_answer(Answer(z, z, x, exact=exact))
         if record.points and not len(record.candidates()):
             evidence, points = record.evidence(context.bounds), record.point_array()
             context.complete = evidence.within(points, evidence.ranges(points, points[:0]), 0.0)

@@ -72,11 +72,11 @@ class Query(NamedTuple):
     precision: float = 0.0
     """If above zero, no point is wanted: only a solution and a proof this close in level."""
 
-    def ratios(self, z: Vector) -> list[float]:
+    def ratios(self, z: Vector | Floats) -> list[float]:
         sides = zip(z, self.anchor, self.widths, strict=True)
         return [(v - a) / d for v, a, d in sides if a < INFINITE]
 
-    def level(self, z: Vector) -> float:
+    def level(self, z: Vector | Floats) -> float:
         return max(self.ratios(z), default=0.0)
 
     def upper_at(self, level: float | Fraction) -> Vector:

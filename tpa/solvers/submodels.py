@@ -37,14 +37,8 @@ class Submodel:
     """A model in which the variables that are not `free` keep their values in `x`."""
 
     def __init__(self, model: ReducedModel, x: Floats, free: NDArray[np.bool_]) -> None:
-        rows, fixed = model.rows, np.where(free, 0, x)
-        columns, taken = np.flatnonzero(free), rows.matrix @ fixed
-        sides = rows.row_lower - taken, rows.row_upper - taken
-        rest = Rows(
-            rows.matrix[:, columns],
-            *sides,
-            *(a[columns] for a in (rows.lower, rows.upper, rows.integer)),
-        )
+        fixed, columns = np.where(free, 0, x), np.flatnonzero(free)
+        rest = _restricted(model.rows, free, x)
         self._feasible = True
         for _ in range(_ROUNDS):
             rest = _without_idle_rows(rest)
@@ -52,13 +46,7 @@ class Submodel:
             if (open_ := rest.lower < rest.upper).all():
                 break
             fixed[columns[~open_]] = rest.lower[~open_]
-            taken, columns = rest.matrix @ np.where(open_, 0, rest.lower), columns[open_]
-            sides = rest.row_lower - taken, rest.row_upper - taken
-            rest = Rows(
-                rest.matrix[:, open_],
-                *sides,
-                *(a[open_] for a in (rest.lower, rest.upper, rest.integer)),
-            )
+            rest, columns = _restricted(rest, open_, rest.lower), columns[open_]
         self._fixed, self._columns = fixed, columns
         self._offsets = (model.objectives @ fixed).round().astype(np.int64)
         self.model = replace(
@@ -136,6 +124,15 @@ class Submodel:
         with closing(solver):
             outcome = solver.minimise(programme, start, effort, False)
         return [*outcome.solutions], outcome.status in ("optimal", "infeasible")
+
+
+def _restricted(rows: Rows, free: NDArray[np.bool_], x: Floats) -> Rows:
+    """The rows over the free variables alone, the others having their values in `x`."""
+    taken = rows.matrix @ np.where(free, 0, x)
+    sides = rows.row_lower - taken, rows.row_upper - taken
+    return Rows(
+        rows.matrix[:, free], *sides, rows.lower[free], rows.upper[free], rows.integer[free]
+    )
 
 
 def _without_idle_rows(rows: Rows) -> Rows:

@@ -36,7 +36,7 @@ class Trace:
     attained: NDArray[np.int64] = field(default_factory=lambda: np.empty(0, dtype=np.int64))
     """As in `Bounds`; empty if it is not known."""
     grid: NDArray[np.str_] = field(default_factory=lambda: np.empty(0, dtype=str))
-    """The steps that the values are counted in, as fractions; empty for the model's default ones."""
+    """The steps that the values are counted in, as fractions; empty for the default ones."""
 
     @property
     def steps(self) -> Grid:

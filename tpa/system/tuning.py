@@ -26,14 +26,10 @@ class Tuning:
     """A query may cost this many times the engine's average."""
     growth: float = 3.0
     """How much more effort a query gets each time that it comes back."""
-    box_wait: float = 3.0
-    """A box that ran out of effort waits this many times as long as it took, if others are open."""
     bounding_seconds: float = 2.0
     """For finding bounds on variables that have none."""
     seconds_for_cuts: float = 2.5
     """CP-SAT adds cuts only to a solve with more effort than this."""
-    kept_solutions: int = 5
-    """Earlier solutions of a solve seldom matter, and checking one can take a linear programme."""
 
     # Trials between engines. Tuned on the same models.
     trial_worthy_seconds: float = 0.04
@@ -64,37 +60,6 @@ class Tuning:
     slices_a_wide_hole: int = 3
     """A hole that spans this share of each range is always sliced, each time halfway further up."""
     slice_memory: float = 0.8
-
-    # Good enough. Tuned on the same models, and on large generated kp, ap and ilp of seed 1.
-    hole_precision: float = 0.45
-    """Of a query, as a share of its gap. Below a half, every answer is progress."""
-    least_unproven_range: float = 0.2
-    most_unproven_range: float = 0.75
-    """Of what the candidates span, this share may stay unproven: less as the gap narrows."""
-    presumed_range: float = 0.5
-    """Until then, corners are weighed as if this share were proven."""
-    corner_patience: float = 1.3
-    """A corner that ran out of effort lets others go first that are this many times narrower."""
-    barren_seconds: float = 1.5
-    barren_goal: float = 0.01
-    """After so long without a point, the picture gets a share of the time until it is this good."""
-    sums_a_query: int = 3
-    solutions_for_weights: int = 40
-    ceiling_give: float = 0.05
-    nonzeros_for_sums: int = 2000
-    """On a smaller model, choosing weights costs more than the relaxation that they save."""
-    dive_share: float = 0.2
-    """A dive rounds this share of the fractional variables, until that once proves too bold."""
-    against_the_grain: float = 0.4
-    """Rounding against a variable's rows counts as this much further."""
-
-    # Continuous fronts. Tuned on the everyday models with continuous objectives.
-    sounding_precision: float = 0.4
-    """As a share of the depth that is still possible."""
-    worth_a_point: float = 0.55
-    """Depth, as a share of the gap. The two add up to less than 1, so one or the other succeeds."""
-    steered_fineness: int = 4
-    """A region that the user points at is drawn this many times finer."""
 
     # The widest-gap algorithm. Tuned on knapsacks and assignments of the paper's benchmark.
     thickness_turn: int = 5
@@ -127,8 +92,6 @@ class Tuning:
 
     # Whole fronts. Tuned on generated kp, ap and ilp with 3 to 8 objectives, seeds 1 to 7.
     whole_front_after_points: int = 10
-    whole_front_for_pictures: int = 4
-    """From so many objectives on, it is tried in a search for "good enough" too."""
     whole_front_free: tuple[float, ...] = (0.0, 0.0, 0.15, 0.5, 1.0)
     """Counted work that it may do at once, for 2, 3, … objectives."""
     whole_front_share: tuple[float, ...] = (0.03, 0.03, 1.0, 3.0)
@@ -136,9 +99,6 @@ class Tuning:
     whole_front_eager_seconds: float = 15.0
     """Past this it gets only the least of those shares."""
     whole_front_turn_seconds: float = 0.2
-    step_seconds: float = 1e-4
-    split_seconds: float = 5e-8
-    """What bookkeeping counts for: one step, and one open box when a point is found."""
     stage_entries: int = 200_000
     """The most options × rows of a dynamic programme."""
     weighted_rows: int = 3
@@ -153,36 +113,14 @@ class Tuning:
     comparison_seconds: float = 25e-9
     """What a stage counts for; an option; a state's value; and a state against a block of them."""
 
-    # Chasing the proven gap. Tuned on generated kp with 8 and 10 objectives and 60 items, seed 7.
-    chase_from_objectives: int = 5
-    chase_after_seconds: float = 0.3
-    chase_share: float = 0.3
-    """Of the counted work."""
-    chase_work: int = 50_000_000
-    chase_rest_seconds: float = 1e-8
-    """For each comparison made in looking for the gap: about five times what it takes."""
-    chase_narrowing: float = 0.95
-
     # Caps on size and work. Round numbers, not tuned.
-    first_spacing: float = 0.002
-    """A new candidate must beat what is shown by this share of some objective's range."""
-    doubling_candidates: int = 125
-    doubling_nonzeros: int = 400_000
-    """The share doubles with every so many candidates, or non-zeros in their solutions."""
-    latest_solutions: int = 64
-    """Of the solutions met since the last look, only so many may become candidates."""
     spreading_values: int = 200_000_000
     """Ordering a whole front reads at most so many values. The rest is shuffled."""
     widened_proofs: int = 400
     """After so many of its points, proofs that reach no further than their own do as well."""
-    closing_proofs: int = 300
-    """Further proofs, to narrow the proven gap, where a limit cuts a whole front short."""
-    closing_narrowing: float = 0.9
     substitution_uses: int = 10
     substitution_terms: int = 2000
     """Presolve copies a variable's definition into each row that uses it."""
-    rational_tree_integers: int = 25
-    """With more integer variables than this, the rational tree may take hours."""
 
 
 TUNING = Tuning()

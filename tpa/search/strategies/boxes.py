@@ -12,7 +12,7 @@ from tpa.geometry.orthants import INFINITE, Orthants
 from tpa.model.parts import Vector
 from tpa.search.algorithm import Algorithm, Box
 from tpa.search.context import FINEST_GAP, Context
-from tpa.search.events import Steering
+from tpa.search.events import Bounds, Steering
 from tpa.search.options import Settings
 from tpa.search.picture import Picture
 from tpa.search.registry import ALGORITHMS
@@ -46,6 +46,8 @@ class Boxes(Strategy):
         super().__init__(context, picture)
         self._order = count()
         self._fineness = 1.0
+        self._steered: Algorithm | None = None
+        self._region: Bounds | None = None
         self._restart()
         context.record.listeners.append(self._learn)
 
@@ -164,9 +166,10 @@ class Boxes(Strategy):
             self._restart()
         if self._region != context.region:
             self._region = region = context.region
-            self._steered = region and Tpa(region, Settings())
-            for z in context.record.points if self._steered else ():
-                self._steered.update(self._reach(z))
+            self._steered = None if region is None else Tpa(region, Settings())
+            if self._steered:
+                for z in context.record.points:
+                    self._steered.update(self._reach(z))
 
     def _restart(self) -> None:
         """Build the boxes from the record's points."""
@@ -174,8 +177,7 @@ class Boxes(Strategy):
         self._started_at = context.restarts, context.goal
         self._margins = tuple(step - 1 for step in context.bounds.resolution)
         self._algorithm = ALGORITHMS[context.settings.algorithm](context.bounds, context.settings)
-        self._steered: Algorithm | None = None
-        self._region: object = None
+        self._steered = self._region = None
         self._waiting: list[tuple[float, int, _Job]] = []
         self._skipped = False
         exact_engine = traits_of(context.team.box_trials.leader).exact

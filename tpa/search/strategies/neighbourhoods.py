@@ -1,8 +1,8 @@
 """Large neighbourhood search: fix most integer variables near a hole, and solve for the rest."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray

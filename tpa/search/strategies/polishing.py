@@ -30,7 +30,7 @@ _SUMS_BEFORE_AN_ENGINE = 4
 
 
 class Polishing(Strategy):
-    """Improves a solution until it is non-dominated, or shows by a hyperplane that it already is."""
+    """Improves a solution until it is non-dominated, or shows by a hyperplane that it is."""
 
     aim = "points"
     activity = "Proving options along the front"

@@ -1,4 +1,4 @@
-"""Minimise a weighted sum over the integer model, which engines do faster than anything with limits."""
+"""Minimise a weighted sum over the integer model, which is faster than anything with limits."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""Look for the whole front at once, in turns with the boxes, and report it as far as limits allow."""
+"""Look for the whole front at once, in turns with the boxes, and report what limits allow."""
 
 from collections.abc import Sequence
 
