@@ -2,12 +2,15 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
+from scipy.sparse import csr_array
 
 from tests.decision.cases import enumerated, projects
 from tpa.decision.consequence import consequence
 from tpa.decision.explain import explain
 from tpa.decision.filters import Filter
+from tpa.decision.options import Options
 from tpa.model.parts import Constraint, Terms
 from tpa.system.errors import InputError
 
@@ -41,3 +44,14 @@ def test_the_budget_comes_first_and_keeps_its_cents():
     budget = Constraint("Spend", Terms.dense([10.5, 2.25]), upper=1000, unit="€")
     usage = explain(replace(projects(), constraints=(*tight, budget)), {0: 1}).usage
     assert usage[0][:2] == ("Spend", "10.50 of 1,000.00 € used")
+
+
+def test_an_unfinished_search_lends_the_change_no_gain_and_no_cost():
+    problem = projects(seed=3, size=8)
+    cost = problem.constraints[0]
+    tighter = enumerated(replace(problem, constraints=(replace(cost, upper=cost.upper - 40),)))
+    nothing = np.array([problem.evaluate({})])
+    early = Options(problem, nothing, csr_array((1, 8)), candidates=(0,))
+    assert consequence(early, 0, "C1", tighter).sentence.startswith("No cost or benefit")
+    looser = replace(early, problem=replace(problem, constraints=()))
+    assert "costs it nothing" in consequence(enumerated(problem), 0, "It", looser).sentence

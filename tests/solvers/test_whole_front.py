@@ -8,17 +8,17 @@ import tpa
 from tests.truth import KINDS, check_run, random_problem
 from tpa.examples.generate import generate
 from tpa.model.parts import Constraint, Objective, Terms, Variable
-from tpa.search import Bounds, Limits, Method, Settings, Step, gap_chase, search, state
+from tpa.search import Entry, Limits, Method, Settings, Step, search
+from tpa.search.strategies import whole_front
 from tpa.solvers import plan, team
 from tpa.solvers.whole_front import engine, kernels, one_tree, programme
 from tpa.system import compiled
-from tpa.system.tuning import TUNING
 
 NATIVE, WALKED = Settings(solver="native"), Settings(solver="native", shortcuts=False)
 
 
 def tune(monkeypatch, **changes):
-    for module in (state, engine, programme):
+    for module in (whole_front, engine, programme):
         monkeypatch.setattr(module, "TUNING", dataclasses.replace(module.TUNING, **changes))
 
 
@@ -127,7 +127,7 @@ def test_a_limit_only_cuts_a_run_short_and_it_resumes(model):
         assert events[-1].status == ("gap_reached" if limits.gap else "point_limit")
         for step in (event for event in events if isinstance(event, Step)):
             assert not (np.array(front) < step.empty_below).all(axis=1).any()
-        journal = [e for e in events if isinstance(e, Bounds | Step)]
+        journal = [e for e in events if isinstance(e, Entry)]
         assert sorted(points([*journal, *search(problem, NATIVE, journal=journal)])) == sorted(
             front
         )
@@ -173,17 +173,13 @@ def test_published_fronts_with_many_objectives(shared):
 def test_the_proven_gap_keeps_narrowing_with_many_objectives(monkeypatch):
     monkeypatch.setattr(plan, "_whole_front_method", lambda _: "")
     problem = generate("kp", 8, 24, 11)
-    gaps = []
-    for after in (np.inf, 0):
-        tuning = dataclasses.replace(TUNING, chase_after_seconds=after)
-        monkeypatch.setattr(gap_chase, "TUNING", tuning)
-        result = tpa.solve(problem, solver="native", max_points=150)
-        gaps.append(result.proven.epsilon)
-    assert gaps[1] < 0.9 * gaps[0]
+    pure = tpa.solve(problem, solver="native", max_points=150, no_shortcuts=True)
+    result = tpa.solve(problem, solver="native", within=pure.proven.epsilon / 2)
     monkeypatch.undo()
-    whole = tpa.solve(problem, solver="native")._found
-    assert {*map(tuple, result._found.tolist())} <= {*map(tuple, whole.tolist())}
-    assert ((result._found[:, None] - whole) / result.proven.ranges).max(2).min(0).max() <= gaps[1]
+    whole, proven = tpa.solve(problem, solver="native"), result.proven_with_candidates
+    shown = result.to_frame().to_numpy()[:, :-1].astype(float)
+    true = ((whole.to_frame().to_numpy() - shown[:, None]) / proven.ranges).max(2).min(0).max()
+    assert true <= proven.epsilon <= pure.proven.epsilon / 2
 
 
 @pytest.mark.parametrize("size", [("kp", 6, 16, 3), ("ilp", 5, 10, 2)])

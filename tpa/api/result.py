@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
@@ -87,6 +88,15 @@ class Result:
         ]
 
     @cached_property
+    def segments(self) -> list[tuple[Point, Point]]:
+        """With two continuous objectives, the neighbouring options between which all is feasible.
+
+        Each two share their integer values, so any mixture of their solutions is a solution.
+        """
+        options = self.points + self.candidates
+        return [(options[start], options[end]) for start, end in self._segment_ends or ()]
+
+    @cached_property
     def proven(self) -> Proven | None:
         """Of `points` alone; `None` until there is one."""
         return self._proven([])
@@ -143,11 +153,7 @@ class Result:
         """
         from tpa.charts.notebook import front_chart
 
-        entries = [step.solution or {} for step in self._journal.points]
-        continuous = self._journal.bounds is not None and self._journal.bounds.continuous
-        return front_chart(
-            self.problem, self._found, self._array(self._live), entries if continuous else None
-        )
+        return front_chart(self.problem, self._found, self._array(self._live), self._segment_ends)
 
     def to_dict(self) -> dict[str, Any]:
         """What `tpa solve --json` prints, less the run's id.
@@ -161,6 +167,7 @@ class Result:
         ('complete', 4, 0.0)
         """
         both = self.proven_with_candidates
+        ends = [[list(end.values) for end in segment] for segment in self.segments]
         return {
             "status": self.status,
             **({"message": self.message} if self.message else {}),
@@ -171,6 +178,7 @@ class Result:
             "proven": self.proven and _fields(self.proven),
             "candidates": [_fields(candidate) for candidate in self.candidates],
             "proven_with_candidates": both and _fields(both),
+            **({"segments": ends} if ends else {}),
             "certainty": self.certainty,
             "plan": list(self.plan),
         }
@@ -185,6 +193,18 @@ class Result:
             return []
         rows = surviving(self._array(self._journal.candidates), self._found)
         return [self._journal.candidates[row] for row in rows]
+
+    @cached_property
+    def _segment_ends(self) -> list[tuple[int, int]] | None:
+        """As positions among the points and then the candidates; `None` if there can be none."""
+        bounds, variables = self._journal.bounds, self.problem.variables
+        if bounds is None or not bounds.continuous or len(bounds.ideal) > 2:
+            return None
+        solutions = [step.solution or {} for step in self._journal.points]
+        solutions += [candidate.solution for candidate in self._live]
+        patterns = [{j: v for j, v in x.items() if v and variables[j].integer} for x in solutions]
+        order = np.append(self._found[:, 0], self._array(self._live)[:, 0]).argsort().tolist()
+        return [(a, b) for a, b in pairwise(order) if patterns[a] == patterns[b]]
 
     @cached_property
     def _evidence(self) -> Evidence | None:

@@ -82,7 +82,7 @@ def views_data(options: Options, rows: Iterable[int], continuous: bool) -> dict[
             for row in order
             if row >= options.points
         },
-        "joins": joins(options, np.arange(options.points)).tolist() if joined else [],
+        "joins": joins(options, np.arange(options.standing)).tolist() if joined else [],
     }
 
 

@@ -43,8 +43,8 @@ def scatter_figure(
 
     The axes also span the points of `extent`. `strips` are `open_strips` to shade. A big front is
     thinned within `window`, the zoomed range of each field, so zooming in shows every point.
-    `candidates` are drawn hollow. With `joins`, those pairs of points get a line between them, in
-    place of the staircase.
+    `candidates` are drawn hollow. With `joins`, those pairs of positions among the points and then
+    the candidates get a line between them, in place of the staircase.
     """
     points = style.objective_frame(problem, internal)
     points["number"] = np.arange(1.0, len(points) + 1)
@@ -61,12 +61,11 @@ def scatter_figure(
     note = thinning_note(len(drawn), len(in_view))
     if note and compact:
         note = f"{len(drawn):,} of {len(in_view):,} points"
+    small = compact or joins is not None
     data = {
-        "points": drawn.assign(
-            size=style.dot_size(len(drawn)) * (0.5 if compact or joins is not None else 1)
-        ),
+        "points": drawn.assign(size=style.dot_size(len(drawn)) * (0.5 if small else 1)),
         "candidates": style.objective_frame(problem, hollow).assign(
-            size=style.dot_size(len(drawn) + len(hollow)) * (0.4 if compact else 0.75)
+            size=style.dot_size(len(drawn) + len(hollow)) * (0.4 if small else 0.75)
         ),
         "newest": points.tail(newest),
         "frame": frame.assign(note=[note, ""]),
@@ -74,7 +73,7 @@ def scatter_figure(
     if len(fields) == 2:
         data["open"] = _strip_frame(problem, strips)
     if joins is not None:
-        starts, ends = (points[fields].iloc[rows].reset_index(drop=True) for rows in joins.T)
+        starts, ends = (style.objective_frame(problem, everything[rows]) for rows in joins.T)
         data["joins"] = starts.join(ends.add_suffix("_end"))
     return Figure(_scatter, (style.headings(problem), axes, compact, joins is not None), data)
 

@@ -5,13 +5,9 @@ from collections.abc import Sequence
 import altair as alt
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import dok_array
 
 from tpa.charts.front import Axes, scatter_figure
 from tpa.charts.parallel import parallel_figure
-from tpa.decision.options import Options
-from tpa.decision.stretches import joins
-from tpa.model.parts import Solution
 from tpa.model.problem import Problem
 from tpa.system.errors import InputError
 
@@ -20,17 +16,13 @@ def front_chart(
     problem: Problem,
     points: NDArray[np.int64],
     candidates: NDArray[np.int64],
-    solutions: Sequence[Solution] | None,
+    segments: Sequence[tuple[int, int]] | None,
 ) -> alt.TopLevelMixin:
-    """`solutions` are those of a continuous front, whose neighbouring points may be joined."""
+    """`segments` are those of a continuous front, as positions among points, then candidates."""
     if not len(points) + len(candidates):
         raise InputError("there is nothing to plot: the search found no point and no candidate")
-    objectives, joined = len(problem.objectives), None
-    if solutions is not None and objectives == 2:
-        decisions = dok_array((len(points), len(problem.variables)))
-        for row, solution in enumerate(solutions):
-            decisions[row, list(solution)] = list(solution.values())
-        joined = joins(Options(problem, points, decisions.tocsr()), np.arange(len(points)))
+    objectives = len(problem.objectives)
+    joined = None if segments is None else np.array(segments, np.intp).reshape(-1, 2)
     if objectives > 3:
         figure = parallel_figure(problem, points, candidates=candidates)
     else:

@@ -51,7 +51,7 @@ def report(
     others = candidates_of(store, run).values[unproven]
     if run.status == "interrupted":
         result["status"] = "failed"  # only a list tells the two apart
-    summary = _summary(run, outcome.proven_with_candidates, len(others))
+    summary = _summary(run, problem, outcome.proven_with_candidates, len(others))
     if reference is not None:
         result["metrics"], remark = _score(problem, run, found, problem.from_grid(reference, ()))
         summary.append(remark)
@@ -102,7 +102,7 @@ def _print_front(
     print()
 
 
-def _summary(run: Run, proven: Proven | None, candidates: int) -> list[str]:
+def _summary(run: Run, problem: Problem, proven: Proven | None, candidates: int) -> list[str]:
     label = STATUS_LABELS[run.status]
     if run.status in ("infeasible", "unbounded"):
         return [f"{label}: {run.message or quality_sentence(run.status, None)}"]
@@ -111,13 +111,15 @@ def _summary(run: Run, proven: Proven | None, candidates: int) -> list[str]:
     lines = [f"{label}: {found}, {counted(run.solves, 'solve')}, {run.seconds:,.2f} s."]
     if run.has_options:
         lines.append(run_quality(run, proven.epsilon if proven else None, candidates))
-    elif run.status not in ("failed", "interrupted") and run.message:
+    if run.status not in ("failed", "interrupted") and run.message not in ("", *lines):
         lines.append(run.message)
     if candidates:
         lines.append("A candidate meets every constraint, but may yet be beaten.")
     if run.plan:
         lines.append(f"Solver: {' '.join(run.plan)}")
-    return [*lines, certainty_sentence(run)] if run.has_options and not run.imported else lines
+    if run.has_options and not run.imported:
+        lines.append(certainty_sentence(run, problem))
+    return lines
 
 
 def _score(

@@ -11,6 +11,10 @@ from tpa.model.problem import Problem
 from tpa.model.words import counted, decision_name, listed, rounded_amount, trade
 
 _MOST_NAMED = 4
+_OVERLOOKED = (
+    "No cost or benefit of the change is proven here. It allows a plan that beats {name}, but so "
+    "does the base run's model, whose search had not found that plan."
+)
 
 
 class Consequence(NamedTuple):
@@ -37,12 +41,19 @@ def consequence(
     losses = signs * (others.values[rows] - options.values[row]) / np.where(ranges > 0, ranges, 1)
     nearest = int(rows[np.lexsort((losses.sum(axis=1), losses.max(axis=1)))[0]])
     before, after = options.exact_values(row), others.exact_values(nearest)
-    words = trade(problem, before, after)
-    if before != after and (losses.max(axis=1) <= 0).any():
-        words += ", and gives up nothing"
-    sentence = f"Compared with {name}, {subject} {words}."
-    moves = _moves(problem, options.solution(row), others.solution(nearest))
-    return Consequence(nearest, f"{sentence} {moves}".strip())
+    old, new = options.solution(row), others.solution(nearest)
+    no_worse, changed = (losses.max(axis=1) <= 0).any(), others.problem is not problem
+    sentence = f"Compared with {name}, {subject} {trade(problem, before, after)}"
+    # A difference may be due to where either search stopped, and not to the change.
+    if not no_worse and changed and others.problem.violation(old) is None:
+        return Consequence(nearest, f"{name} is still possible, so the change costs it nothing.")
+    if no_worse and before != after:
+        if changed and problem.violation(new) is None:
+            return Consequence(nearest, _OVERLOOKED.format(name=name))
+        sentence += ", and gives up nothing"
+    if changed and before != after and row >= options.points:
+        sentence += f". {name} is not proven best, so part of that may not be due to the change"
+    return Consequence(nearest, f"{sentence}. {_moves(problem, old, new)}".strip())
 
 
 def _moves(problem: Problem, before: Solution, after: Solution) -> str:

@@ -1,5 +1,6 @@
 """A run's points and candidates, seen as options to choose from."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -83,6 +84,13 @@ class Options:
             return index if index < self.points else None
         own = -1 - index
         return self.points + self.candidates.index(own) if own in self.candidates else None
+
+    def only(self, indices: Sequence[int]) -> "Options":
+        """The options that the store calls by these indices, the points first."""
+        places = {self.index(row): row for row in range(len(self))}
+        rows, numbers = [places[k] for k in indices], tuple(-1 - k for k in indices if k < 0)
+        parts = self.internal[rows], self.decisions[rows], numbers
+        return Options(self.problem, *parts, resolution=self.resolution)
 
     def label(self, row: int) -> str:
         """Its number in the order found: "12", or for a candidate "C3"."""

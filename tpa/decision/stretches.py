@@ -8,7 +8,9 @@ from numpy.typing import NDArray
 
 from tpa.decision.options import Options, RowNumbers
 from tpa.model.exact import plain
+from tpa.model.parts import Solution, Vector
 from tpa.model.words import decision_name, listed, number
+from tpa.system.errors import InputError
 
 _NAMED_CHANGES = 6
 
@@ -30,10 +32,27 @@ def patterns(options: Options, rows: RowNumbers) -> NDArray[np.intp]:
 
 
 def joins(options: Options, rows: RowNumbers) -> NDArray[np.intp]:
-    """With two objectives, the pairs of neighbouring points of which every mix is feasible."""
+    """With two objectives, the pairs of neighbouring options of which every mix is feasible."""
     ordered = rows[np.argsort(options.internal[rows, 0])]
     same = np.flatnonzero(np.diff(patterns(options, ordered)) == 0)
     return np.column_stack([ordered[same], ordered[same + 1]])
+
+
+def place_on_segment(options: Options, value: float) -> tuple[Vector, Solution]:
+    """The values and the solution where a segment has this value of the first objective."""
+    problem, ends = options.problem, joins(options, np.arange(options.standing))
+    first = problem.to_user_array(options.internal)[:, 0][ends]
+    spanning = np.flatnonzero((first.min(axis=1) <= value) & (value <= first.max(axis=1)))
+    goal = problem.objectives[0]
+    place = f"{goal.name} is {number(value, goal.unit)}"
+    if not len(spanning):
+        raise InputError(f"no line joins two options where {place}; pick a value along a line")
+    (start, end), (low, high) = options.decisions[ends[spanning[0]]].toarray(), first[spanning[0]]
+    mixed = start + (value - low) / (high - low) * (end - start)
+    solution = {j: plain(float(f"{mixed[j]:.14g}")) for j in np.flatnonzero(mixed).tolist()}
+    if fault := problem.violation(solution):
+        raise InputError(f"the mixture where {place} fails its check: {fault}; pick a dot")
+    return problem.evaluate(solution), solution
 
 
 def stretches(options: Options, rows: RowNumbers) -> list[Stretch]:

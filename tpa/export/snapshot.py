@@ -154,7 +154,7 @@ class Snapshot:
             "Turned off": listed([name for name, value in switches if value is False]),
             "Solver": run.settings.solver,
             "How it was solved": " ".join(run.plan),
-            "Certainty": "" if run.imported else certainty_sentence(run),
+            "Certainty": "" if run.imported else certainty_sentence(run, self.problem),
             "Versions": ", ".join(f"{name} {version}" for name, version in run.versions.items()),
             "Model fingerprint": run.fingerprint,
             "To repeat it": _command(run),

@@ -12,16 +12,26 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tpa.api.result import Result, result_of
-from tpa.model.parts import Solution
+from tpa.model.parts import Solution, Vector
 from tpa.model.problem import Problem
 from tpa.model.scales import Grid
-from tpa.runs import catalogue, journal, packing
+from tpa.runs import candidates, catalogue, journal, packing
 from tpa.runs.database import Database
 from tpa.runs.lifecycle import ACTIVE, Ending
 from tpa.runs.machine import library_versions
 from tpa.runs.owners import Owners
-from tpa.runs.records import Candidates, Facts, Pin, Planes, Points, Run, StudyRecord, WriteUp
-from tpa.search.events import Entry, Event, Finished
+from tpa.runs.records import (
+    Candidates,
+    Facts,
+    Pin,
+    Planes,
+    Points,
+    Run,
+    StudyRecord,
+    UnknownRunError,
+    WriteUp,
+)
+from tpa.search.events import Candidate, Entry, Event, Finished
 from tpa.search.options import Limits, Region, Settings
 from tpa.system.errors import InputError
 from tpa.system.paths import data_folder
@@ -222,6 +232,15 @@ class Store:
             db.execute("DELETE FROM reference_fronts WHERE fingerprint = ?", (fingerprint,))
 
     # The shortlist
+
+    def add_candidate(self, run_id: str, values: Vector, solution: Solution) -> int:
+        """Keep a checked solution that the user has picked. Returns its number."""
+        with self.database.write() as db:
+            query = "SELECT seconds, candidates FROM runs WHERE id = ?"
+            if (row := db.execute(query, (run_id,)).fetchone()) is None:
+                raise UnknownRunError(run_id)
+            candidates.append(db, run_id, [Candidate(row[0], values, solution)])
+            return int(row[1])
 
     def pin(self, run_id: str, index: int, name: str = "") -> None:
         """Pinning a point again renames it."""

@@ -2,7 +2,10 @@
 
 import math
 
+from tpa.model.problem import Problem
+from tpa.model.words import listed, number
 from tpa.runs.records import Run
+from tpa.search.events import ALL_CORNERS
 
 STATUS_LABELS = {
     "queued": "Waiting",
@@ -55,6 +58,8 @@ def quality_sentence(
 def run_quality(run: Run, epsilon: float | None, candidates: int) -> str:
     """As `quality_sentence`, of a run's points and its standing candidates together."""
     if run.continuous and run.status != "complete" and not run.imported:
+        if run.message == ALL_CORNERS:
+            return ALL_CORNERS
         if epsilon is None or not epsilon < 1:
             return CONTINUOUS
         return (
@@ -71,14 +76,21 @@ def no_front_sentence(run: Run) -> str:
     return _ENDINGS[run.status]
 
 
-def certainty_sentence(run: Run) -> str:
+def certainty_sentence(run: Run, problem: Problem) -> str:
+    """What the run's proofs rest on. `problem` is the run's own, on its grid."""
     if run.certainty == "exact":
         return "Exact: no proof rests on a floating-point solver's word."
     sentence = "To a tolerance: some proofs rest on floating-point arithmetic, as in most solvers."
-    if run.bounds and run.bounds.resolution:
+    steps = run.bounds.resolution if run.bounds else ()
+    finest = [
+        f"{number(float(f'{math.fabs(step * scale.step):.1g}'), goal.unit)} in {goal.name}"
+        for goal, scale, step in zip(problem.objectives, problem.scales, steps, strict=False)
+        if step > 1
+    ]
+    if finest:
         sentence += (
             " Continuous values meet the constraints to 1 part in 10 million, and differences "
-            "under about 0.001% of an objective's range are not told apart."
+            f"under about {listed(finest)} are not told apart."
         )
     return sentence
 

@@ -92,7 +92,7 @@ class LibraryEngine:
         if outcome.bound == -math.inf or outcome.status not in ("optimal", "unfinished"):
             return None
         weights = costs / self._model.units
-        noise = weights @ np.subtract(self._known.resolution, 1) / 4
+        noise = float(weights @ np.subtract(self._known.resolution, 1)) / 4
         noise += 1e-12 * math.fabs(outcome.bound)
         return Hyperplane(weights, float(self._lowered(outcome.bound) - noise), self._traits.exact)
 

@@ -3,7 +3,8 @@
 // `show(data, state)` draws; call it again whenever either changes. `data` comes from
 // `tpa.charts.explore.views_data`. `state` is {limits, selected, pinned}: an [at least, at most]
 // pair for each objective (null is open), a row or null, and {row: name}. A drag calls
-// `onLimits(limits)`, and a click or an arrow key calls `onPick(row)`. The state may also have
+// `onLimits(limits)`, and a click or an arrow key calls `onPick(row)`. A click on a line that
+// joins two dots calls `onMix(value)`, with the first objective's. The state may also have
 // `barred`, rows that are out whatever their values, and `overlays`, each from `overlay_data`.
 
 const MAX_SEGMENTS = 1600;
@@ -11,6 +12,7 @@ const NARROWEST_BAND = 82;
 const LETTERS_BESIDE_SCATTER = 66;
 const DRAG_PIXELS = 5;
 const REACH_PIXELS = 18;
+const DOT_PIXELS = 6;
 const KEYS_SETTLE_MS = 200;
 const STEPS = { ArrowRight: 1, ArrowUp: 1, ArrowLeft: -1, ArrowDown: -1, PageUp: 10, PageDown: -10 };
 const ENDS = { Home: -Infinity, End: Infinity };
@@ -389,6 +391,24 @@ class LinkedViews {
     return best;
   }
 
+  // The values under the pointer on a joining line, unless it is right on the nearest dot.
+  mixAt(at, dot) {
+    const { view } = this.charts.scatter;
+    const { x, y } = this.look;
+    const [across, up] = [view.scale(`f${x}`), view.scale(`f${y}`)];
+    const away = (a, b) => Math.hypot(across(a) - at.x, up(b) - at.y);
+    if (!this.handlers.onMix || (dot && away(dot.values[x], dot.values[y]) <= DOT_PIXELS)) return null;
+    let [best, least] = [null, DOT_PIXELS];
+    for (const line of this.joinRows(this.kept)) {
+      const [dx, dy] = [across(line.x2) - across(line.x), up(line.y2) - up(line.y)];
+      const along = (at.x - across(line.x)) * dx + (at.y - up(line.y)) * dy;
+      const share = along / (dx * dx + dy * dy);
+      const [a, b] = [line.x + share * (line.x2 - line.x), line.y + share * (line.y2 - line.y)];
+      if (share > 0 && share < 1 && away(a, b) < least) [best, least] = [x ? [b, a] : [a, b], away(a, b)];
+    }
+    return best;
+  }
+
   press(kind, event) {
     if (event.button !== 0 || !this.charts[kind].view) return;
     event.currentTarget.setPointerCapture(event.pointerId);
@@ -439,8 +459,10 @@ class LinkedViews {
     if (!this.drag) return;
     const { limits } = this.drag;
     const point = limits ? null : this.nearest(kind, this.position(kind, event));
+    const mix = limits || kind !== "scatter" ? null : this.mixAt(this.position(kind, event), point);
     if (limits) this.handlers.onLimits((this.state.limits = limits));
-    if (point) this.handlers.onPick((this.state.selected = point.row));
+    if (mix) this.handlers.onMix(mix[0]);
+    else if (point) this.handlers.onPick((this.state.selected = point.row));
     this.endDrag();
   }
 

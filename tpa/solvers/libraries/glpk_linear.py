@@ -45,7 +45,7 @@ class GlpkLinearSolver:
             glp.glp_term_out(glp.GLP_OFF)
             self._lp = lp = glp.glp_create_prob()
             glp.glp_add_cols(lp, self._width)
-            glp.glp_add_rows(lp, self._height)
+            glp.glp_add_rows(lp, self._height or 1)  # GLPK aborts on none, so it gets a free one
             self.set_bounds(np.arange(self._width), rows.lower, rows.upper)
             for i, (a, b) in enumerate(pairwise(rows.matrix.indptr.tolist())):
                 sides = bound_arguments(rows.row_lower[i], rows.row_upper[i])

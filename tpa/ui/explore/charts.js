@@ -9,6 +9,7 @@ export default function ({ parentElement, data, setTriggerValue }) {
   const views = mounted.get(parentElement);
   views.handlers = {
     onLimits: (limits) => setTriggerValue("limits", limits),
+    onMix: (value) => setTriggerValue("pick", { value }),
     onPick: (row) => setTriggerValue("pick", { label: views.label(row) }),
   };
   const show = () => views.show(data.views, data.state);

@@ -1,7 +1,7 @@
 """The linked charts as a Streamlit component: a drag sets limits and a click selects."""
 
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +13,7 @@ from tpa.charts.space import space_figure
 from tpa.decision.options import Options
 from tpa.export.answers import ScenarioAnswer
 from tpa.runs.wording import CANDIDATES
-from tpa.ui.explore.state import View, select, set_limits
+from tpa.ui.explore.state import View, reporting_failure, select, select_on_segment, set_limits
 from tpa.ui.shell import draw
 
 _KEY = "explore_charts"
@@ -40,8 +40,10 @@ def show_charts(view: View, answers: Sequence[ScenarioAnswer]) -> None:
             "tpa_views", css=views_style() + _THEME, js=views_script() + _MOUNT
         )
         data = _data(view, answers)
-        charts(key=_KEY, data=data, on_limits_change=_brushed, on_pick_change=_clicked)
+        clicked = partial(reporting_failure(_clicked), view)
+        charts(key=_KEY, data=data, on_limits_change=_brushed, on_pick_change=clicked)
         sample = f" An even sample of {MAX_DOTS:,} is drawn." if len(view.rows) > MAX_DOTS else ""
+        sample += " Click anywhere on a joining line for that mix." * view.has_segments
         sample += f" {CANDIDATES}" if view.options.candidates else ""
         st.caption(
             "Each dot, and each line, is one option. **Click** one, or use the arrow keys. "
@@ -102,5 +104,9 @@ def _brushed() -> None:
     )
 
 
-def _clicked() -> None:
-    select(st.session_state[_KEY]["pick"]["label"])
+def _clicked(view: View) -> None:
+    pick = st.session_state[_KEY]["pick"]
+    if "label" in pick:
+        select(pick["label"])
+    else:
+        select_on_segment(view, float(pick["value"]))

@@ -127,7 +127,8 @@ def _show_options(view: View, scenarios: Sequence[Run]) -> bool:
 
 def _show_tabs(view: View) -> None:
     shows = {"Suggestions": show_suggestions, "Table": show_table, "Common ground": show_agreement}
-    if view.run.continuous and any(v.integer for v in view.options.problem.variables):
+    mixed = view.run.continuous and any(v.integer for v in view.options.problem.variables)
+    if mixed or view.has_segments:
         shows["Along the front"] = show_stretches
     tabs = st.tabs(list(shows), key="explore_tab", on_change="rerun")
     for tab, show in zip(tabs, shows.values(), strict=True):

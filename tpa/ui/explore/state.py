@@ -7,11 +7,13 @@ from functools import wraps
 from pathlib import Path
 from typing import Self
 
+import numpy as np
 import streamlit as st
 
 from tpa.charts.explore import OVERLAY_LOOKS
 from tpa.decision.filters import Filter
 from tpa.decision.options import Options, RowNumbers
+from tpa.decision.stretches import joins, place_on_segment
 from tpa.decision.suggestions import balanced
 from tpa.export.snapshot import pins_by_row, stored_options
 from tpa.runs import Run
@@ -56,6 +58,11 @@ class View:
         pins = pins_by_row(options, stored)
         return cls(run, options, limits, rows, _selected(run, options, limits, rows), pins)
 
+    @property
+    def has_segments(self) -> bool:
+        two = self.run.continuous and self.run.objectives == 2
+        return two and len(joins(self.options, np.arange(self.options.standing))) > 0
+
     def name(self, row: int) -> str:
         return self.options.name(row, self.pins.get(row, ""))
 
@@ -92,6 +99,17 @@ def options_of(run: Run, kept: Iterable[int] = ()) -> Options:
 def select(label: str) -> None:
     """By its label, since a candidate's row may have moved since the page was drawn."""
     st.query_params["option"] = label
+
+
+def select_on_segment(view: View, value: float) -> None:
+    """Select the mixture with this value of the first objective. It is kept as a candidate."""
+    values, solution = place_on_segment(view.options, value)
+    margins = np.array(view.options.resolution)
+    same = np.flatnonzero((abs(view.options.internal - values) <= margins).all(axis=1))
+    if len(same):
+        select(view.options.label(int(same[0])))
+    else:
+        select(f"C{store().add_candidate(view.run.id, values, solution) + 1}")
 
 
 def reporting_failure(action: Callable[..., object]) -> Callable[..., None]:

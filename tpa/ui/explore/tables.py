@@ -11,7 +11,7 @@ from tpa.charts.style import axis_title, field, label
 from tpa.decision.agreement import Decision, agreement
 from tpa.decision.stretches import stretches
 from tpa.model.words import counted, number
-from tpa.ui.explore.state import View, select
+from tpa.ui.explore.state import View, reporting_failure, select, select_on_segment
 from tpa.ui.text import escape
 
 _ROW_HEIGHT = 30
@@ -72,6 +72,8 @@ def show_table(view: View) -> None:
 
 def show_stretches(view: View) -> None:
     options = view.options
+    if view.has_segments:
+        _ask_place(view)
     parts = stretches(options, view.rows)
     if len(parts) == 1:
         st.info("No yes/no decision changes within your limits: only quantities do.")
@@ -87,6 +89,19 @@ def show_stretches(view: View) -> None:
         lines.append([*spans, part.change or "(the start)"])
     titles = [*map(label, options.problem.objectives), "What changes"]
     show_rows(titles, lines, most=11, alt="Decisions that change along the front")
+
+
+def _ask_place(view: View) -> None:
+    goal, key = view.options.problem.objectives[0], f"explore_place_{view.run.id}"
+
+    def go() -> None:
+        if (value := st.session_state[key]) is not None:
+            select_on_segment(view, value)
+
+    title = f"Go to the mix where {escape(label(goal))} is"
+    st.number_input(
+        title, value=None, format="%g", key=key, on_change=reporting_failure(go), width=360
+    )
 
 
 def show_agreement(view: View) -> None:

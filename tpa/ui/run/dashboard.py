@@ -7,6 +7,7 @@ from tpa.runs import Run
 from tpa.runs.curves import Curves
 from tpa.runs.wording import certainty_sentence, no_front_sentence, quality_sentence, run_quality
 from tpa.search.advice import PHASES
+from tpa.ui import session
 from tpa.ui.run import replay
 from tpa.ui.run.axis import ask_axis
 from tpa.ui.run.curve import gap_then, show_curves
@@ -57,7 +58,8 @@ def _source(run: Run, curves: Curves | None) -> str:
 
 def _show_method(run: Run) -> None:
     if run.plan and not run.imported:
-        st.caption(f"**Solver.** {escape(' '.join([*run.plan, certainty_sentence(run)]))}")
+        certainty = certainty_sentence(run, session.store().problem(run.id))
+        st.caption(f"**Solver.** {escape(' '.join([*run.plan, certainty]))}")
 
 
 def _show_figures(run: Run, at: replay.Moment, known: np.ndarray | None) -> None:

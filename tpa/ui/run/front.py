@@ -80,7 +80,9 @@ def show_front(run: Run, at: Moment, known: Ints | None) -> None:
         strips = open_strips(found, empty_below, np.array(run.bounds.ideal), upper, hollow)
     joined = None
     if mixes:
-        joined = joins(stored_options(session.store(), run), np.arange(points))
+        indices = [*range(points), *(-1 - np.asarray(candidates, int)).tolist()]
+        shown = stored_options(session.store(), run, indices[points:])
+        joined = joins(shown.only(indices), np.arange(len(indices)))
     figure_for = partial(
         scatter_figure,
         problem,
