@@ -4,7 +4,7 @@ docs/algorithms.md lists the paper's slips, and the choices that it leaves open.
 """
 
 from fractions import Fraction
-from itertools import count
+from itertools import count, product
 from math import prod
 from operator import le, lt
 from typing import NamedTuple
@@ -19,15 +19,20 @@ from tpa.examples.generate import generate
 class Box(NamedTuple):
     lower: tuple
     upper: tuple
+    direction: int
     priority: Fraction
-    age: int
+    name: int
+
+
+def reaches(box, other):
+    return all(map(le, other.upper, box.upper))
 
 
 def plain_tpa(feasible):
     """The non-dominated ones of these points, to be minimised, in the order that TPA finds them."""
     ideal = tuple(map(min, *feasible))
     nadir = tuple(worst + 1 for worst in map(max, *feasible))
-    p, ages = len(ideal), count()
+    p, names = len(ideal), count()
     epsilon = Fraction(1, 2 * p * (max(n - z for n, z in zip(nadir, ideal, strict=True)) - 1))
 
     def scaled(lower, upper):
@@ -40,40 +45,39 @@ def plain_tpa(feasible):
 
     def join(a, b):
         lower, upper = tuple(map(min, a.lower, b.lower)), tuple(map(max, a.upper, b.upper))
-        return Box(lower, upper, scaled(lower, upper), next(ages))
+        return Box(lower, upper, a.direction, scaled(lower, upper), next(names))
 
-    def insert(queue, child):
-        if above := [box for box in queue if all(map(le, child.upper, box.upper))]:
-            absorbing = min(above, key=lambda box: box.upper)
-            queue[queue.index(absorbing)] = join(absorbing, child)
+    def insert(boxes, child):
+        rivals = [box for box in boxes if box.direction == child.direction]
+        if absorbing := next((box for box in rivals if reaches(box, child)), None):
+            boxes[boxes.index(absorbing)] = join(absorbing, child)
             return
-        for box in [box for box in queue if all(map(le, box.upper, child.upper))]:
-            queue.remove(box)
+        for box in [box for box in rivals if reaches(child, box)]:
+            boxes.remove(box)
             child = join(child, box)
-        queue.append(child)
+        boxes.append(child)
 
-    def update(z):
-        split = [box for queue in queues for box in queue if all(map(lt, z, box.upper))]
-        for i, queue in enumerate(queues):
-            queue[:] = [box for box in queue if box not in split]
-            for box in sorted(split, key=lambda box: box.upper):
-                hat = tuple(map(max, z, box.lower))
-                lower = box.lower[: i + 1] + hat[i + 1 :]
-                upper = (*box.upper[:i], hat[i], *box.upper[i + 1 :])
-                if volume := scaled(lower, upper):
-                    priority = volume - (i == p - 1) * scaled(box.lower, z)
-                    insert(queue, Box(lower, upper, priority, next(ages)))
+    def updated(boxes, z):
+        split = [box for box in boxes if all(map(lt, z, box.upper))]
+        after = [box for box in boxes if box not in split]
+        for i, box in product(range(p), split):
+            hat = tuple(map(max, z, box.lower))
+            lower = box.lower[: i + 1] + hat[i + 1 :]
+            upper = (*box.upper[:i], hat[i], *box.upper[i + 1 :])
+            if volume := scaled(lower, upper):
+                priority = volume - (i == p - 1) * scaled(box.lower, z)
+                insert(after, Box(lower, upper, i, priority, next(names)))
+        return sorted(after, key=lambda box: box not in boxes)
 
-    queues, k, found = [[] for _ in range(p)], -1, []
-    queues[0].append(Box(ideal, nadir, Fraction(1), next(ages)))
-    while any(queues):
-        k = next(j % p for j in count(k + 1) if queues[j % p])
-        box = max(queues[k], key=lambda box: (box.priority, -box.age))
+    boxes, k, found = [Box(ideal, nadir, 0, Fraction(1), next(names))], -1, []  # oldest first
+    while boxes:
+        k = next(j % p for j in count(k + 1) if any(box.direction == j % p for box in boxes))
+        box = max((box for box in boxes if box.direction == k), key=lambda box: box.priority)
         if inside := [z for z in feasible if all(map(lt, z, box.upper))]:
             found.append(min(inside, key=lambda z: programme(z, box.upper)))
-            update(found[-1])
+            boxes = updated(boxes, found[-1])
         else:
-            queues[k].remove(box)
+            boxes.remove(box)
     return found
 
 

@@ -80,6 +80,10 @@ def split_boxes(
     p = len(z)
     slots = slots_at_least(table, used, z)
     old = len(slots)
+    for k in range(1, old):  # oldest first; NumPy's sort would take seconds to compile
+        while k and table[-1, slots[k - 1]] > table[-1, slots[k]]:
+            slots[k - 1], slots[k] = slots[k], slots[k - 1]
+            k -= 1
     boxes = np.empty((old * (p + 1), 2 * p + 1), np.int64)
     alive = np.ones(len(boxes), np.bool_)
     joined = np.zeros(len(boxes), np.bool_)

@@ -59,8 +59,8 @@ class Effort:
 class Query(NamedTuple):
     """Minimise max(ratios) + epsilon × sum(ratios) over the feasible points strictly below `upper`.
 
-    The greatest ratio is a point's *level*. An engine may instead minimise the level first and the
-    sum second: the limit as epsilon goes to zero.
+    The greatest ratio is a point's *level*. With shortcuts, an engine may instead minimise the
+    level first and the sum second: the limit as epsilon goes to zero.
     """
 
     anchor: Vector
@@ -78,6 +78,22 @@ class Query(NamedTuple):
 
     def level(self, z: Vector | Floats) -> float:
         return max(self.ratios(z), default=0.0)
+
+    def value(self, z: Vector) -> float:
+        """What the query minimises."""
+        return self.level(z) + self.epsilon * sum(self.ratios(z))
+
+    def near_ties(self, z: Vector) -> list[Vector]:
+        """Ever larger boxes, one for each level at which a point could have a lower value than z.
+
+        The anchor must be the ideal point, and no point may have a lower level than z.
+        """
+        sides = list(zip(self.anchor, self.widths, self.upper, strict=True))
+        level = max(Fraction(v - a, d) for v, (a, d, _) in zip(z, sides, strict=True))
+        higher = {Fraction(math.floor(d * level) + 1, d) for _, d, _ in sides}
+        levels = [level, *sorted(h for h in higher if h * (1 + self.epsilon) < self.value(z))]
+        boxes = (tuple(min(u, a + math.floor(d * h) + 1) for a, d, u in sides) for h in levels)
+        return list(dict.fromkeys(boxes))
 
     def upper_at(self, level: float | Fraction) -> Vector:
         """Every point strictly below this is in the box, with all its ratios under `level`."""

@@ -137,7 +137,8 @@ class LibraryEngine:
         at_once &= all(self._model.whole)
         if not at_once:
             precision = 0 if all(self._model.whole) else _LEVEL_NOISE
-            programme = self._level_programme(query, steps, precision)
+            fineness = _SUM_DIGITS if self._traits.exact else 1  # there t is whole
+            programme = self._level_programme(query, steps * fineness, precision)
         else:
             # t is in units of the widest objective, and a unit of any f costs at least 1.
             # Typed as in the paper, the ε term would fall below solvers' tolerances.
@@ -156,8 +157,24 @@ class LibraryEngine:
         proof = self._proved_level(query, level)
         if found is None or proof is None or outcome.status == "unfinished":
             return None
-        found = found if at_once else self._undominated(found, effort.renewed())
+        if self._traits.exact and not at_once and query.anchor == self._known.ideal:
+            found = self._lowest_value(query, found, effort.renewed())
+        elif not at_once:
+            found = self._undominated(found, effort.renewed())
         return found and self._point(proof.empty_below, found)
+
+    def _lowest_value(self, query: Query, found: Found, effort: Effort) -> Found | None:
+        """The point that the ε term prefers, of those with the lowest sum at each near level."""
+        room = _LARGEST_SUM / (1 + self._model.largest_activity) / self._p * min(query.widths)
+        factor = min(room, _SUM_DIGITS**2 * max(query.widths))
+        costs, best = [max(1, factor / d) for d in query.widths], []
+        for upper in query.near_ties(found.values):
+            programme = Programme(list(map(int, costs)), self._ceilings(upper))
+            outcome, lowest = self._minimise(programme, query._replace(upper=upper), effort)
+            if outcome.status == "unfinished":
+                return None
+            best += [lowest] if lowest else []
+        return min(best, key=lambda point: query.value(point.values), default=None)
 
     def _slice(self, minimised: int, upper: Vector, effort: Effort) -> Answer | None:
         """One objective under limits on the others, which only break its ties."""

@@ -5,6 +5,7 @@ from itertools import count
 
 import numpy as np
 
+from tpa.geometry.dominance import non_dominated
 from tpa.solvers.contract import Answer, DoubtError, Effort, Query
 from tpa.solvers.known import Known
 from tpa.solvers.native import kernels, layout, tree
@@ -33,7 +34,7 @@ class NativeEngine:
     def __init__(
         self, model: Model, known: Known, sweeps_after: float, capacity: Capacity | None = None
     ) -> None:
-        """It sweeps only after so many ordinary boxes."""
+        """It sweeps only after so many ordinary boxes. If that is never, it takes no shortcut."""
         self._model, self._known, self._sweeps_after = model, known, sweeps_after
         self._stack, self._targets = layout.allocate(model, capacity or layout.BOX_CAPACITY)
         self._stack.counters[ROOT_PIVOTS] = kernels.REBUILD_AFTER
@@ -64,7 +65,10 @@ class NativeEngine:
         if query.precision:
             self._known.add_proof(proof)
             return Answer(proof, solved=solved)
-        return Answer(proof, z, self._known.solution(best))
+        if self._sweeps_after == np.inf and query.epsilon and query.anchor == self._known.ideal:
+            if (best := self._lowest_value(query, best, effort)) < 0:
+                return None
+        return Answer(proof, self._known.point(best), self._known.solution(best))
 
     def improve(self, query: Query, effort: Effort) -> bool:
         """Grow one tree for better solutions than the known ones. Returns whether it ended."""
@@ -107,6 +111,24 @@ class NativeEngine:
 
     def _recall(self, height: float, narrowing: bool) -> tuple[int, bool, float]:
         return self._known.scan(kernels.recall.run, self._targets, self._weights, height, narrowing)
+
+    def _lowest_value(self, query: Query, best: int, effort: Effort) -> int:
+        """The solution that the ε term prefers to the one of lowest level; -1 if cut short."""
+        boxes = query.near_ties(self._known.point(best))
+        if len(boxes) == 1:
+            return best
+        self._aim(query._replace(upper=boxes[-1]))
+        self._relax(1)
+        if self._recall(np.inf, False)[1]:
+            ending = self._grow(effort, effort.seconds * TUNING.work_per_second)
+            if ending == tree.GAVE_UP:
+                raise DoubtError(_OVERFLOW)
+            if ending == tree.PAUSED:
+                return -1
+        values = self._known.values()
+        near = np.flatnonzero((values < boxes[-1]).all(axis=1))
+        near = near[non_dominated(values[near])].tolist()
+        return min(near, key=lambda number: query.value(self._known.point(number)))
 
     def _may_sweep(self) -> bool:
         ordinary_work = self._work() - self._swept_work
