@@ -35,6 +35,8 @@ def main() -> int:
                 outcome, cause = OUTCOMES[not check_model(seed, store)], ""
             except AssertionError as error:
                 outcome, cause = OUTCOMES[2], str(error)
+            except Exception as error:  # one crash must not end an hour's run
+                outcome, cause = OUTCOMES[1], repr(error)
             counts.setdefault(name.rpartition("-")[0], Counter())[outcome] += 1
             if outcome != OUTCOMES[0]:
                 print(name, outcome, cause, file=sys.stderr, flush=True)

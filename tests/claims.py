@@ -10,6 +10,7 @@ import numpy as np
 
 from tests.truth_in_rationals import front_of, images, minimised, random_problem
 from tpa.export.snapshot import Snapshot
+from tpa.model.exact import terminates
 from tpa.model.parts import Constraint, Terms
 from tpa.runs.curves import run_curves
 from tpa.runs.wording import run_quality
@@ -182,8 +183,11 @@ def _check_front(truth, result, limits, what):
         by_options = limits.within and result.proven_with_candidates.epsilon <= limits.within
         assert by_points or by_options, f"no gap was reached: {what}"
     if result.certainty == "exact":
-        front = {tuple(map(float, z)) for z in truth.front}
-        assert set(map(tuple, points.tolist())) <= front, f"a value is not exact: {what}"
+        front = np.array(truth.front, float)
+        # A value whose decimals never end is written to a dozen digits or more.
+        endless = np.array([[not terminates(v) for v in z] for z in truth.front])
+        error = np.abs(points[:, None] - front) - 1e-11 * endless * np.abs(front).max(axis=0)
+        assert (error.max(axis=2).min(axis=1) <= 0).all(), f"a value is not exact: {what}"
 
 
 def _check_stated_gap(store, run, result, what):

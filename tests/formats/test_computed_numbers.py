@@ -143,8 +143,14 @@ def test_an_equation_that_defines_a_total_stays_an_equation(tmp_path):
     assert lp.parse(lp_writer.dumps(problem)).build().approximate
 
 
+def test_a_big_m_beside_short_decimals_is_read_as_written(tmp_path):
+    problem = model(tmp_path, samples.LP.replace("3 x1 + 4 x2", "1e10 x1 + 0.1234 x2"))
+    assert problem.constraints[0].terms.coefficients[:2] == (10**10, Fraction("0.1234"))
+    assert not problem.approximate
+
+
 def test_rounding_that_would_spoil_a_coefficient_waits_for_consent(tmp_path):
-    text = samples.LP.replace("3 x1 + 4 x2", "1e13 x1 + 0.5 x2")
+    text = samples.LP.replace("3 x1 + 4 x2", "1e16 x1 + 0.5 x2")
     with pytest.raises(TooManyDigitsError, match=r"'capacity'.*--decimals N"):
         model(tmp_path, text)
 

@@ -162,7 +162,7 @@ class Draft(Contents):
                 f"minimised. If more of one is better, say so {HOW_TO_MAXIMISE}."
             )
         parts: list[Objective | Constraint] = [*self.objectives, *self.constraints]
-        if not (self.verbatim and all(fits_exactly(part.terms) for part in parts)):
+        if not (self.verbatim and all(fits_exactly(part, self.variables) for part in parts)):
             recover_numbers(draft)
         rounding = Rounding(draft, None if decimals is None else int(decimals))
         rounding.round_objectives()

@@ -60,7 +60,7 @@ class Rounding:
         self._narrowed = False  # there may be more rows by now
         rows, changed = [], []
         for row in self.model.constraints:
-            rounded = self._constraint(row) if _too_long(row.terms) else [row]
+            rounded = self._constraint(row) if self._too_long(row) else [row]
             if rounded[0] is not row:
                 changed.append(row.name)
             rows += rounded
@@ -73,6 +73,10 @@ class Rounding:
                 "is lost, but one may pass a limit by that much."
             )
 
+    def _too_long(self, part: Objective | Constraint) -> bool:
+        decimals = any(type(c) is Fraction for c in part.terms.coefficients)
+        return decimals and not fits_exactly(part, self.model.variables)
+
     def _places_text(self) -> str:
         if self.decimals is None:
             return "about 12 digits"
@@ -84,7 +88,7 @@ class Rounding:
             grid = Fraction(1, 10**self.decimals)
             constant = _nearest(objective.constant, grid)
             objective = replace(objective, terms=_all_nearest(terms, grid), constant=constant)
-        if _too_long(objective.terms) and (finest := self._finest_grid(terms)):
+        if self._too_long(objective) and (finest := self._finest_grid(terms)):
             return replace(objective, terms=_all_nearest(terms, finest))
         return objective
 
@@ -181,10 +185,6 @@ class Rounding:
     @cached_property
     def _row_names(self) -> FreshNames:
         return FreshNames(row.name for row in self.model.constraints)
-
-
-def _too_long(terms: Terms) -> bool:
-    return any(type(c) is Fraction for c in terms.coefficients) and not fits_exactly(terms)
 
 
 def _nearest(value: Number, grid: Fraction) -> Number:

@@ -69,7 +69,7 @@ class Orthants:
 
     def reach(self, floors: Ints) -> NDArray[np.bool_]:
         """For each row, whether some vector is >= it."""
-        return _reach.run(self.table, self.used, floors)
+        return _reach.run(self.table, self.used, np.ascontiguousarray(floors))
 
     def _take_slots(self, count: int) -> list[int]:
         kept = len(self._vacant) - count

@@ -127,6 +127,10 @@ class Evidence:
         tops = np.where(
             free, INFINITE, np.where(free, 0, found[:, :p]).astype(np.int64) + self.ideal
         )
+        for i in np.flatnonzero(frame[3] > 2**53):  # doubles have rounded the options' values
+            order = np.argsort(options[:, i])
+            places = shifted[order, i].searchsorted(found[:, i]).clip(max=len(order) - 1)
+            tops[:, i] = np.where(free[:, i], INFINITE, options[order[places], i])
         return Holes(tops, found[:, p], finished, (allowed - left) * slowdown)
 
     def ranges(self, points: Ints, candidates: Ints) -> tuple[int, ...]:

@@ -36,6 +36,8 @@ MAX_VARIABLES = 200_000
 MAX_NONZEROS = 5_000_000
 # Sums of scaled coefficients must stay whole numbers in a double, which holds 2**53.
 MAX_SCALED_COEFFICIENT = 10**12
+# A big-M or a penalty beside short decimals need only be a whole number in a double itself.
+_MAX_SCALED_BIG_M, _FINEST_STEP_BESIDE_BIG_M = 10**15, Fraction(1, 10**6)
 
 # More decimals than these come from arithmetic, and the last of them is no unit.
 _MEANT_DECIMALS = 9
@@ -71,10 +73,10 @@ class Problem:
         _check_names("objective", self.objectives)
         _check_names("constraint", self.constraints)
         for objective in self.objectives:
-            _check_terms(f"objective {objective.name!r}", objective.terms, self)
+            _check_terms(f"objective {objective.name!r}", objective, self)
             _check_sense(objective)
         for constraint in self.constraints:
-            _check_terms(f"constraint {constraint.name!r}", constraint.terms, self)
+            _check_terms(f"constraint {constraint.name!r}", constraint, self)
 
     def __repr__(self) -> str:
         return (
@@ -254,10 +256,16 @@ def as_problem(given: object) -> Problem:
     return given
 
 
-def fits_exactly(terms: Terms) -> bool:
+def fits_exactly(part: Objective | Constraint, variables: Sequence[Variable]) -> bool:
     """Whether the coefficients scale to whole numbers that are small enough."""
+    terms = part.terms
     largest = max(map(magnitude, terms.coefficients), default=0)
-    return largest <= common_step(terms.coefficients) * MAX_SCALED_COEFFICIENT
+    step = common_step(terms.coefficients)
+    if largest <= step * MAX_SCALED_COEFFICIENT:
+        return True
+    if isinstance(part, Objective) and all(variables[j].integer for j in terms.columns):
+        return False  # the search counts in its sums
+    return step >= _FINEST_STEP_BESIDE_BIG_M and largest <= step * _MAX_SCALED_BIG_M
 
 
 def _unit(scale: Scale) -> float:
@@ -311,12 +319,12 @@ def _check_names(what: str, parts: Sequence[Variable | Objective | Constraint]) 
             raise InputError(f"{count} {what}s are called {name!r}; names must differ")
 
 
-def _check_terms(place: str, terms: Terms, problem: Problem) -> None:
-    if not terms:
+def _check_terms(place: str, part: Objective | Constraint, problem: Problem) -> None:
+    if not (terms := part.terms):
         return
     if terms.columns[0] < 0 or terms.columns[-1] >= len(problem.variables):
         raise InputError(f"{place} uses a variable that the model does not have")
-    if not fits_exactly(terms):
+    if not fits_exactly(part, problem.variables):
         column, longest = max(terms, key=lambda term: (term[1].denominator, abs(term[1])))
         found = f"{place} has {exact_text(longest)} for {problem.variables[column].name!r}"
         if longest.denominator == 1:

@@ -166,7 +166,7 @@ class Workspace:
         columns = np.fromiter(chain.from_iterable(row.terms for row in rows), np.int32)
         numbers = np.fromiter(chain.from_iterable(row.terms.values() for row in rows), float)
         starts = np.cumsum([0, *(len(row.terms) for row in rows)], dtype=np.int32)
-        if len(huge := np.flatnonzero(abs(numbers) >= LARGEST_EXACT)):
+        if len(huge := np.flatnonzero(abs(numbers) >= 2**53)):
             name = rows[starts.searchsorted(huge[0], "right") - 1].name
             raise SolverError(f"constraint {name!r} has too many digits to be exact")
         self.check()

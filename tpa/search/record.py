@@ -94,7 +94,7 @@ class Record:
 
     def beaten_by_points(self, values: Ints) -> np.ndarray:
         """For each row, whether a point is at least as good."""
-        return self._negated_points.reach(np.ascontiguousarray(-values))
+        return self._negated_points.reach(-values)
 
     # Reporting
 

@@ -90,7 +90,7 @@ class _Run:
         self.context: Context | None = None
         self.method: Method | None = None
         self.notes: list[str] = [_ROUNDED] * problem.approximate
-        self.journal_is_exact = True
+        self.journal_is_exact, self.resumed = True, False
         self.ending: Status = "stopped"
 
     def seconds(self) -> float:
@@ -111,6 +111,7 @@ class _Run:
     ) -> Generator[Event, None, None]:
         anything = bool(journal.candidates or journal.points)
         self.journal_is_exact = journal.exact
+        self.resumed = anything or journal.bounds is not None
         status: Status
         message = ""
         try:
@@ -250,7 +251,7 @@ class _Run:
         return self.method is None or (self.method.certainty == "exact" and not self.is_exact())
 
     def changed_method(self, final: bool = False) -> Iterator[Method]:
-        if self.team is None and not final:
+        if self.team is None and (self.resumed or not final):  # the earlier method stands
             return
         compiled.prepare()  # on a first-ever run, the code becomes ready part-way
         team, context = self.team, self.context

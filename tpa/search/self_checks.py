@@ -109,9 +109,7 @@ class SelfChecks:
         proven = np.ones(len(candidates), bool)
         for lower in 1 - np.eye(candidates.shape[1], dtype=np.int64):
             unbeatable = (candidates + lower <= context.bounds.ideal).any(axis=1)
-            proven &= unbeatable | record.proofs.boxes.reach(
-                np.ascontiguousarray(candidates + lower)
-            )
+            proven &= unbeatable | record.proofs.boxes.reach(candidates + lower)
         # A point that only floating-point proofs support would cost a resumed run its exactness.
         for z in map(tuple, candidates[proven].tolist()) if exact or proven.all() else ():
             best = known.best_under(z)

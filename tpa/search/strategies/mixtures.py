@@ -70,5 +70,7 @@ class Mixtures(Strategy):
     def _finish(self, hole: Hole, known: int, found: Found | None) -> None:
         if found:
             self.context.has_segment |= self.context.record.add_candidate(*found)
+            if not self.context.team.model.linear:
+                self.context.known.add_solution(*found)  # a point may be proved from it
         if not self.picture.settle(hole):
             self._failed_at[hole.key] = known, hole.depth

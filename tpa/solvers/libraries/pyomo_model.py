@@ -23,17 +23,15 @@ class PyomoModel:
         rows, objectives = source.rows, range(len(source.whole))
         lower, upper, integer = rows.lower.tolist(), rows.upper.tolist(), rows.integer.tolist()
 
-        def bounds(_: Any, j: int) -> tuple[float | None, float | None]:
+        m = self.model = pyo.ConcreteModel()
+        m.x = pyo.Var(range(len(integer)), dense=False)
+        # Not in a rule: Pyomo prints whatever a rule raises, and `effort` raises when it is spent.
+        for j, whole in enumerate(integer):
             if j % 1024 == 0:
                 effort.check()
-            return finite(lower[j]), finite(upper[j])
-
-        m = self.model = pyo.ConcreteModel()
-        m.x = pyo.Var(
-            range(len(integer)),
-            domain=lambda _, j: pyo.Integers if integer[j] else pyo.Reals,
-            bounds=bounds,
-        )
+            variable = m.x[j]
+            variable.domain = pyo.Integers if whole else pyo.Reals
+            variable.bounds = finite(lower[j]), finite(upper[j])
         m.f = pyo.Var(objectives)
         m.total = pyo.Var()
         m.t = pyo.Var()
