@@ -32,7 +32,8 @@ def main() -> int:
         for seed in range(options.first_seed, options.first_seed + options.models):
             name = random_problem(seed).name
             try:
-                outcome, cause = OUTCOMES[not check_model(seed, store)], ""
+                cause = check_model(seed, store)
+                outcome = OUTCOMES[cause is not None]
             except AssertionError as error:
                 outcome, cause = OUTCOMES[2], str(error)
             except Exception as error:  # one crash must not end an hour's run

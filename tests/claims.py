@@ -5,7 +5,9 @@ import random
 import re
 from dataclasses import replace
 from fractions import Fraction
+from functools import cached_property
 
+import moocore
 import numpy as np
 
 from tests.truth_in_rationals import front_of, images, minimised, random_problem
@@ -27,7 +29,6 @@ LIMITS = {
     "time_limit": [0.02, 0.1],
 }
 _PATIENCE = 120
-_SAMPLES = [Fraction(k, 8) for k in range(9)]
 
 
 class Truth:
@@ -40,31 +41,35 @@ class Truth:
             for image in self.images
             for pair in itertools.combinations_with_replacement(image, 2)
         ]
-        self.front = front_of(
-            tuple(u + t * (v - u) for u, v in zip(a, b, strict=True))
-            for a, b in self.segments
-            for t in (_SAMPLES if a != b else [0])
-        )
+        self.front = self.corners = front_of(z for image in self.images for z in image)
         """Where the front has segments, these are samples of it."""
+        self.ends = np.array(self.segments, float).reshape(-1, 2, len(problem.objectives))
+        if any(a != b for a, b in self.segments):
+            a, b = self.ends[:, 0], self.ends[:, 1]
+            samples = np.vstack([a + t * (b - a) for t in np.linspace(0, 1, 9)])
+            self.front = list(map(tuple, samples[moocore.is_nondominated(samples)].tolist()))
         self.whole = [
             all(problem.variables[j].integer for j, _ in o.terms) for o in problem.objectives
         ]
 
-    def noise(self, z):
-        """How far a true value may be from this one: a millionth, as no solver is finer."""
+    @cached_property
+    def _continuous_noise(self):
         constants = minimised(self.problem, [o.constant for o in self.problem.objectives])
         sizes = np.abs(np.array(self.front, float) - np.array(constants, float)).max(axis=0)
-        continuous = 1e-6 * np.maximum(sizes, 1) * (1 if sum(self.whole) + 1 >= len(z) else 100)
-        return np.where(self.whole, 0, continuous) + 4e-16 * np.abs(z)
+        share = 1e-4 if self.whole.count(False) > 1 else 1e-6
+        return np.where(self.whole, 0, share * np.maximum(sizes, 1))
+
+    def noise(self, z):
+        """How far a true value may be from this one: a millionth, as no solver is finer."""
+        return self._continuous_noise + 4e-16 * np.abs(np.array(z, float))
 
     def beats(self, z):
         """Whether a feasible point is as good as z, and better by more than noise somewhere."""
         noise = self.noise(z)
         rounding = 4e-16 * np.abs(z)
-        for i, (a, b) in itertools.product(range(len(z)), self.segments):
+        for i in range(len(z)):
             ceiling = np.where(np.arange(len(z)) == i, z - noise - 1e-9, z + rounding)
-            a, b = np.array(a, float), np.array(b, float)
-            if (np.minimum(a, b) <= ceiling).all():
+            for a, b in self.ends[(self.ends.min(axis=1) <= ceiling).all(axis=1)]:
                 shares = (ceiling - a) / np.where(a == b, 1, b - a)
                 if shares[b < a].max(initial=0) <= shares[b > a].min(initial=1):
                     return True
@@ -77,7 +82,7 @@ class Truth:
 
 
 def check_model(seed, store):
-    """Raises `AssertionError` on a false claim. Returns whether the search ended with its front."""
+    """Raises `AssertionError` on a false claim. Returns why it has no front, if it has none."""
     rng, problem = random.Random(f"history {seed}"), random_problem(seed)
     settings = Settings(
         rng.choice(list(ALGORITHMS)),
@@ -100,7 +105,8 @@ def check_model(seed, store):
         if end.status in ("complete", "infeasible", "failed"):
             break
     has_segments = truth.whole.count(False) > 1
-    return end.status in ("complete", "infeasible", *["gap_reached"] * has_segments)
+    has_front = end.status in ("complete", "infeasible", *["gap_reached"] * has_segments)
+    return None if has_front else f"{end.status} {end.message}: {settings}"
 
 
 def _two_limits(rng):
@@ -183,9 +189,9 @@ def _check_front(truth, result, limits, what):
         by_options = limits.within and result.proven_with_candidates.epsilon <= limits.within
         assert by_points or by_options, f"no gap was reached: {what}"
     if result.certainty == "exact":
-        front = np.array(truth.front, float)
+        front = np.array(truth.corners, float)
         # A value whose decimals never end is written to a dozen digits or more.
-        endless = np.array([[not terminates(v) for v in z] for z in truth.front])
+        endless = np.array([[not terminates(v) for v in z] for z in truth.corners])
         error = np.abs(points[:, None] - front) - 1e-11 * endless * np.abs(front).max(axis=0)
         assert (error.max(axis=2).min(axis=1) <= 0).all(), f"a value is not exact: {what}"
 

@@ -9,4 +9,5 @@ from tpa.runs import Store
 @pytest.mark.parametrize("first", range(0, 60, 10))
 def test_every_claim_is_true_and_every_search_ends_with_its_front(first):
     with Store() as store:
-        assert [seed for seed in range(first, first + 10) if not check_model(seed, store)] == []
+        for seed in range(first, first + 10):
+            assert check_model(seed, store) is None, seed

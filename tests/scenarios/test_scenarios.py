@@ -10,7 +10,7 @@ from tests import truth
 from tpa.model.parts import Constraint, Objective, Terms, Variable
 from tpa.scenarios.changes import scenario_of
 from tpa.scenarios.inheritance import Base, search_scenario
-from tpa.search import ALGORITHMS, Entry, Limits, Method, Settings, Step, search
+from tpa.search import ALGORITHMS, Journal, Limits, Method, Settings, Step, search
 
 KINDS = [truth.knapsack, truth.ties, truth.cents, truth.general, truth.big_m, truth.assignment]
 PICNIC = tpa.Problem(
@@ -25,9 +25,7 @@ PICNIC = tpa.Problem(
 
 
 def base_of(problem, limits=Limits(), **settings):  # noqa: B008
-    events = list(search(problem, Settings(**settings), limits))
-    certainty = [event.certainty for event in events if isinstance(event, Method)][-1]
-    return Base(problem, [event for event in events if isinstance(event, Entry)], certainty)
+    return Base(problem, Journal.of(search(problem, Settings(**settings), limits)), trusted=True)
 
 
 def random_change(problem, rng):
@@ -75,10 +73,10 @@ def test_proofs_are_kept_only_where_they_hold():
     assert "It kept 0 points" in solved(base, force=["anvil"]).plan[-1]
 
 
-@pytest.mark.parametrize("certainty", [None, "tolerance"])
-def test_doubtful_proofs_are_not_inherited(certainty):
-    lie = Step(0.0, 1, (10**6, 10**6))
-    method = solved(Base(PICNIC, [lie], certainty), "Weight<=7")
+@pytest.mark.parametrize(("trusted", "exact"), [(False, True), (True, False)])
+def test_doubtful_proofs_are_not_inherited(trusted, exact):
+    lie = Step(0.0, 1, (10**6, 10**6), exact=exact)
+    method = solved(Base(PICNIC, Journal(steps=[lie]), trusted), "Weight<=7")
     assert method.certainty == "exact"
 
 

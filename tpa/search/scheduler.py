@@ -71,9 +71,11 @@ class Scheduler:
         self._current: Account | None = None
         self._points_counted = len(context.record.points)
         self._measured_at = self._last_points_seconds = 0.0
-        model = context.team.model
-        small = model.nonzeros <= _SMALL_NONZEROS and not context.continuous
-        self._picture_credit = -1.0 if small else 0.3 if model.nonzeros < _LARGE_NONZEROS else 5.0
+        limits, nonzeros = context.limits, context.team.model.nonzeros
+        self._points_are_wanted = bool(not limits.within or limits.gap or limits.max_points)
+        self._picture_credit = 0.3 if nonzeros < _LARGE_NONZEROS else 5.0
+        if nonzeros <= _SMALL_NONZEROS and not context.continuous:
+            self._picture_credit = -1.0 if self._points_are_wanted else -0.02
 
     @property
     def activity(self) -> str:
@@ -109,17 +111,15 @@ class Scheduler:
     def _in_order(self) -> list[Account]:
         # A slow box is paid for partly in advance.
         ahead = self._last_points_seconds * self._picture_share() if self._picture else 0
-        picture_first = self._picture_credit + ahead > 0 or self._only_the_picture_counts()
+        # On a continuous front a point is a polished option, which leaves the gap as it was.
+        useless = self._context.continuous and not self._points_are_wanted
+        picture_first = self._picture_credit + ahead > 0 or useless
         groups = (self._picture, self._points) if picture_first else (self._points, self._picture)
         optimism = _OPTIMISM + _OPTIMISM_OF_DEPTH * min(1, self._depth.value)
         ranked = [a for group in groups for a in sorted(group, key=lambda a: -a.rate(optimism))]
         if self._context.team.model.linear:
             ranked.sort(key=lambda account: account.strategy.last_resort_if_linear)
         return ranked
-
-    def _only_the_picture_counts(self) -> bool:
-        limits = self._context.limits
-        return bool(limits.within and not limits.gap and not limits.max_points)
 
     def _measure(self, account: Account) -> None:
         context, seconds = self._context, account.unmeasured_seconds
@@ -129,7 +129,9 @@ class Scheduler:
         before, self._points_counted = self._points_counted, len(context.record.points)
         gain = _GAIN_OF_A_POINT * (self._points_counted - before)
         fast = gain >= _FAST * seconds > 0
-        if not fast and not context.continuous:
+        if not fast and not self._points_are_wanted:
+            gain = 0.0
+        elif not fast and not context.continuous:
             options = self._points_counted + len(context.record.candidates())
             gain += _GAIN_OF_ALL_POINTS * (self._points_counted - before) / (options + 5)
         narrowed = 0.0
