@@ -11,3 +11,9 @@ def test_every_claim_is_true_and_every_search_ends_with_its_front(first):
     with Store() as store:
         for seed in range(first, first + 10):
             assert check_model(seed, store) is None, seed
+
+
+@pytest.mark.parametrize("seed", [61, 131])
+def test_models_that_the_long_run_once_caught(seed):
+    with Store() as store:
+        assert check_model(seed, store) is None

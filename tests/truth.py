@@ -12,6 +12,7 @@ import numpy as np
 
 from tpa.model.parts import Constraint, Objective, Terms, Variable
 from tpa.model.problem import Problem
+from tpa.search import Journal
 
 # In a covering model no non-dominated solution needs more of one variable than this.
 COVERING_REACH = 7
@@ -233,6 +234,7 @@ def internal(problem, front):
 def check_run(problem, events, front=None):
     """Assert that a finished search gave exactly the front, with true solutions and true proofs."""
     front = enumerated_front(problem) if front is None else front
+    problem = problem.on_grid(Journal.of(events).grid)
     steps = [event for event in events if hasattr(event, "empty_below")]
     found = [step for step in steps if step.values is not None]
     assert events[-1].status == ("complete" if front else "infeasible"), (problem.name, events[-1])

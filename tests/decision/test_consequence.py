@@ -2,15 +2,12 @@
 
 from dataclasses import replace
 
-import numpy as np
 import pytest
-from scipy.sparse import csr_array
 
-from tests.decision.cases import enumerated, projects
+from tests.decision.cases import enumerated, options_of, projects
 from tpa.decision.consequence import consequence
 from tpa.decision.explain import explain
 from tpa.decision.filters import Filter
-from tpa.decision.options import Options
 from tpa.model.parts import Constraint, Terms
 from tpa.system.errors import InputError
 
@@ -50,8 +47,10 @@ def test_an_unfinished_search_lends_the_change_no_gain_and_no_cost():
     problem = projects(seed=3, size=8)
     cost = problem.constraints[0]
     tighter = enumerated(replace(problem, constraints=(replace(cost, upper=cost.upper - 40),)))
-    nothing = np.array([problem.evaluate({})])
-    early = Options(problem, nothing, csr_array((1, 8)), candidates=(0,))
+    poor = next(
+        {j: 1} for j in range(8) if (tighter.internal < problem.evaluate({j: 1})).all(axis=1).any()
+    )
+    early = replace(options_of(problem, [poor]), candidates=(0,))
     assert consequence(early, 0, "C1", tighter).sentence.startswith("No cost or benefit")
     looser = replace(early, problem=replace(problem, constraints=()))
     assert "costs it nothing" in consequence(enumerated(problem), 0, "It", looser).sentence

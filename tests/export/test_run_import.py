@@ -18,7 +18,7 @@ from tpa.model.exact import plain
 from tpa.model.parts import Constraint, Objective, Terms, Variable
 from tpa.model.problem import Problem
 from tpa.runs.curves import run_curves
-from tpa.search import Finished
+from tpa.search import Finished, Journal
 from tpa.system.errors import InputError
 
 
@@ -40,10 +40,11 @@ def test_a_run_moves_to_another_machine(store, elsewhere, run_id, tmp_path, monk
     moved, again = capsys.readouterr().out.split()
     assert moved == again
     assert elsewhere.problem(moved) == store.problem(run_id)
-    # Reading drops the binary noise from the end of a time.
-    assert elsewhere.journal(moved) == [
-        entry._replace(seconds=pytest.approx(entry.seconds, rel=1e-12))
-        for entry in store.journal(run_id)
+    sent, received = Journal.of(store.journal(run_id)), Journal.of(elsewhere.journal(moved))
+    # Reading drops the binary noise from the end of a time. A file has one certainty for all.
+    assert [received.bounds, *received.steps] == [
+        entry._replace(seconds=pytest.approx(entry.seconds, rel=1e-12), exact=False)
+        for entry in (sent.bounds, *sent.steps)
     ]
     assert elsewhere.shortlist(moved) == [(4, "=SUM(A1)"), (1, "</script>")]
     here, there = store.run(run_id), elsewhere.run(moved)
@@ -123,7 +124,7 @@ FAULTS = {
     "no variable 'ghost'": lambda d, _: d["points"][0]["solution"].update(ghost=1),
     "not a whole number": lambda d, _: d["points"][0]["solution"].update({"=1+1": 0.5}),
     "its steps found": lambda d, _: d["points"].pop(),
-    "newer release": lambda d, _: d.update(version=3),
+    "newer release": lambda d, _: d.update(version=4),
     "not an exported run": lambda d, _: d.pop("format"),
     "cannot be infeasible": lambda d, _: d.update(status="infeasible"),
     "shortlist entry 1": lambda d, _: d["shortlist"][0].update(point=10**6),

@@ -28,7 +28,7 @@ def front_after_presolve(problem):
         model, postsolve = presolve(problem)
     except InfeasibleError:
         return set()
-    rows = model.rows
+    problem, rows = postsolve.problem, model.rows
     assert rows.integer.all()
     ranges = [np.arange(low, high + 1) for low, high in zip(rows.lower, rows.upper, strict=True)]
     everything = np.array(list(itertools.product(*ranges)))

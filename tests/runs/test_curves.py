@@ -100,9 +100,13 @@ def test_a_partial_front_is_not_believed_by_a_run_that_only_repeats_it(store):
 
 def test_an_example_is_measured_against_its_bundled_front(store):
     example = next(example for example in examples() if example.key == "kp-small")
-    curves = run_curves(store, searched(store, example.problem(), max_points=3))
-    assert not curves.provisional
-    assert curves.frame["onvgr"].iloc[-1] == 3 / len(example.front())
+    run_id = searched(store, example.problem(), max_points=3)
+    result, front = store.result(run_id), set(map(tuple, example.front().tolist()))
+    lucky = sum(result.problem.to_internal(c.values) in front for c in result.candidates)
+    for points_only, count in ((True, 3), (False, 3 + lucky)):
+        curves = run_curves(store, run_id, points_only=points_only)
+        assert not curves.provisional
+        assert curves.frame["onvgr"].iloc[-1] == count / len(front)
 
 
 @pytest.mark.parametrize("algorithm", ["tpa", "holzmann"])

@@ -172,7 +172,7 @@ def test_one_hard_box_does_not_hold_up_the_others(monkeypatch, large):
     monkeypatch.setattr(Solver, "solve", with_a_hard_box)
     events = list(search(problem, Settings(solver="native", shortcuts=False)))
     check_run(problem, events, front)
-    assert attempts[attempts.index(0) + 1] is None
+    assert None in attempts[attempts.index(0) : attempts.index(3)]
 
 
 def test_stream_yields_points_and_no_candidate(large):

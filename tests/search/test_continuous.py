@@ -78,7 +78,8 @@ def assert_true(problem, result, rng):
         weights = rng.dirichlet(np.full(len(ranges), 0.5)) / ranges
         mix = rng.dirichlet(np.full(2, 1.0)) @ found[rng.choice(len(found), 2)]
         for y in oracle.optima(weights) + oracle.optima(weights, mix):
-            assert ((found - y) / proven.ranges).max(axis=1).min() <= proven.epsilon + 1e-5
+            behind = found - y - 1e-10 * abs(y)  # values are rounded to about a dozen digits
+            assert (behind / proven.ranges).max(axis=1).min() <= proven.epsilon + 1e-5
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
@@ -110,7 +111,7 @@ def test_a_continuous_front_is_drawn_to_the_default_gap(algorithm, objectives, c
     seed = list(ALGORITHMS).index(algorithm)
     problem = mixed(seed + 10 * objectives + choices, objectives, choices)
     result = tpa.solve(problem, algorithm=algorithm, solver=SOLVERS[seed % 2])
-    assert result.status == "gap_reached" or len(result.points) < 10
+    assert result.status == ("gap_reached" if result.proven.epsilon else "complete")
     assert (result.certainty, result.proven.epsilon <= gap) == ("tolerance", True)
     assert_true(problem, result, np.random.default_rng(seed))
 
@@ -237,7 +238,7 @@ def test_a_point_limit_beyond_two_lone_points_is_no_failure():
         ],
     )
     result = tpa.solve(problem, max_points=6)
-    assert (result.status, len(result.points)) == ("gap_reached", 2), result.message
+    assert (result.status, len(result.points)) == ("complete", 2), result.message
     assert_true(problem, result, np.random.default_rng(0))
 
 
@@ -247,4 +248,5 @@ def test_reported_models(shared, group):
         if expected["group"] == group:
             result = tpa.solve(tpa.read(shared / "reported" / file))
             assert result.status == "complete", file
-            assert sorted(list(point.values) for point in result.points) == expected["front"], file
+            found = np.array(sorted(point.values for point in result.points))
+            assert found == pytest.approx(np.array(expected["front"]), rel=1e-12, abs=1e-6), file

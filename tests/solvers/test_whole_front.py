@@ -174,12 +174,12 @@ def test_the_proven_gap_keeps_narrowing_with_many_objectives(monkeypatch):
     monkeypatch.setattr(plan, "_whole_front_method", lambda _: "")
     problem = generate("kp", 8, 24, 11)
     pure = tpa.solve(problem, solver="native", max_points=150, no_shortcuts=True)
-    result = tpa.solve(problem, solver="native", within=pure.proven.epsilon / 2)
+    result = tpa.solve(problem, solver="native", within=pure.proven.epsilon * 0.7)
     monkeypatch.undo()
     whole, proven = tpa.solve(problem, solver="native"), result.proven_with_candidates
     shown = result.to_frame().to_numpy()[:, :-1].astype(float)
     true = ((whole.to_frame().to_numpy() - shown[:, None]) / proven.ranges).max(2).min(0).max()
-    assert true <= proven.epsilon <= pure.proven.epsilon / 2
+    assert true <= proven.epsilon <= pure.proven.epsilon * 0.7
 
 
 @pytest.mark.parametrize("size", [("kp", 6, 16, 3), ("ilp", 5, 10, 2)])

@@ -41,7 +41,7 @@ def test_a_run_measured_against_itself_shows_no_perfect_score():
         run_curves(store, run_id)
     app = visit("pages/2_Run.py", run=run_id)
     shown = " ".join(markdown.value for markdown in app.markdown)
-    assert "not yet known" in shown
+    assert "**9** :gray[so far]" in shown
     assert "100%" not in shown
 
 

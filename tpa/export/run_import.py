@@ -66,7 +66,9 @@ def import_run(store: Store, data: bytes) -> str:
     listed = top.items("candidates", []) + top.items("overtaken", [])
     candidates = list(_solutions(listed, "candidate", problem))
     _check_front([values for values, _ in points])
-    journal = [GridChosen(0.0, grid), *_journal(top, problem, points), *candidates, _method(top)]
+    method = _method(top)
+    proofs = (e._replace(exact=method.certainty == "exact") for e in _journal(top, problem, points))
+    journal = [GridChosen(0.0, grid), *proofs, *candidates, method]
     finished = _finished(top, len(points))
     _check_against_known(store, problem, {values for values, _ in points}, finished.status)
     pins = list(_pins(top, len(points), len(candidates)))

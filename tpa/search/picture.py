@@ -115,8 +115,9 @@ class Picture:
 
     def _list(self, evidence: Evidence, points: Ints, candidates: Ints) -> None:
         context, options = self._context, np.vstack([points, candidates])
-        proven, table = np.array(evidence.ranges(points, candidates)), payoff_table(options)
-        spanned = np.maximum(proven, table.max(axis=0) - options.min(axis=0))
+        proven = np.array(evidence.ranges(points, candidates))
+        table = payoff_table(context.record.options())
+        spanned = np.maximum(proven, np.ptp(table, axis=0))
         ranges = np.maximum(proven, (_PRESUMED_RANGE * spanned).astype(np.int64))
         least = context.goal * (1 if self._points_only else _SHARE_OF_GOAL)
         least = least or (0 if context.limits.within else _FINEST_WITHOUT_GOAL)

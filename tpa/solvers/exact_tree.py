@@ -182,7 +182,7 @@ class ExactTree:
         self, programme: Programme, tighten: Callable[[Vector], Programme] | None, effort: Effort
     ) -> Found | None:
         """The last solution found, where each makes the programme `tighten(its values)`."""
-        best = None
+        best, met = None, set()
         self._set(programme)
         stack: deque[tuple[Node, int]] = deque([({}, 0)])
         while stack:
@@ -193,12 +193,13 @@ class ExactTree:
                 continue
             solution = self._checked(x, effort) if self._nearly_whole(x) else None
             z = None if solution is None else self._source.values(solution)
-            if solution is None or z is None or not self._admits(programme, z):
+            if solution is None or z is None or z in met or not self._admits(programme, z):
                 children = [(child, depth + 1) for child in self._children(node, depth, x)]
                 # A dive along an unbounded variable need not end, so others get their turn.
                 (stack.extend if (depth + 1) % self._deep else stack.extendleft)(children)
                 continue
             best = Found(z, solution)
+            met.add(z)
             self._known.add_solution(*best)
             if tighten is None:
                 break
@@ -208,7 +209,10 @@ class ExactTree:
         return best
 
     def _admits(self, programme: Programme, z: Vector) -> bool:
-        under = all(map(le, self._in_units(z), programme.ceilings))
+        # A continuous value that is at its ceiling may have been rounded to one just over it.
+        pairs = zip(z, self._source.whole, strict=True)
+        lowest = [v if whole else v - ROUNDING_STEPS - 1 - abs(v) // 2**48 for v, whole in pairs]
+        under = all(map(le, self._in_units(lowest), programme.ceilings))
         return under and (programme.total is None or sum(z) <= programme.total)
 
     def _relax(self, node: Node, depth: int, effort: Effort) -> list[float] | None:

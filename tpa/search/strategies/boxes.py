@@ -68,16 +68,24 @@ class Boxes(Strategy):
         if context.settings.shortcuts and not context.may_be_finite:
             return None
         self._catch_up()
-        while not context.enough_points and self.steering != "searching":
-            if not (answer := self._algorithm.release()):
-                break
-            context.add_answer(answer)
-        while not (job := self._next_job()) and self._goes_finer():
+        self._release()
+        # Looking for a job closes empty boxes, and those may be all that an answer waited for.
+        while not (job := self._next_job()) and (self._release() or self._goes_finer()):
             pass
         self._check_completion()
         if job is None or context.enough_points:
             return None
         return Task(partial(self._solve, job), partial(self._finish, job, self._work()))
+
+    def _release(self) -> bool:
+        """Report the answers that the algorithm has held back. Returns whether there were any."""
+        released = False
+        while not self.context.enough_points and self.steering != "searching":
+            if not (answer := self._algorithm.release()):
+                break
+            self.context.add_answer(answer)
+            released = True
+        return released
 
     def _solve(self, job: _Job, solver: Solver) -> Answer | None:
         return solver.solve(job.box.query, job.attempt, self._exact)
