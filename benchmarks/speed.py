@@ -16,11 +16,10 @@ from statistics import median
 from time import perf_counter
 from unittest.mock import patch
 
-from tpa.search.state import SearchState
-
 from benchmarks.measuring import Instance, geometric_mean, heading, instance, measure, row
 from tpa.api.result import result_of
 from tpa.search import Limits, Settings
+from tpa.search.loop import Loop
 from tpa.solvers import installed_solvers
 
 # The solvers were tuned on the first instance of each class, so these are the third.
@@ -116,10 +115,10 @@ def bookkeeping(options: argparse.Namespace) -> None:
 
         return call
 
-    methods = {name: timed(getattr(SearchState, name)) for name in ("next_job", "settle")}
+    methods = {name: timed(getattr(Loop, name)) for name in ("select", "update")}
     for name in (LARGE, "KP_p-5_n-20_ins-1", "ILP_p-5_n-10_m-5_ins-3"):
         spent[0] = 0.0
-        with patch.multiple(SearchState, **methods):
+        with patch.multiple(Loop, **methods):
             run = measure(instance(options.folder, name), WALKED)
         row(name, len(run.steps), f"{run.end.seconds:.2f}", f"{spent[0] / run.end.seconds:.0%}")
 

@@ -128,7 +128,7 @@ class Boxes(Strategy):
         return self._next_waiting(np.inf)
 
     def _next_waiting(self, work: float) -> _Job | None:
-        while self._waiting and self._waiting[0][0] <= work:
+        while self._waiting and self._waiting[0][0] < work:
             if self._is_open(job := heappop(self._waiting)[2]):
                 return job
         return None

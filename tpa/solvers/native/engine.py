@@ -65,9 +65,9 @@ class NativeEngine:
         if query.precision:
             self._known.add_proof(proof)
             return Answer(proof, solved=solved)
-        if self._sweeps_after == np.inf and query.epsilon and query.anchor == self._known.ideal:
-            if (best := self._lowest_value(query, best, effort)) < 0:
-                return None
+        pure = self._sweeps_after == np.inf and query.epsilon and query.anchor == self._known.ideal
+        if pure and (best := self._lowest_value(query, best, effort)) < 0:
+            return None
         return Answer(proof, self._known.point(best), self._known.solution(best))
 
     def improve(self, query: Query, effort: Effort) -> bool:
