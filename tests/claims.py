@@ -18,7 +18,7 @@ from tpa.runs.curves import run_curves
 from tpa.runs.wording import run_quality
 from tpa.scenarios.changes import scenario_of
 from tpa.scenarios.inheritance import Base, search_scenario
-from tpa.search import ALGORITHMS, Control, Entry, Journal, Limits, Settings, search
+from tpa.search import ALGORITHMS, Control, Entry, Journal, Limits, Method, Settings, search
 
 SOLVERS = ["auto"] * 8 + ["glpk"] * 4 + ["highs"] * 4 + ["cpsat", "native", "pyomo:glpk"]
 LIMITS = {
@@ -90,7 +90,7 @@ def check_model(seed, store):
         workers=rng.choice([1, 1, 1, 2]),
         shortcuts=rng.random() < 0.75,
     )
-    truth, journal, end = Truth(problem), [], None
+    truth, journal, methods, end = Truth(problem), [], [], None
     for stage in reversed(range(rng.randint(1, 3))):
         limits = _two_limits(rng) if stage else Limits(_PATIENCE)
         control, spent = Control(), {"seconds": end.seconds, "solves": end.solves} if end else {}
@@ -98,8 +98,8 @@ def check_model(seed, store):
         stop_after = rng.choice([None, None, rng.randint(3, 15)]) if stage else None
         *events, end = _until(events, control, stop_after)
         journal = journal + [event for event in events if isinstance(event, Entry)]
-        method = [event for event in events if not isinstance(event, Entry)]
-        _check_run(truth, store, journal + method, end, settings, limits)
+        methods += [event for event in events if isinstance(event, Method)]
+        _check_run(truth, store, journal + methods, end, settings, limits)
         if rng.random() < 0.25 and end.status != "failed":
             _check_what_if(rng, problem, journal, store, settings)
         if end.status in ("complete", "infeasible", "failed"):

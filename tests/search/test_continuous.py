@@ -14,6 +14,7 @@ from tpa.api.result import result_of
 from tpa.formats import lp
 from tpa.model.problem import Problem
 from tpa.search import ALGORITHMS, Control, Entry, Region, Step, search
+from tpa.search.events import ALL_CORNERS
 
 SOLVERS = ["auto", "glpk"]
 
@@ -250,3 +251,30 @@ def test_reported_models(shared, group):
             assert result.status == "complete", file
             found = np.array(sorted(point.values for point in result.points))
             assert found == pytest.approx(np.array(expected["front"]), rel=1e-12, abs=1e-6), file
+
+
+def test_the_reported_front_that_spans_nine_powers_of_ten_is_drawn_from_end_to_end(shared):
+    expected = json.loads((shared / "reported/expected.json").read_text())["bigm-too-large.json"]
+    result = tpa.solve(tpa.read(shared / "reported/bigm-too-large.json"))
+    found = np.array(sorted(point.values for point in result.points)) * [1, -1]
+    corners, tolerance = np.array(expected["front"]) * [1, -1], expected["tolerance"]
+    assert result.status == "gap_reached"
+    assert found[[0, -1]] == pytest.approx(corners[[0, -1]], abs=tolerance, rel=0)
+    for corner in corners:
+        assert not ((corner <= found).all(axis=1) & (corner < found - tolerance).any(axis=1)).any()
+        assert ((found - corner) / result.proven.ranges).max(axis=1).min() <= result.proven.epsilon
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+@pytest.mark.parametrize("seed", range(4))
+def test_a_small_linear_programme_is_the_segments_between_its_corners(seed, solver):
+    problem = mixed(seed, choices=0)
+    result, oracle = tpa.solve(problem, solver=solver), Oracle(problem)
+    found = np.array([point.values for point in result.points]) * oracle.signs
+    assert result.message == ALL_CORNERS or len(found) == 1
+    assert len(result.segments) == len(result.points + result.candidates) - 1
+    ranges = np.maximum(np.ptp(found, axis=0), 1)
+    for share in np.linspace(0.001, 0.999, 40):
+        weights = np.array([share, 1 - share]) / ranges
+        (best,) = oracle.optima(weights)
+        assert (found @ weights).min() == pytest.approx(best @ weights, abs=1e-5)

@@ -97,12 +97,15 @@ def test_results_survive_their_file():
     assert "Too few instances for any" in report.summary(again)
 
 
-@pytest.mark.parametrize(("version", "shortcuts"), [(1, True), (2, False)])
+@pytest.mark.parametrize(("version", "shortcuts"), [(1, True), (2, False), (3, False)])
 def test_a_study_of_any_version_is_continued_as_it_began(tmp_path, version, shortcuts):
     design = Path(__file__).with_name(f"version-{version}") / "study.json"
     (tmp_path / design.name).write_bytes(design.read_bytes())
     with open_folder(tmp_path, 4.0, "auto") as folder:
-        assert folder.shortcuts == shortcuts
+        assert (folder.shortcuts, folder.notes) == (shortcuts, [])
+        folder.note_new_runs()
+    with open_folder(tmp_path, 4.0, "auto") as folder:
+        assert any("not comparable" in note for note in folder.notes) == (version < 3)
     assert (tmp_path / design.name).read_bytes() == design.read_bytes()
 
 

@@ -93,10 +93,13 @@ def _conduct(options: Namespace) -> int:
     ) as folder:
         contenders = [replace(settings, shortcuts=folder.shortcuts) for settings in contenders]
         design = Design(instances, contenders, options.repetitions, options.time_limit)
-        for note in notes:
-            say(note)
         study, total = Study(design, folder), len(design.tasks())
         done = total - len(study.pending)
+        if study.pending:
+            folder.note_new_runs()
+        notes += folder.notes
+        for note in notes:
+            say(note)
         say(f"Runs: {total:,}, of up to {design.time_limit:g} s each; {done:,} done already.")
         study_id = _register(folder.path, timed_here=options.scheduler is None and done < total)
         _follow(study.run(_executor(options.scheduler, cores)), "Runs", total, done)

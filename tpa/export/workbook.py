@@ -1,10 +1,11 @@
-"""A run as an Excel workbook: its options, its shortlist, and how it was made."""
+"""A run as an Excel workbook: its options and segments, its shortlist, and how it was made."""
 
 import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+import numpy as np
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Alignment, Font
@@ -13,6 +14,7 @@ from openpyxl.utils import get_column_letter
 from tpa.decision.explain import rules_of
 from tpa.decision.options import Options
 from tpa.decision.shortlist import compare
+from tpa.decision.stretches import joins
 from tpa.export.front_csv import MAX_VARIABLE_COLUMNS
 from tpa.export.snapshot import Snapshot
 from tpa.formats.front import COMPLETE_LABEL
@@ -40,6 +42,8 @@ def workbook(snapshot: Snapshot) -> bytes:
     header, *_ = lines = _options(snapshot)
     sheet = _sheet(book, "Options", lines, [min(max(len(title) + 4, 10), 40) for title in header])
     sheet.auto_filter.ref = f"A1:{get_column_letter(len(header))}{len(lines)}"
+    if len(segments := _segments(snapshot)) > 1:
+        _sheet(book, "Segments", segments, [24] * len(segments[0]))
     if snapshot.pins:
         _sheet(book, "Shortlist", _shortlist(snapshot), [32] * (len(snapshot.pins) + 1), wrap=True)
     _sheet(book, "About", _about(snapshot), [24, 100], wrap=True)
@@ -63,6 +67,19 @@ def _options(snapshot: Snapshot) -> list[list[Any]]:
             text = "; ".join(f"{name} = {x}" for name, x in problem.named(solution).items())
             cells = [text[start : start + _MAX_TEXT] for start in range(0, len(text), _MAX_TEXT)]
         lines.append([*map(_number, options.exact_values(row)), _label(options, row), *cells])
+    return lines
+
+
+def _segments(snapshot: Snapshot) -> list[list[Any]]:
+    """A header, and the two ends of each line on which every mixture is a solution."""
+    options, objectives = snapshot.options, snapshot.problem.objectives
+    titles = ["option", *map(_title, objectives)]
+    lines: list[list[Any]] = [[f"{end} {title}" for end in ("From", "To") for title in titles]]
+    if snapshot.run.continuous and len(objectives) == 2:
+        pairs = joins(options, np.arange(options.standing))
+        for pair in pairs[np.isin(pairs, snapshot.rows).all(axis=1)].tolist():
+            ends = ([_label(options, r), *map(_number, options.exact_values(r))] for r in pair)
+            lines.append([cell for end in ends for cell in end])
     return lines
 
 

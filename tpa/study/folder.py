@@ -12,14 +12,32 @@ from tpa.system.atomic import write_whole
 from tpa.system.errors import InputError
 
 FORMAT = "tpa-study"
-VERSION = 2
+VERSION = 3
+SEARCH = 2
+"""It rises when the search changes so much that its runs are not comparable with earlier ones."""
 DESIGN_FILE = "study.json"
 RESULTS_FILE = "results.json"
+_MIXED_FILE = "two-searches.txt"
+_MIXED = (
+    "This study began under an earlier release, whose search was different, so its older and newer "
+    "runs are not comparable. For a fair comparison, run it again in a new folder."
+)
 
 
 class StudyFolder:
-    def __init__(self, path: Path, shortcuts: bool = False) -> None:
-        self.path, self.shortcuts = path, shortcuts
+    """Saves and loads a study's runs. `search` is the one that the study began with."""
+
+    def __init__(self, path: Path, shortcuts: bool = False, search: int = SEARCH) -> None:
+        self.path, self.shortcuts, self.search = path, shortcuts, search
+
+    def note_new_runs(self) -> None:
+        """Record, before any is made, that the folder will hold runs of this release's search."""
+        if self.search != SEARCH:
+            write_whole(self.path / _MIXED_FILE, _MIXED.encode())
+
+    @property
+    def notes(self) -> list[str]:
+        return [_MIXED] * (self.path / _MIXED_FILE).exists()
 
     def save(self, key: str, trace: Trace) -> None:
         write_whole(self._file(key), trace.to_bytes())
@@ -49,6 +67,7 @@ def open_folder(
         "time_limit": time_limit,
         "solver": solver,
         "shortcuts": shortcuts,
+        "search": SEARCH,
     }
     try:
         path.mkdir(parents=True, exist_ok=True)
@@ -63,11 +82,12 @@ def open_folder(
         raise InputError(f"cannot use {path} as a folder: {error.strerror or error}") from None
     try:
         if (path / DESIGN_FILE).exists():
-            shortcuts = _check_design(path, time_limit, solver, shortcuts)
+            folder = _continued(path, time_limit, solver, shortcuts)
         else:
+            folder = StudyFolder(path, shortcuts)
             write_whole(path / DESIGN_FILE, json.dumps(design, indent=2).encode())
         (path / "runs").mkdir(exist_ok=True)
-        yield StudyFolder(path, shortcuts)
+        yield folder
     finally:
         lock.release()
 
@@ -85,8 +105,7 @@ def parse_document(data: bytes, name: str, expected_format: str, latest: int) ->
     return document
 
 
-def _check_design(path: Path, time_limit: float, solver: str, shortcuts: bool) -> bool:
-    """Returns whether the study has shortcuts."""
+def _continued(path: Path, time_limit: float, solver: str, shortcuts: bool) -> StudyFolder:
     design = parse_document(
         (path / DESIGN_FILE).read_bytes(), str(path / DESIGN_FILE), FORMAT, VERSION
     )
@@ -101,4 +120,4 @@ def _check_design(path: Path, time_limit: float, solver: str, shortcuts: bool) -
             f"the runs in {path} were made without --shortcuts; leave it out to continue, or "
             "choose a new folder"
         )
-    return began_with
+    return StudyFolder(path, began_with, design.get("search", 1))
