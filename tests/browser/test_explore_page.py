@@ -24,6 +24,7 @@ from tests.export.runs import stored_run
 from tpa.examples.generate import generate
 from tpa.export.report import report
 from tpa.export.snapshot import Snapshot
+from tpa.model.problem import Problem
 from tpa.runs import Store, Supervisor
 from tpa.search import Limits, Settings
 
@@ -200,3 +201,27 @@ def test_the_report_works_offline(app, store, run_id, tmp_path):
     jobs = [f"{value:g}" for value in sorted(kept[:, 2])]
     expect(page.locator("#table td:last-child")).to_have_text(jobs)
     assert requests == [file.as_uri()]
+
+
+def test_any_place_on_a_segment_can_be_picked_and_survives_a_reload(app, store):
+    problem = Problem.from_arrays([[100], [-100]], integrality=[0], bounds=(0, 1))
+    with Supervisor(store) as supervisor:
+        run = supervisor.wait(supervisor.start(problem, Settings(), Limits(within=0.6)))
+    page = app.open(f"/Explore?run={run.id}")
+    page.get_by_role("tab", name="Along the front").click()
+    box = page.get_by_label("Go to the mix where")
+    box.fill("12.5")
+    box.press("Enter")
+    wait_until(lambda: parameters(page).get("option", "").startswith("C"))
+    typed = store.result(run.id).candidates[-1]
+    assert (typed.values, [*typed.solution.values()]) == ((12.5, -12.5), [0.125])
+    page.reload()
+    expect(page.locator(".st-key-explore_option")).to_contain_text("12.5")
+
+    app.settle()
+    area = chart(page, "scatter").bounding_box()
+    for down in range(20, int(area["height"]) - 50, 10):  # one of these clicks meets the line
+        page.mouse.click(area["x"] + 0.7 * area["width"], area["y"] + down)
+    wait_until(lambda: store.result(run.id).candidates[-1] != typed)
+    clicked = store.result(run.id).candidates[-1]
+    assert clicked.values[0] == -clicked.values[1] == pytest.approx(100 * clicked.solution["x1"])
