@@ -210,13 +210,13 @@ def test_any_place_on_a_segment_can_be_picked_and_survives_a_reload(app, store):
     page = app.open(f"/Explore?run={run.id}")
     page.get_by_role("tab", name="Along the front").click()
     box = page.get_by_label("Go to the mix where")
-    box.fill("12.5")
+    box.fill("13.7")
     box.press("Enter")
     wait_until(lambda: parameters(page).get("option", "").startswith("C"))
     typed = store.result(run.id).candidates[-1]
-    assert (typed.values, [*typed.solution.values()]) == ((12.5, -12.5), [0.125])
+    assert (typed.values, [*typed.solution.values()]) == ((13.7, -13.7), [0.137])
     page.reload()
-    expect(page.locator(".st-key-explore_option")).to_contain_text("12.5")
+    expect(page.locator(".st-key-explore_option")).to_contain_text("13.7")
 
     app.settle()
     area = chart(page, "scatter").bounding_box()

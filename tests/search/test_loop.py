@@ -1,5 +1,7 @@
 import itertools
 import random
+from types import SimpleNamespace
+from unittest.mock import Mock, patch
 
 import numpy as np
 import pytest
@@ -18,6 +20,7 @@ from tpa.search import (
     loop,
     search,
 )
+from tpa.search.workers import run_in_threads
 from tpa.solvers.solver import Solver
 from tpa.system.errors import InputError, SolverError
 
@@ -138,6 +141,26 @@ def test_several_workers_find_the_same_front_once(large, algorithm):
 def test_several_glpk_workers(small):
     problem, front = small
     check_run(problem, list(search(problem, Settings(solver="glpk", workers=2))), front)
+
+
+def test_a_solve_that_the_end_cuts_short_is_no_error():
+    """One worker is in a solve without a time limit when the other finds the search over."""
+
+    def endless(solver):
+        while True:
+            solver.endless.check()
+
+    class OneTask:
+        over, jobs = False, [(None, SimpleNamespace(solve=endless))]
+
+        def select(self):
+            self.over = not self.jobs
+            return None if self.over else self.jobs.pop()
+
+    team, search = Mock(), OneTask()
+    with patch("tpa.solvers.solver.Checker"):
+        list(run_in_threads(search, team, 2, lambda: False))
+    assert search.over
 
 
 def test_one_worker_is_deterministic(large):

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import closing
 
 from tpa.search.loop import Done, Job, Loop, iterate
+from tpa.solvers.contract import EffortSpentError
 from tpa.solvers.solver import Solver
 from tpa.solvers.team import Team
 
@@ -27,7 +28,8 @@ def run_in_threads(
                     pass
         except Exception as error:
             shared.abandoned = True
-            errors.append(error)
+            if not (loop.over and isinstance(error, EffortSpentError)):  # cut short by the end
+                errors.append(error)
 
     threads = [threading.Thread(target=work, args=(k == 0,), daemon=True) for k in range(workers)]
     try:
