@@ -212,13 +212,14 @@ def test_any_place_on_a_segment_can_be_picked_and_survives_a_reload(app, store):
     box = page.get_by_label("Go to the mix where")
     box.fill("13.7")
     box.press("Enter")
-    wait_until(lambda: parameters(page).get("option", "").startswith("C"))
+    expect(page).to_have_url(re.compile("option=C"))
     typed = store.result(run.id).candidates[-1]
     assert (typed.values, [*typed.solution.values()]) == ((13.7, -13.7), [0.137])
     page.reload()
     expect(page.locator(".st-key-explore_option")).to_contain_text("13.7")
 
     app.settle()
+    chart(page, "scatter").scroll_into_view_if_needed()
     area = chart(page, "scatter").bounding_box()
     for down in range(20, int(area["height"]) - 50, 10):  # one of these clicks meets the line
         page.mouse.click(area["x"] + 0.7 * area["width"], area["y"] + down)
