@@ -55,7 +55,7 @@ def test_solve_prints_one_json_object_and_writes_the_same_front(capsys, folder):
 
 
 def test_good_enough_gives_marked_candidates_and_resumes_on_another_solver(capsys, folder):
-    write(generate("kp", 3, 30, seed=4), "large.json")
+    write(generate("kp", 3, 200, seed=4), "large.json")
     code, printed, _ = tpa(capsys, "solve large.json --within 0.2 --solver glpk --json --out a.csv")
     first = json.loads(printed)
     assert (code, first["status"]) == (0, "gap_reached") and "GLPK" in " ".join(first["plan"])
