@@ -55,6 +55,10 @@ def test_the_3d_view_keeps_its_angle_and_a_slow_run_finishes_fast(app, store):
         run_id = elsewhere.start(generate("kp", 3, 120, seed=13), Settings(solver="glpk"))
         page = app.open(f"/Run?run={run_id}")
         page.get_by_role("radio", name="3D").click()
+        expect(
+            page.get_by_label("The front in 3D", exact=True).locator("svg.marks")
+        ).to_be_visible()
+        expect(page.locator(FRONT)).to_have_count(1)  # the last view stays until the refresh ends
         expect(page.get_by_text("drag to turn")).to_be_visible()
         edge = page.locator(f"{FRONT} .mark-rule line").first
         before = edge.get_attribute("transform")
