@@ -58,7 +58,7 @@ def solved(path: Path, problem: tpa.Problem, **keywords: object) -> tpa.Result:
     known = minimised(problem, known)
     points = minimised(problem, [point.values for point in result.points])
     options = minimised(problem, [one.values for one in result.points + result.candidates])
-    continuous = result._bounds.continuous
+    continuous = result._journal.bounds.continuous
     share = SEGMENT_ACCURACY if kind == ".segments" else 1e-4 if continuous else 1e-9
     slack = share * np.ptp(np.vstack([known, options]), axis=0)
     faults = {"failure": result.status == "failed"}
@@ -152,7 +152,7 @@ def race(options: argparse.Namespace, continuous: bool) -> None:
         if theirs:
             ratios.append(theirs / result.seconds)
         times = (f"{one:.1f}" if one else f"over {SECONDS}" for one in (ours, theirs))
-        first = min(entry.seconds for entry in [*result._candidates, *result.points])
+        first = min(entry.seconds for entry in [*result._journal.candidates, *result.points])
         row(path.stem, f"{first:.2f}", f"{gap:.0%}", *times, f"{ratios[-1]:.1f}×" if theirs else "")
     if ratios:
         row("geometric mean", *[""] * 4, f"{geometric_mean(ratios):.1f}×")
