@@ -243,6 +243,16 @@ def test_a_point_limit_beyond_two_lone_points_is_no_failure():
     assert_true(problem, result, np.random.default_rng(0))
 
 
+@pytest.mark.parametrize(("seed", "choices"), [(4, 0), (12, 0), (19, 0), (204, 2), (257, 2)])
+def test_three_continuous_objectives_reach_the_default_gap(seed, choices):
+    """These fronts have faces that are flat in one objective, or ends that are slow to prove."""
+    problem = mixed(seed, objectives=3, choices=choices)
+    result = tpa.solve(problem)
+    assert result.status == "gap_reached", result.message
+    assert result.proven.epsilon <= 0.05
+    assert_true(problem, result, np.random.default_rng(seed))
+
+
 @pytest.mark.parametrize("group", ["stalls", "continuous", "numbers"])
 def test_reported_models(shared, group):
     for file, expected in json.loads((shared / "reported/expected.json").read_text()).items():

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from tpa.model.parts import Vector
-from tpa.search.context import Context
+from tpa.search.context import Context, payoff_table
 from tpa.search.convex_hull import hull_face, mixture, nearest_solutions
 from tpa.search.events import Steering
 from tpa.search.picture import Hole, HoleKey, Picture
@@ -38,7 +38,7 @@ class Polishing(Strategy):
     def __init__(self, context: Context, picture: Picture) -> None:
         super().__init__(context, picture)
         self._among_points = Picture(context, points_only=True)
-        self._attempts: Counter[HoleKey] = Counter()
+        self._attempts: Counter[HoleKey | Vector] = Counter()
         self._polished: set[Vector] = set()
 
     @classmethod
@@ -53,11 +53,24 @@ class Polishing(Strategy):
         return "searching" if self._among_points.steered else "exhausted"
 
     def next_task(self) -> Task | None:
-        if not len(self.context.known) or not (hole := self._among_points.take(self._failures)):
+        if not len(self.context.known):
             return None
-        return Task(
-            partial(self._polish, hole, self._attempts[hole.key]), partial(self._finish, hole)
-        )
+        if hole := self._among_points.take(self._failures):
+            return Task(
+                partial(self._polish, hole, self._attempts[hole.key]), partial(self._finish, hole)
+            )
+        if z := self._unproven_end():
+            return Task(partial(self._improve, z, self._attempts[z]), partial(self._finish_end, z))
+        return None
+
+    def _unproven_end(self) -> Vector | None:
+        """An option at an end of the front. Until it is a point, the points' ranges fall short."""
+        context = self.context
+        if not context.record.points or (context.limits.within and not context.limits.gap):
+            return None
+        ends = map(tuple, payoff_table(context.record.options()).tolist())
+        unproven = (z for z in ends if z not in self._polished and not context.has_point_near(z))
+        return min(unproven, key=self._attempts.__getitem__, default=None)
 
     def _failures(self, hole: Hole) -> float:
         attempts = self._attempts[hole.key]
@@ -83,11 +96,13 @@ class Polishing(Strategy):
                 except EffortSpentError:
                     return None, None
             attempt -= _SUMS_BEFORE_AN_ENGINE
-        if not (z := self._deepest_solution(hole)):
-            return None, None
+        z = self._deepest_solution(hole)
+        return self._improve(z, attempt, solver) if z else None, None
+
+    def _improve(self, z: Vector, attempt: int, solver: Solver) -> Answer | None:
         if answer := solver.solve(at_least_as_good(z), attempt):
             self._polished.add(z)
-        return answer, None
+        return answer
 
     def _by_weighted_sum(
         self, hole: Hole, solver: Solver
@@ -113,7 +128,11 @@ class Polishing(Strategy):
             if f and query.level(f.values) < 0 and all(np.less(f.values, query.upper))
         )
         answers = map(self._proven, sorted(inside, key=lambda f: query.level(f.values)))
-        return next(filter(None, answers), None), plane
+        answer = next(filter(None, answers), None)
+        if found and not answer:
+            # On a face that is flat in one objective no sum proves it, but an engine can polish it.
+            context.known.add_solution(*found)
+        return answer, plane
 
     def _proven(self, found: Found) -> Answer | None:
         """The solution as a point, if what is known shows that nothing dominates it."""
@@ -135,3 +154,9 @@ class Polishing(Strategy):
         if answer:
             self.context.add_answer(answer)
         self._attempts[hole.key] += not self._among_points.settle(hole)
+
+    def _finish_end(self, z: Vector, answer: Answer | None) -> None:
+        self._attempts[z] += 1
+        if answer:
+            self.context.record.solves += 1
+            self.context.add_answer(answer)
