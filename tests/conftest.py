@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 
+from tpa.charts import figure
 from tpa.system import compiled
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
@@ -41,5 +42,6 @@ def page_faults():
 
 
 def pytest_sessionstart():
-    """Compile once, up front, so that every test sees `auto` behave the same way."""
+    figure.VALIDATE = True
+    # Compiled once, up front, so that every test sees `auto` behave the same way.
     compiled.prepare(wait=True)

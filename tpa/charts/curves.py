@@ -74,6 +74,13 @@ def curve_figure(
     return Figure(_curve, (indicator, x, log), data)
 
 
+def empty_curve_figure(
+    indicator: Indicator, x: ProgressMeasure = "seconds", log: bool = False
+) -> Figure:
+    """The axes of a curve that has no values yet."""
+    return curve_figure(pd.DataFrame(columns=[x, "points", indicator.key]), indicator, x, log=log)
+
+
 def progress_span(values: pd.Series, log: bool) -> list[float]:
     """The ends of an axis of time or solves. It leaves out a long wait for the first value."""
     first, last = (values.min(), values.max()) if len(values) else (0.1, 1.0)

@@ -15,6 +15,8 @@ import pyarrow as pa
 
 ZOOM = "zoom"
 """The name of the selection that pans and zooms a chart."""
+VALIDATE = False
+"""Whether to check a chart against Vega-Lite's schema, which doubles its building. The tests do."""
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,7 @@ def framed(column: str) -> alt.Scale:
 
 @lru_cache(maxsize=256)
 def _spec(build: Callable[..., alt.TopLevelMixin], arguments: tuple[Hashable, ...]) -> dict:
-    spec = build(*arguments).to_dict()
+    spec = build(*arguments).to_dict(validate=VALIDATE)
     # Altair's default theme fixes a size, and the page decides the size here.
     spec.get("config", {}).pop("view", None)
     return spec

@@ -4,9 +4,9 @@ import streamlit as st
 
 from tpa.charts.preview import preview_figure
 from tpa.examples import Example, examples
-from tpa.runs import warm_up
 from tpa.search.options import Settings
 from tpa.ui import session
+from tpa.ui.run.preload import expect_run
 from tpa.ui.shell import draw, go, link
 from tpa.ui.text import escape
 
@@ -21,7 +21,7 @@ def show_home() -> None:
             "cannot do better on one goal without doing worse on another. TPA finds all of them, "
             "exactly, and shows them as they come, so you can stop as soon as you have seen enough."
         )
-    warm_up()
+    expect_run()
     stories = [example for example in examples() if example.story]
     _show_stories(stories[:_STORIES_A_ROW])
     with st.container(horizontal=True, gap="small"):

@@ -14,12 +14,12 @@ from tpa.formats.files import WRITERS
 from tpa.formats.front import front_text, read_front
 from tpa.model.problem import Problem
 from tpa.model.words import counted
-from tpa.runs import warm_up
 from tpa.system.errors import InputError
 from tpa.ui import session
 from tpa.ui.instances.drop_zone import take_files
 from tpa.ui.instances.words import aim, is_warning, variable_noun
 from tpa.ui.run.outlook import offer_good_enough, warn_if_enormous
+from tpa.ui.run.preload import expect_run
 from tpa.ui.shell import go, show_error
 from tpa.ui.text import escape, file_name
 
@@ -42,7 +42,7 @@ _DOWNLOADS = {
 
 def show_summary(problem: Problem, rules: Sequence[str] = ()) -> None:
     """`rules` holds a sheet's own sentences, which then stand for its constraints."""
-    warm_up()
+    expect_run()
     st.subheader(escape(problem.name), anchor=False)
     sizes = (
         _kind(problem),

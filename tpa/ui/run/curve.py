@@ -6,7 +6,7 @@ from functools import lru_cache
 import pandas as pd
 import streamlit as st
 
-from tpa.charts.curves import curve_figure
+from tpa.charts.curves import curve_figure, empty_curve_figure
 from tpa.charts.figure import Figure
 from tpa.metrics.indicators import INDICATORS, Indicator
 from tpa.runs import Run
@@ -44,8 +44,7 @@ def _contents(
 ) -> tuple[str, Figure]:
     run = at.run
     if curves is None:
-        empty = pd.DataFrame(columns=[*dict.fromkeys([axis.progress, "points", indicator.key])])
-        figure = curve_figure(empty, indicator, axis.progress, log=axis.log)
+        figure = empty_curve_figure(indicator, axis.progress, axis.log)
         return ":gray[working…]" if run.has_options else "–", figure
     until = (getattr(at, axis.progress), at.arrivals) if at.past else (math.inf, math.inf)
     figure = _figure(curves, indicator, axis, until, _remark(curves, indicator, at))

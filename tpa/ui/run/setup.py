@@ -8,7 +8,7 @@ from tpa.charts.style import shorten
 from tpa.examples import examples
 from tpa.model.problem import Problem
 from tpa.model.words import counted
-from tpa.runs import available_cores, warm_up
+from tpa.runs import available_cores
 from tpa.search import ALGORITHMS, Settings
 from tpa.search.options import MAX_WORKERS
 from tpa.solvers import installed_solvers
@@ -16,6 +16,7 @@ from tpa.solvers.registry import AUTO, AUTO_ENGINES, GLPK, spec_of
 from tpa.ui import session
 from tpa.ui.run.limits import ask_limits
 from tpa.ui.run.outlook import warn_if_enormous
+from tpa.ui.run.preload import expect_run
 from tpa.ui.shell import go, link
 from tpa.ui.status import solver_name
 from tpa.ui.text import escape
@@ -32,7 +33,7 @@ def show_setup() -> None:
         st.header("Start a run", anchor=False)
         if last := session.last_run():
             link("Run", f"Back to {escape(shorten(last.name))}", run=last.id)
-    warm_up()
+    expect_run()
     left, right = st.columns(2, border=True)
     with left:
         problem = _ask_instance()
