@@ -190,9 +190,9 @@ class App:
         self.page.wait_for_function("name => document.title.startsWith(name)", arg=name)
         self.settle()
 
-    def button(self, name):
+    def button(self, name, within=None):
         """The one visible button with this whole label, or with a label that fits this pattern."""
-        buttons = self.page.get_by_role("button").filter(visible=True)
+        buttons = (within or self.page).get_by_role("button").filter(visible=True)
         labelled = buttons.filter(has=self.page.get_by_text(name, exact=True))
         return labelled.or_(buttons.and_(self.page.get_by_role("button", name=name, exact=True)))
 

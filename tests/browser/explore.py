@@ -57,5 +57,5 @@ def expect_selected(page, name):
 def pin(app, name):
     app.settle()
     app.page.get_by_placeholder("Name it (optional)").fill(name)
-    app.page.locator(".st-key-explore_option").get_by_role("button", name="Pin").click()
+    app.button("Pin", app.page.locator(".st-key-explore_option")).click()
     expect_selected(app.page, name)

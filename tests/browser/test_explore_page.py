@@ -83,7 +83,7 @@ def test_brushing_narrows_every_view_and_the_link_shares_it(app, store, run_id):
     expect_remaining(page, kept.sum(), len(values))
 
     with page.expect_download() as saved:
-        page.get_by_role("button", name="Save the scatter chart as PNG").click()
+        app.button("Save the scatter chart as PNG").click()
     assert Path(saved.value.path()).read_bytes().startswith(b"\x89PNG")
     assert "lower is better" in app.download("Save the parallel chart as SVG").decode()
 
@@ -119,7 +119,7 @@ def test_clicking_shows_the_solution_and_pinning_keeps_it(app, store, run_id):
     differing = solution.keys() ^ store.solutions(run_id)[second - 1].keys()
     names = [PROBLEM.variables[j].name for j in sorted(differing)]
     expect(shortlist.get_by_role("rowheader")).to_have_text(names)
-    shortlist.get_by_role("button", name="Unpin").first.click()
+    app.button("Unpin", shortlist).first.click()
     expect(shortlist).to_contain_text("Pin another option")
     assert store.shortlist(run_id) == [(second - 1, "Plan B")]
 

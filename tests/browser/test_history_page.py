@@ -15,17 +15,17 @@ def test_rename_delete_and_import(app, tmp_path):
         row = page.locator(f".st-key-history_{run_id}")
         expect(row).to_contain_text("7 points in 1 min 00 s")
 
-        row.get_by_role("button", name="Rename").click()
+        app.button("Rename", row).click()
         page.get_by_role("dialog").get_by_role("textbox").fill("*Plan* B")
         app.button("Save").click()
         expect(row).to_contain_text("*Plan* B")
         assert main(["export", run_id, "--out", str(tmp_path / "run.json")]) == 0
 
-        row.get_by_role("button", name="Delete").click()
+        app.button("Delete", row).click()
         app.button("Keep it").click()
         expect(page.get_by_role("dialog")).to_have_count(0)
         assert store.run(run_id).name == "*Plan* B"
-        row.get_by_role("button", name="Delete").click()
+        app.button("Delete", row).click()
         app.button("Delete for good").click()
         expect(row).to_have_count(0)
         assert run_id not in [run.id for run in store.runs()]

@@ -57,7 +57,7 @@ def test_candidates_alone_go_out_of_history_and_come_back_to_every_page(app):
     with Store() as store:
         run_id = stored(store, 0, RADIUS + 302)
     page = app.open("/History")
-    page.locator(f".st-key-history_{run_id}").get_by_role("button", name="Export").click()
+    app.button("Export", page.locator(f".st-key-history_{run_id}")).click()
     file = {
         "name": "a.json",
         "mimeType": "application/json",

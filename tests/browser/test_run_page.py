@@ -153,7 +153,7 @@ def test_a_double_click_queues_one_run_which_starts_when_a_core_is_free(app, sto
         expect(page.get_by_text("no. 1 in the queue")).to_be_visible()
         assert len(store.runs()) == before + 1
         app.go("History")
-        page.locator(f".st-key-history_{busy}").get_by_role("button", name="Stop").click()
+        app.button("Stop", page.locator(f".st-key-history_{busy}")).click()
         assert elsewhere.wait(busy).status == "stopped"
     app.go("Run")
     wait_until(lambda: app.points_shown() > 0)
