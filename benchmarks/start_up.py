@@ -1,7 +1,7 @@
 """The waits before a search begins: `python -m benchmarks.start_up`.
 
 Cold means the first use after installing, with nothing compiled. Python's own bytecode is kept in
-both cases, as pip writes it when it installs.
+both cases, as an install writes it.
 """
 
 import os
