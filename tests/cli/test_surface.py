@@ -33,6 +33,13 @@ def test_each_command_has_just_its_flags(command, capsys):
     assert set(listed) == set(FLAGS[command].split())
 
 
+def test_the_version_needs_no_install(capsys, monkeypatch):
+    monkeypatch.setattr("importlib.metadata.Distribution.discover", lambda **_: iter(()))
+    with pytest.raises(SystemExit, match="0"):
+        main(["--version"])
+    assert re.fullmatch(r"tpa \d+\.\d+\.\d+\n", capsys.readouterr().out)
+
+
 def test_the_list_of_runs_has_just_its_fields(capsys):
     with Store() as store:
         add_run(store)

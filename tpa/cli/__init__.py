@@ -12,6 +12,7 @@ from typing import Any, NoReturn
 from tpa.cli.common import BAD_INPUT, FAILED, INTERRUPTED, say
 from tpa.system.errors import InputError, TpaError
 from tpa.system.standby import warm_up
+from tpa.system.version import VERSION
 
 COMMANDS = ("app", "solve", "what_if", "generate", "runs", "export", "study")
 _SEARCHING = ("solve", "resume", "what-if")
@@ -26,16 +27,6 @@ class _Parser(argparse.ArgumentParser):
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see {self.prog} --help)")
-
-
-class _Version(argparse.Action):
-    """The action of `--version`, which looks the version up only when it is asked for."""
-
-    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
-        from importlib.metadata import version
-
-        print(f"tpa {version('tpa')}")
-        parser.exit()
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -84,7 +75,7 @@ def _parser() -> argparse.ArgumentParser:
         description="Find the exact Pareto front of a multi-objective integer program.",
         epilog="Start with: tpa app",
     )
-    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    parser.add_argument("--version", action="version", version=f"tpa {VERSION}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
     for name in COMMANDS:
         import_module(f"tpa.cli.{name}").register(commands)

@@ -9,9 +9,10 @@ from itertools import product
 from pathlib import Path
 
 from tpa.system.errors import InputError
+from tpa.system.version import VERSION
 
 _LIBRARIES = (
-    *("tpa", "numpy", "numba", "pyomo", "swiglpk", "moocore"),
+    *("numpy", "numba", "pyomo", "swiglpk", "moocore"),
     *("highspy", "ortools", "cplex", "gurobipy", "pyscipopt"),
 )
 _OWN_GROUPS = Path("/proc/self/cgroup")
@@ -49,10 +50,10 @@ def _quotas() -> Iterator[int]:
 
 @cache
 def library_versions() -> dict[str, str]:
-    """The versions of Python and of the installed libraries that can affect a result."""
+    """The versions of Python, TPA and the installed libraries that can affect a result."""
     from importlib.metadata import PackageNotFoundError, version  # workers never need it
 
-    versions = {"python": platform.python_version()}
+    versions = {"python": platform.python_version(), "tpa": VERSION}
     for name in _LIBRARIES:
         with suppress(PackageNotFoundError):
             versions[name] = version(name)

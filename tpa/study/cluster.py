@@ -10,10 +10,10 @@ from collections.abc import Callable, Generator, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
-from tpa.runs import library_versions
 from tpa.study.runner import Runner
 from tpa.study.trace import Task, Trace
 from tpa.system.errors import InputError, TpaError
+from tpa.system.version import VERSION
 
 if TYPE_CHECKING:
     from distributed import Client, Future
@@ -67,7 +67,6 @@ def _connect(address: str) -> "Client":
 def _run(
     client: "Client", waiting: deque[Task], say: Callable[[str], None]
 ) -> Generator[tuple[Task, Trace], None, None]:
-    version = library_versions().get("tpa")
     sent: dict[Future, Task] = {}
     threads = None
     while waiting or sent:
@@ -80,7 +79,7 @@ def _run(
         while waiting and len(sent) < max(2 * threads, 1):
             task = waiting.popleft()
             packed = zlib.compress(pickle.dumps(task), level=1)
-            sent[client.submit(run_packed, packed, version, pure=False)] = task
+            sent[client.submit(run_packed, packed, VERSION, pure=False)] = task
         time.sleep(_POLL_SECONDS)
         for future in [future for future in sent if future.done()]:
             yield sent.pop(future), _result(future)
@@ -95,10 +94,10 @@ def _result(future: "Future") -> Trace:
         return Trace("failed", f"{type(error).__name__} on the cluster: {error}")
 
 
-def run_packed(packed: bytes, version: str | None) -> bytes:
+def run_packed(packed: bytes, version: str) -> bytes:
     """On a worker: each of its threads keeps a runner, whose process ends with the worker."""
-    if (installed := library_versions().get("tpa")) != version:
-        return Trace("failed", f"a worker has TPA {installed}, not {version}").to_bytes()
+    if version != VERSION:
+        return Trace("failed", f"a worker has TPA {VERSION}, not {version}").to_bytes()
     if not hasattr(_of_thread, "runner"):
         _of_thread.runner = Runner()
     return _of_thread.runner.run(pickle.loads(zlib.decompress(packed))).to_bytes()
