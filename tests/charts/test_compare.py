@@ -27,7 +27,7 @@ def test_each_point_is_drawn_once_for_whoever_had_it_first():
         assert point.label == ("all" if mine < theirs else "half" if theirs < mine else "a tie")
     assert drawn.groupby("label")["shape"].first()[["all", "half"]].nunique() == 2
     assert len(drawn) == 500
-    assert figure.data["frame"]["note"][0] == f"Showing 500 of {len(front):,} options"
+    assert f"Showing 500 of {len(front):,} options" in texts(figure)
 
 
 def test_a_candidate_is_hollow_unless_some_run_has_proved_it():
